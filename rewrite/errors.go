@@ -1,0 +1,49 @@
+package rewrite
+
+// Kind says why a request is not forwarded.
+type Kind int
+
+// The kinds of refusal.
+const (
+	// Malformed text is not SPARQL, or not the RDF format that it claims to be.
+	Malformed Kind = iota + 1
+	// WrongForm is an update given as a query, or a query given as an update.
+	WrongForm
+	// BadArgument is a fault in the parameters that came with the text.
+	BadArgument
+	// Denied text needs a graph grant or a side door that the caller lacks.
+	Denied
+	// Unsupported text is valid, but this store cannot run it safely.
+	Unsupported
+	// UnsupportedFormat is an upload in a format that cannot be checked.
+	UnsupportedFormat
+	// TooDeep text nests beyond Options.MaxNesting.
+	TooDeep
+	// TooLarge text grows beyond Options.MaxOutput.
+	TooLarge
+	// TooManyCopies means a pattern would be repeated beyond Options.MaxCopies.
+	TooManyCopies
+)
+
+// Door is a way around the dataset that stays shut unless Options lists the IRI.
+type Door int
+
+// The side doors.
+const (
+	ServiceDoor  Door = iota + 1 // opened by Options.AllowServices
+	LoadDoor                     // opened by Options.AllowLoads
+	FunctionDoor                 // opened by Options.AllowFunctions
+)
+
+// Error is a refusal. Its message is fit to show to the caller: it names nothing that they did not send or may not read.
+// Errors of View.Stored, and of the readers and writers given to Upload, are returned as they are instead.
+type Error struct {
+	Kind    Kind
+	Message string
+	// Door is the side door that a Denied request tried, if any.
+	Door Door
+	// IRI is the graph, service, source or function that was Denied.
+	IRI string
+}
+
+func (e *Error) Error() string { return e.Message }

@@ -1,0 +1,31 @@
+package rewrite
+
+import "iter"
+
+// DefaultGraph is the name that grants and requests use for a store's unnamed graph.
+const DefaultGraph = "tag:stardog:api:context:default"
+
+// Graphs is a set of graph names, made of exact names and of prefixes.
+type Graphs interface {
+	// All reports whether every graph is in the set, the unnamed one included.
+	All() bool
+	// Contains has the last word on one name.
+	Contains(iri string) bool
+	// Names yields the exact names. Repeats do no harm.
+	Names() iter.Seq[string]
+	// Prefixes yields the prefixes, without their trailing star.
+	Prefixes() iter.Seq[string]
+}
+
+// View is what one caller may see and change in one database. A nil set is empty.
+type View struct {
+	Read, Write Graphs
+	// Stored returns the sorted names of the store's graphs, as GraphListQuery finds them.
+	// It is called only when a grant by prefix has to become a list. The slice is not changed.
+	Stored func() ([]string, error)
+	// Trusted opens every side door. It is for superusers.
+	Trusted bool
+}
+
+// GraphListQuery asks a store for the names that View.Stored returns, in the column "g".
+const GraphListQuery = "SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }"
