@@ -1,0 +1,100 @@
+// Package apierror holds the errors that reach a client, in Stardog's wire format:
+// a status, a code, and a message that names the cause and the way out.
+package apierror
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strconv"
+)
+
+// Code is one of Stardog's error codes.
+type Code string
+
+// The codes that the gateway answers with.
+const (
+	AuthenticationFailed Code = "SEAEE2"
+	NotAuthorized        Code = "SEAOE2"
+	NotFound             Code = "SERNF2"
+	AlreadyExists        Code = "SE0RE2"
+	InUse                Code = "SERIU2"
+	BadPassword          Code = "SE0IP2"
+	BadResourceName      Code = "SERNI2"
+	BadResourceType      Code = "SERTI2"
+	OtherSecurity        Code = "SE0012"
+	UnknownDatabase      Code = "0D0DU2"
+	BadSPARQL            Code = "QE0PE2"
+	WrongQueryType       Code = "QEIQT2"
+	BadJSON              Code = "HSJSE2"
+	BadArgument          Code = "000IA2"
+	Unsupported          Code = "00UOE2"
+	Other                Code = "000012"
+)
+
+// Error is a refusal or a failure, as the client is told of it.
+type Error struct {
+	Status  int
+	Code    Code
+	Message string
+	// Reason sorts refusals for the metrics. It is a constant, never a client's text.
+	Reason string
+	// Cause goes to the server's log and never to the client.
+	Cause error
+}
+
+// New returns an error whose message is formatted as by fmt.Sprintf.
+func New(status int, code Code, format string, args ...any) *Error {
+	return &Error{Status: status, Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// BadRequest returns a 400 for an argument that the route cannot take.
+func BadRequest(format string, args ...any) *Error {
+	return New(http.StatusBadRequest, BadArgument, format, args...)
+}
+
+// Forbidden returns a 403 for a missing permission.
+func Forbidden(format string, args ...any) *Error {
+	return New(http.StatusForbidden, NotAuthorized, format, args...).For("permission")
+}
+
+// Unavailable returns a 503 for a dependency that is down.
+func Unavailable(cause error, format string, args ...any) *Error {
+	return New(http.StatusServiceUnavailable, Other, format, args...).Because(cause)
+}
+
+// Because sets the cause, and returns e.
+func (e *Error) Because(cause error) *Error {
+	e.Cause = cause
+	return e
+}
+
+// For sets the reason, and returns e.
+func (e *Error) For(reason string) *Error {
+	e.Reason = reason
+	return e
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Cause }
+
+// Write sends the error as the whole answer.
+func (e *Error) Write(w http.ResponseWriter) {
+	var body bytes.Buffer
+	encoder := json.NewEncoder(&body)
+	encoder.SetEscapeHTML(false) // messages quote IRIs in angle brackets, and people read them
+	_ = encoder.Encode(struct {  // two strings always encode
+		Message string `json:"message"`
+		Code    Code   `json:"code"`
+	}{e.Message, e.Code})
+
+	header := w.Header()
+	header.Set("Content-Type", "application/json")
+	header.Set("Content-Length", strconv.Itoa(body.Len()))
+	header.Set("SD-Error-Code", string(e.Code))
+	w.WriteHeader(e.Status)
+	_, _ = w.Write(body.Bytes()) // a client that has left cannot be told
+}
