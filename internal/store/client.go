@@ -1,0 +1,184 @@
+package store
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+)
+
+// Options describe how a Client reaches its store.
+type Options struct {
+	// TLS holds the trusted roots and the client certificate. Nil means the system's roots.
+	TLS *tls.Config
+	// Username and Password log in by Basic, or by Digest once the store asks for that.
+	Username, Password string
+	// Negotiate, if set, gives the Authorization header of each request to a host, in place of a password.
+	Negotiate func(host string) (string, error)
+	// Timeout caps the time that one request spends waiting for the store. Time spent on a slow client does not count.
+	// Zero means no cap.
+	Timeout time.Duration
+}
+
+// Client is a Doer. It is safe for concurrent use.
+type Client struct {
+	timeout time.Duration
+	login   *login
+	pool    pool
+}
+
+// NewClient returns a client that connects when it is first used.
+func NewClient(options Options) *Client {
+	return &Client{timeout: options.Timeout, login: newLogin(options), pool: pool{tls: options.TLS}}
+}
+
+// Close closes the idle connections, and the others as their requests end.
+func (c *Client) Close() { c.pool.close() }
+
+// Do implements Doer.
+func (c *Client) Do(ctx context.Context, request *Request) (*http.Response, error) {
+	seeker, rewinds := request.Body.(io.Seeker)
+	onceOnly := request.Body != nil && !rewinds
+	if onceOnly && c.login.needsChallenge() {
+		if err := c.fetchChallenge(ctx, request); err != nil {
+			return nil, err
+		}
+	}
+	response, err := c.send(ctx, request)
+	if err != nil || !c.login.learn(response) || onceOnly {
+		return response, err
+	}
+	// A 401 says that nothing was done, so this second step of the login is safe for an update too.
+	response.Body.Close()
+	if rewinds {
+		if _, err := seeker.Seek(0, io.SeekStart); err != nil {
+			return nil, &BodyError{err}
+		}
+	}
+	return c.send(ctx, request)
+}
+
+// fetchChallenge learns how the store wants its login, ahead of a body that can be read only once.
+func (c *Client) fetchChallenge(ctx context.Context, ahead *Request) error {
+	response, err := c.send(ctx, &Request{Method: http.MethodHead, Endpoint: ahead.Endpoint, Repeatable: true, Waited: ahead.Waited})
+	if err != nil {
+		return err
+	}
+	c.login.learn(response)
+	return response.Body.Close()
+}
+
+// send makes one exchange. Only a repeatable request that met a dead idle connection is tried on another.
+func (c *Client) send(ctx context.Context, request *Request) (*http.Response, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	origin := request.Endpoint.origin
+	if idle := c.pool.take(origin, !request.Repeatable); idle != nil {
+		response, stale, err := c.exchange(ctx, idle, request)
+		if !stale || !request.Repeatable || request.Body != nil {
+			return response, err
+		}
+		if err == nil {
+			response.Body.Close()
+		}
+	}
+	started := time.Now()
+	fresh, err := c.pool.dial(ctx, origin)
+	if request.Waited != nil {
+		*request.Waited += time.Since(started)
+	}
+	if err != nil {
+		return nil, err
+	}
+	response, _, err := c.exchange(ctx, fresh, request)
+	return response, err
+}
+
+// exchange sends the request on conn. stale reports the signs of a connection that the store had already given up.
+func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (response *http.Response, stale bool, err error) {
+	conn.begin(c.timeout)
+	answer := &body{ctx: ctx, pool: &c.pool, conn: conn, waited: request.Waited, stop: context.AfterFunc(ctx, conn.abort)}
+
+	sendErr := c.write(conn, request)
+	if sendErr != nil && !conn.writeFailed {
+		answer.Close()
+		return nil, false, answer.explain(sendErr)
+	}
+	// A store may answer, and close, before it has read a body that it does not want.
+	response, err = conn.readResponse(request.Method)
+	if err != nil {
+		silent := conn.received == 0
+		answer.Close()
+		err = answer.explain(fmt.Errorf("no answer from %s: %w", request.Endpoint, err))
+		return nil, silent && ctx.Err() == nil && !errors.Is(err, ErrTimeout), err
+	}
+	stale = response.StatusCode == http.StatusRequestTimeout
+	// Some stores send a body after HEAD, which would be taken for the next caller's answer.
+	answer.reusable = sendErr == nil && !response.Close && !stale && request.Method != http.MethodHead
+	answer.source, answer.complete = response.Body, response.Body == http.NoBody
+	response.Body = answer
+	return response, stale, nil
+}
+
+func (c *Client) write(conn *conn, request *Request) error {
+	target := request.Endpoint.target(request.Params)
+	authorization, err := c.login.header(request.Method, target, request.Endpoint)
+	if err != nil {
+		return fmt.Errorf("logging in to %s: %w", request.Endpoint, err)
+	}
+	return writeRequest(conn.out, request, target, authorization)
+}
+
+// body is an answer on its way. Closing it gives the connection back, if all of the answer was read.
+type body struct {
+	ctx      context.Context
+	source   io.Reader
+	pool     *pool
+	conn     *conn
+	stop     func() bool
+	waited   *time.Duration
+	reusable bool
+	complete bool
+}
+
+func (b *body) Read(p []byte) (int, error) {
+	if b.conn == nil {
+		return 0, http.ErrBodyReadAfterClose
+	}
+	n, err := b.source.Read(p)
+	if err == io.EOF {
+		b.complete = true
+	} else if err != nil {
+		err = b.explain(err)
+	}
+	return n, err
+}
+
+func (b *body) Close() error {
+	conn := b.conn
+	if conn == nil {
+		return nil
+	}
+	b.conn = nil
+	if b.waited != nil {
+		*b.waited += conn.waited
+	}
+	if b.stop() && b.reusable && b.complete && conn.in.Buffered() == 0 {
+		b.pool.put(conn)
+	} else {
+		conn.abort()
+	}
+	return nil
+}
+
+// explain puts the caller's leaving in place of the closed connection that it caused.
+func (b *body) explain(err error) error {
+	if _, fromBody := errors.AsType[*BodyError](err); !fromBody && b.ctx.Err() != nil {
+		return b.ctx.Err()
+	}
+	return err
+}

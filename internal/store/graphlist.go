@@ -1,0 +1,191 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"sparqlgate/rewrite"
+)
+
+// maxRechecks is how many written graphs are looked up one by one, before a new list is the cheaper way.
+const maxRechecks = 16
+
+// GraphList is the cached list of one store's graphs. It is safe for concurrent use.
+type GraphList struct {
+	client   Doer
+	endpoint *Endpoint
+	keep     time.Duration
+	turn     chan struct{} // held while asking the store, so that callers who wait share one answer
+
+	mu      sync.Mutex
+	names   []string
+	asked   time.Time // when the store was asked for names; zero if they must be fetched again
+	writes  uint64    // how many writes were reported
+	covered uint64    // how many of those are reflected in names
+	written []string  // the graphs of the others, unless unknown is set
+	unknown bool
+}
+
+// NewGraphList returns a list that is kept for the given time, or fetched for each call if that is zero.
+func NewGraphList(client Doer, endpoint *Endpoint, keep time.Duration) *GraphList {
+	return &GraphList{client: client, endpoint: endpoint, keep: keep, turn: make(chan struct{}, 1)}
+}
+
+// Wrote reports a write that has ended, or may have. unlisted says that it may have touched other graphs too.
+func (l *GraphList) Wrote(graphs []string, unlisted bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.writes++
+	for _, graph := range graphs {
+		if len(l.written) == maxRechecks || strings.ContainsFunc(graph, forbiddenInIRI) {
+			unlisted = true
+		} else if graph != rewrite.DefaultGraph && !slices.Contains(l.written, graph) {
+			l.written = append(l.written, graph)
+		}
+	}
+	l.unknown = l.unknown || unlisted
+}
+
+func forbiddenInIRI(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) }
+
+// Names returns the sorted names of all graphs, with every reported write reflected. Callers must not change the slice.
+func (l *GraphList) Names(ctx context.Context) ([]string, error) {
+	oldest := time.Now().Add(-l.keep)
+	l.mu.Lock()
+	writes := l.writes
+	l.mu.Unlock()
+	if names, ok := l.cached(oldest, writes); ok {
+		return names, nil
+	}
+
+	select {
+	case l.turn <- struct{}{}:
+		defer func() { <-l.turn }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	if names, ok := l.cached(oldest, writes); ok {
+		return names, nil
+	}
+	return l.refresh(ctx, oldest)
+}
+
+func (l *GraphList) cached(oldest time.Time, writes uint64) ([]string, bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.names, l.asked.After(oldest) && l.covered >= writes
+}
+
+func (l *GraphList) refresh(ctx context.Context, oldest time.Time) (names []string, err error) {
+	l.mu.Lock()
+	names, asked, writes, written := l.names, l.asked, l.writes, l.written
+	whole := l.unknown || !asked.After(oldest)
+	l.written, l.unknown = nil, false
+	l.mu.Unlock()
+
+	if whole {
+		asked = time.Now()
+		names, err = l.fetch(ctx)
+	} else {
+		names, err = l.recheck(ctx, names, written)
+	}
+
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if err != nil {
+		l.asked = time.Time{}
+		return nil, fmt.Errorf("listing the graphs of %s: %w", l.endpoint, err)
+	}
+	l.names, l.asked, l.covered = names, asked, writes
+	return names, nil
+}
+
+// recheck returns names with each written graph added or removed, by whether it now holds a triple.
+func (l *GraphList) recheck(ctx context.Context, names, written []string) ([]string, error) {
+	for _, graph := range written {
+		rows, err := l.column(ctx, "SELECT ?s WHERE { GRAPH <"+graph+"> { ?s ?p ?o } } LIMIT 1")
+		if err != nil {
+			return nil, err
+		}
+		switch at, listed := slices.BinarySearch(names, graph); {
+		case !listed && len(rows) > 0:
+			names = slices.Concat(names[:at], []string{graph}, names[at:])
+		case listed && len(rows) == 0:
+			names = slices.Concat(names[:at], names[at+1:])
+		}
+	}
+	return names, nil
+}
+
+// fetch asks for all names. Stores cut long answers short without a word, so the rows are checked against a count.
+func (l *GraphList) fetch(ctx context.Context) ([]string, error) {
+	rows, err := l.column(ctx, rewrite.GraphListQuery)
+	if err != nil || len(rows) == 0 {
+		return nil, err
+	}
+	names := iris(rows)
+	before, err := l.count(ctx)
+	if err != nil || len(names) >= before {
+		return names, err
+	}
+	if names, err = l.fetchPages(ctx); err != nil {
+		return nil, err
+	}
+	after, err := l.count(ctx)
+	if err == nil && len(names) < min(before, after) {
+		err = fmt.Errorf("the store counts %d graphs but lists %d: raise its limit on the rows of an answer", after, len(names))
+	}
+	return names, err
+}
+
+// fetchPages asks for the names after the last one seen, until there are none. Unlike OFFSET, this skips no graph
+// when others are dropped meanwhile.
+func (l *GraphList) fetchPages(ctx context.Context) ([]string, error) {
+	var all []Term
+	for last := ""; ; {
+		after := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`).Replace(last)
+		page, err := l.column(ctx, `SELECT ?g WHERE { { `+rewrite.GraphListQuery+` } FILTER(isIRI(?g) && STR(?g) > "`+after+`") } ORDER BY STR(?g)`)
+		if err != nil {
+			return nil, err
+		}
+		if len(page) == 0 || slices.Contains(all, page[len(page)-1]) {
+			return iris(append(all, page...)), nil
+		}
+		all, last = append(all, page...), page[len(page)-1].Value
+	}
+}
+
+func (l *GraphList) count(ctx context.Context) (int, error) {
+	rows, err := l.column(ctx, "SELECT (COUNT(*) AS ?n) WHERE { { "+rewrite.GraphListQuery+" } FILTER(isIRI(?g)) }")
+	if err != nil {
+		return 0, err
+	}
+	if len(rows) == 1 {
+		if count, err := strconv.Atoi(rows[0].Value); err == nil {
+			return count, nil
+		}
+	}
+	return 0, errors.New("the store's count of its graphs is not a number")
+}
+
+func (l *GraphList) column(ctx context.Context, query string) ([]Term, error) {
+	return Column(ctx, l.client, l.endpoint, query)
+}
+
+// iris returns the IRIs among the terms, sorted and without repeats. A graph named by a blank node cannot be granted.
+func iris(terms []Term) []string {
+	names := make([]string, 0, len(terms))
+	for _, term := range terms {
+		if term.Type == "uri" {
+			names = append(names, term.Value)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}

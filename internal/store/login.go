@@ -1,0 +1,118 @@
+package store
+
+import (
+	"crypto/md5"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/hex"
+	"fmt"
+	"hash"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"sync/atomic"
+)
+
+// login is the gateway's own login at the store.
+type login struct {
+	username, password string
+	basic              string
+	negotiate          func(host string) (string, error)
+
+	basicWorks atomic.Bool
+	digest     atomic.Pointer[digest]
+}
+
+func newLogin(options Options) *login {
+	l := &login{username: options.Username, password: options.Password, negotiate: options.Negotiate}
+	if options.Username != "" && options.Negotiate == nil {
+		l.basic = "Basic " + base64.StdEncoding.EncodeToString([]byte(options.Username+":"+options.Password))
+	}
+	return l
+}
+
+// header returns the value of Authorization for one request.
+func (l *login) header(method, target string, endpoint *Endpoint) (string, error) {
+	if l.negotiate != nil {
+		return l.negotiate(endpoint.origin.hostname())
+	}
+	if digest := l.digest.Load(); digest != nil {
+		return digest.answer(l.username, l.password, method, target), nil
+	}
+	return l.basic, nil
+}
+
+// needsChallenge reports whether the store may answer the next request with a Digest challenge.
+func (l *login) needsChallenge() bool {
+	return l.basic != "" && (l.digest.Load() != nil || !l.basicWorks.Load())
+}
+
+// learn takes note of an answer, and reports whether it is a challenge that can now be met.
+func (l *login) learn(response *http.Response) bool {
+	if l.basic == "" {
+		return false
+	}
+	if response.StatusCode != http.StatusUnauthorized {
+		if response.StatusCode < http.StatusMultipleChoices && !l.basicWorks.Load() {
+			l.basicWorks.Store(true)
+		}
+		return false
+	}
+	for _, challenge := range response.Header.Values("WWW-Authenticate") {
+		if digest := parseDigest(challenge); digest != nil {
+			l.digest.Store(digest)
+			return true
+		}
+	}
+	return l.digest.Swap(nil) != nil // the store has gone back to Basic
+}
+
+// digest is a challenge of RFC 7616, which Virtuoso's authenticated endpoints send.
+type digest struct {
+	params  map[string]string
+	newHash func() hash.Hash
+	uses    atomic.Uint32
+}
+
+var challengeParam = regexp.MustCompile(`([\w-]+)\s*=\s*(?:"([^"\\]*)"|([^\s,"]+))`)
+
+// parseDigest returns nil for a challenge of another scheme, or with an algorithm or protection that is not built.
+func parseDigest(challenge string) *digest {
+	scheme, rest, _ := strings.Cut(challenge, " ")
+	if !strings.EqualFold(scheme, "Digest") {
+		return nil
+	}
+	params := map[string]string{}
+	for _, match := range challengeParam.FindAllStringSubmatch(rest, -1) {
+		params[strings.ToLower(match[1])] = match[2] + match[3]
+	}
+	newHash := map[string]func() hash.Hash{"": md5.New, "MD5": md5.New, "SHA-256": sha256.New}[strings.ToUpper(params["algorithm"])]
+	protections := strings.Split(strings.ReplaceAll(params["qop"], " ", ""), ",")
+	if newHash == nil || !slices.Contains(protections, "auth") {
+		return nil
+	}
+	return &digest{params: params, newHash: newHash}
+}
+
+func (d *digest) answer(username, password, method, target string) string {
+	sum := func(parts ...string) string {
+		h := d.newHash()
+		h.Write([]byte(strings.Join(parts, ":")))
+		return hex.EncodeToString(h.Sum(nil))
+	}
+	realm, nonce := d.params["realm"], d.params["nonce"]
+	count, clientNonce := fmt.Sprintf("%08x", d.uses.Add(1)), rand.Text()
+	proof := sum(sum(username, realm, password), nonce, count, clientNonce, "auth", sum(method, target))
+
+	answer := fmt.Sprintf(`Digest username=%q, realm=%q, nonce=%q, uri=%q, qop=auth, nc=%s, cnonce=%q, response=%q`,
+		username, realm, nonce, target, count, clientNonce, proof)
+	if opaque, ok := d.params["opaque"]; ok {
+		answer += fmt.Sprintf(", opaque=%q", opaque)
+	}
+	if algorithm, ok := d.params["algorithm"]; ok {
+		answer += ", algorithm=" + algorithm
+	}
+	return answer
+}

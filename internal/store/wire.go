@@ -1,0 +1,146 @@
+package store
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+
+	"golang.org/x/net/http/httpguts"
+)
+
+// writeRequest sends the whole request. A bufio.Writer keeps its first error, so only Flush is checked.
+func writeRequest(out *bufio.Writer, request *Request, target, authorization string) error {
+	for _, field := range request.Header {
+		if !httpguts.ValidHeaderFieldName(field.Name) || !httpguts.ValidHeaderFieldValue(field.Value) {
+			return fmt.Errorf("the header %q cannot be sent", field.Name)
+		}
+	}
+	writeStrings(out, request.Method, " ", target, " HTTP/1.1\r\nHost: ", request.Endpoint.host, "\r\nUser-Agent: sparqlgate\r\n")
+	if authorization != "" {
+		writeStrings(out, "Authorization: ", authorization, "\r\n")
+	}
+	for _, field := range request.Header {
+		if field.Value != "" {
+			writeStrings(out, field.Name, ": ", field.Value, "\r\n")
+		}
+	}
+
+	switch {
+	case request.Form != nil:
+		writeStrings(out, "Content-Type: application/x-www-form-urlencoded\r\n")
+		writeLength(out, formLength(request.Form))
+		writeForm(out, request.Form)
+	case request.Body != nil:
+		writeLength(out, request.Length)
+		if err := writeBody(out, request.Body, request.Length); err != nil {
+			return err
+		}
+	case request.Method == http.MethodPost, request.Method == http.MethodPut:
+		writeLength(out, 0)
+	default:
+		writeStrings(out, "\r\n")
+	}
+	return out.Flush()
+}
+
+func writeStrings(out *bufio.Writer, parts ...string) {
+	for _, part := range parts {
+		_, _ = out.WriteString(part)
+	}
+}
+
+// writeLength ends the headers.
+func writeLength(out *bufio.Writer, length int64) {
+	writeStrings(out, "Content-Length: ")
+	_, _ = out.Write(strconv.AppendInt(out.AvailableBuffer(), length, 10))
+	writeStrings(out, "\r\n\r\n")
+}
+
+// writeBody holds the last bytes back until the source has ended cleanly. A source that checks what it passes can
+// thus fail at its very end, and the store still never sees a whole request.
+func writeBody(out *bufio.Writer, source io.Reader, length int64) error {
+	buffer := make([]byte, 32<<10)
+	for {
+		n, err := io.ReadAtLeast(source, buffer, 1)
+		length -= int64(n)
+		if err == nil && length == 0 {
+			if _, err = io.ReadFull(source, make([]byte, 1)); err == nil {
+				length--
+			}
+		}
+		switch {
+		case length < 0:
+			return &BodyError{errors.New("the body is longer than declared")}
+		case errors.Is(err, io.EOF) && length > 0:
+			return &BodyError{io.ErrUnexpectedEOF}
+		case err != nil && !errors.Is(err, io.EOF):
+			return &BodyError{err}
+		}
+		if _, err := out.Write(buffer[:n]); err != nil || length == 0 {
+			return err
+		}
+	}
+}
+
+// formWidth is how many bytes each byte takes in a form.
+var formWidth = func() (width [256]uint8) {
+	for c := range width {
+		width[c] = 3
+	}
+	for _, c := range "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._* " {
+		width[c] = 1
+	}
+	return width
+}()
+
+func formLength(form []Field) int64 {
+	length := int64(max(2*len(form)-1, 0)) // the = and & signs
+	for _, field := range form {
+		for _, text := range [...]string{field.Name, field.Value} {
+			for i := range len(text) {
+				length += int64(formWidth[text[i]])
+			}
+		}
+	}
+	return length
+}
+
+func writeForm(out *bufio.Writer, form []Field) {
+	for i, field := range form {
+		if i > 0 {
+			writeStrings(out, "&")
+		}
+		writeEscaped(out, field.Name)
+		writeStrings(out, "=")
+		writeEscaped(out, field.Value)
+	}
+}
+
+// writeEscaped encodes text straight into out's buffer, so that a large update is never held in encoded form.
+func writeEscaped(out *bufio.Writer, text string) {
+	const hex = "0123456789ABCDEF"
+	for text != "" {
+		if out.Available() < 3 && out.Flush() != nil {
+			return
+		}
+		encoded := out.AvailableBuffer()
+		n := min(len(text), cap(encoded)/3)
+		for i := range n {
+			switch c := text[i]; {
+			case c == ' ':
+				encoded = append(encoded, '+')
+			case formWidth[c] == 1:
+				encoded = append(encoded, c)
+			default:
+				encoded = append(encoded, '%', hex[c>>4], hex[c&15])
+			}
+		}
+		if _, err := out.Write(encoded); err != nil {
+			return
+		}
+		text = text[n:]
+	}
+}
