@@ -1,0 +1,8 @@
+package config
+
+// TLS holds the server's certificate and trust.
+type TLS struct{}
+
+func readTLS(*source) TLS {
+	return TLS{}
+}
