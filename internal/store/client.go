@@ -17,7 +17,7 @@ type Options struct {
 	// Username and Password log in by Basic, or by Digest once the store asks for that.
 	Username, Password string
 	// Negotiate, if set, gives the Authorization header of each request to a host, in place of a password.
-	Negotiate func(host string) (string, error)
+	Negotiate func(ctx context.Context, host string) (string, error)
 	// Timeout caps the time that one request spends waiting for the store. Time spent on a slow client does not count.
 	// Zero means no cap.
 	Timeout time.Duration
@@ -103,7 +103,7 @@ func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (re
 	conn.begin(c.timeout)
 	answer := &body{ctx: ctx, pool: &c.pool, conn: conn, waited: request.Waited, stop: context.AfterFunc(ctx, conn.abort)}
 
-	sendErr := c.write(conn, request)
+	sendErr := c.write(ctx, conn, request)
 	if sendErr != nil && !conn.writeFailed {
 		answer.Close()
 		return nil, false, answer.explain(sendErr)
@@ -124,9 +124,9 @@ func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (re
 	return response, stale, nil
 }
 
-func (c *Client) write(conn *conn, request *Request) error {
+func (c *Client) write(ctx context.Context, conn *conn, request *Request) error {
 	target := request.Endpoint.target(request.Params)
-	authorization, err := c.login.header(request.Method, target, request.Endpoint)
+	authorization, err := c.login.header(ctx, request.Method, target, request.Endpoint)
 	if err != nil {
 		return fmt.Errorf("logging in to %s: %w", request.Endpoint, err)
 	}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"crypto/md5"
 	"crypto/rand"
 	"crypto/sha256"
@@ -19,7 +20,7 @@ import (
 type login struct {
 	username, password string
 	basic              string
-	negotiate          func(host string) (string, error)
+	negotiate          func(ctx context.Context, host string) (string, error)
 
 	basicWorks atomic.Bool
 	digest     atomic.Pointer[digest]
@@ -34,9 +35,9 @@ func newLogin(options Options) *login {
 }
 
 // header returns the value of Authorization for one request.
-func (l *login) header(method, target string, endpoint *Endpoint) (string, error) {
+func (l *login) header(ctx context.Context, method, target string, endpoint *Endpoint) (string, error) {
 	if l.negotiate != nil {
-		return l.negotiate(endpoint.origin.hostname())
+		return l.negotiate(ctx, endpoint.origin.hostname())
 	}
 	if digest := l.digest.Load(); digest != nil {
 		return digest.answer(l.username, l.password, method, target), nil
