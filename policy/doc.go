@@ -1,0 +1,8 @@
+// Package policy decides who may do what.
+//
+// A [Snapshot] holds users and roles and never changes. A [Subject] is one
+// caller's view of a snapshot: it answers [Subject.Decide] and
+// [Subject.Graphs], and it turns requests to edit the policy into a [Change]
+// or a refusal. Nothing here reads a file, a clock or a database; the
+// subpackages do.
+package policy

@@ -1,0 +1,107 @@
+package policy
+
+import (
+	"net/url"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+)
+
+const (
+	// DefaultGraph is the name under which the unnamed graph is granted.
+	DefaultGraph = specialGraphs + "default"
+
+	specialGraphs = "tag:stardog:api:context:"
+	virtualScheme = "virtual://"
+	userVariable  = "{user}"
+	maxIRIBytes   = 4096
+)
+
+var scheme = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*:`)
+
+func newGraphResource(parts []string) (Resource, error) {
+	if len(parts) == 1 {
+		if parts[0] == Wildcard || strings.HasPrefix(parts[0], virtualScheme) {
+			parts = []string{Wildcard, parts[0]}
+		} else {
+			parts = strings.SplitN(parts[0], `\`, 2)
+		}
+	}
+	if len(parts) != 2 {
+		return Resource{}, refuse(ErrName,
+			`%q is not a named graph; write DB\IRI, DB\* or *\IRI, and in a shell put it in single quotes`, strings.Join(parts, " "))
+	}
+	db, iri := parts[0], parts[1]
+	// Some clients sort the two parts. No database name holds a colon.
+	if strings.Contains(db, ":") && !strings.Contains(iri, ":") {
+		db, iri = iri, db
+	}
+	r := Graph(db, iri)
+	if err := checkResourceName(r); err != nil {
+		return Resource{}, err
+	}
+	return r, checkGraphPattern(iri)
+}
+
+func checkGraphPattern(pattern string) error {
+	if pattern == Wildcard {
+		return nil
+	}
+	if len(pattern) > maxIRIBytes {
+		return refuse(ErrName, "a graph IRI can be %d bytes long, and this one has %d", maxIRIBytes, len(pattern))
+	}
+	literal := strings.ReplaceAll(strings.TrimSuffix(pattern, Wildcard), userVariable, "%75")
+	if i := strings.IndexFunc(literal, isForbiddenInIRI); i >= 0 {
+		bad, _ := utf8.DecodeRuneInString(literal[i:])
+		return refuse(ErrName, "%q is not a graph IRI: it holds %+q; remove or percent-encode that character", pattern, bad)
+	}
+	switch {
+	case !scheme.MatchString(literal):
+		return refuse(ErrName, "%q is not an absolute IRI; begin it with a scheme, such as http: or urn:", pattern)
+	case strings.Contains(literal, Wildcard):
+		return refuse(ErrName, "%q has a * in the middle; only a trailing * matches many graphs", pattern)
+	case hasDotSegment(pattern):
+		return refuse(ErrName, "%q has a . or .. segment, which stores resolve differently; write the IRI without it", pattern)
+	}
+	return nil
+}
+
+func isForbiddenInIRI(r rune) bool {
+	return isInvisible(r) || strings.ContainsRune(" <>\"{}|^`\\", r)
+}
+
+// hasDotSegment reports whether a store that resolves the IRI could arrive at
+// another one: whether it has a segment of one or two dots, in any encoding.
+func hasDotSegment(iri string) bool {
+	dots, onlyDots := 0, true
+	for i := strings.IndexByte(iri, ':') + 1; i <= len(iri); i++ {
+		switch {
+		case i == len(iri) || iri[i] == '/' || iri[i] == '?' || iri[i] == '#':
+			if onlyDots && (dots == 1 || dots == 2) {
+				return true
+			}
+			dots, onlyDots = 0, true
+		case iri[i] == '.':
+			dots++
+		case iri[i] == '%' && i+2 < len(iri) && iri[i+1] == '2' && iri[i+2]|0x20 == 'e':
+			dots++
+			i += 2
+		default:
+			onlyDots = false
+		}
+	}
+	return false
+}
+
+// isOrdinaryGraph reports whether a prefix or a {user} grant may match the IRI.
+func isOrdinaryGraph(iri string) bool {
+	return !strings.HasPrefix(iri, specialGraphs) && !hasDotSegment(iri)
+}
+
+// standsForManyGraphs tells Stardog's names for sets of graphs, which grant nothing.
+func standsForManyGraphs(iri string) bool {
+	return strings.HasPrefix(iri, specialGraphs) && iri != DefaultGraph
+}
+
+// escapeUser percent-encodes all but the unreserved characters of a user name.
+func escapeUser(name string) string { return strings.ReplaceAll(url.QueryEscape(name), "+", "%20") }
