@@ -1,0 +1,184 @@
+package authn
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"sparqlgate/authn/internal/names"
+	"sparqlgate/authn/token"
+)
+
+// A token is good for one of these alone, so that a browser's cookie is no bearer token.
+const (
+	bearerAudience  = "sparqlgate"
+	sessionAudience = "sparqlgate-console"
+)
+
+// ErrNoToken means that the login is good, but no token can be issued for it. Errors that wrap it are fit to show.
+var ErrNoToken = errors.New("no token can be issued")
+
+// Token is a signed login.
+type Token struct {
+	Text    string
+	Expires time.Time
+}
+
+// IssueToken returns a bearer token for id, which Authenticate has just made of c.
+// Its error wraps ErrNoToken or is an *Error.
+func (a *Authenticator) IssueToken(ctx context.Context, id Identity, c Credentials) (Token, error) {
+	if a.options.NoBearerTokens {
+		return Token{}, fmt.Errorf("%w: tokens are turned off", ErrNoToken)
+	}
+	// A cached password may have been changed in the directory since, and must not buy a token.
+	if id.Realm == RealmLDAP && id.proof.realm != "" {
+		_, encoded := splitAuthorization(c.Authorization)
+		if encoded != "" {
+			a.logins.entries.Remove(a.logins.key(c.Client, "", encoded))
+			var err error
+			if id, err = a.basic(ctx, encoded, c.Client); err != nil {
+				return Token{}, attribute(err, RealmLDAP, "")
+			}
+		}
+	}
+	return a.issue(ctx, id, bearerAudience)
+}
+
+// StartSession returns the value of a browser's session cookie, to come back as Credentials.Session.
+// Called with the identity of a session, it renews that session. Its errors are those of IssueToken.
+func (a *Authenticator) StartSession(ctx context.Context, id Identity) (Token, error) {
+	return a.issue(ctx, id, sessionAudience)
+}
+
+// Session names the chain of renewed tokens that the identity came from. It is empty for other logins, and is no secret.
+func (id Identity) Session() string { return id.proof.session }
+
+// EndSession logs out: no token of the user's session is accepted again. Each replica has to be told.
+func (a *Authenticator) EndSession(name, session string) {
+	if a.options.Tokens != nil && session != "" {
+		a.options.Tokens.End(name, session)
+	}
+}
+
+func (a *Authenticator) issue(ctx context.Context, id Identity, audience string) (Token, error) {
+	if a.options.Tokens == nil {
+		return Token{}, fmt.Errorf("%w: tokens are turned off", ErrNoToken)
+	}
+	if id.proof.realm == "" {
+		return Token{}, fmt.Errorf("%w: log in as this user with a password, a Kerberos ticket or a certificate", ErrNoToken)
+	}
+	claims := token.Claims{Name: id.Name, Realm: id.proof.realm, Audience: audience, Session: id.proof.session, Started: id.proof.started}
+	var err error
+	if claims.Session == "" {
+		claims.Session, claims.Started = rand.Text(), time.Now()
+		if claims.Realm == RealmKerberos || claims.Realm == RealmCertificate {
+			id, err = a.holder(ctx, claims, claims.Started) // another replica may know a newer entry than the cached one
+		}
+	}
+	var account Account
+	if err == nil {
+		account, err = a.enabledAccount(claims.Name)
+	}
+	if err != nil {
+		return Token{}, attribute(err, claims.Realm, claims.Name)
+	}
+	claims.Listed, claims.Stamp = account.Exists, a.stamp(id)
+	text, expires, err := a.options.Tokens.Sign(claims)
+	if err != nil {
+		return Token{}, attribute(err, claims.Realm, claims.Name)
+	}
+	return Token{Text: text, Expires: expires}, nil
+}
+
+// stamp ties a token to the password that it was bought with, without telling anything about that password.
+func (a *Authenticator) stamp(id Identity) string {
+	version := ""
+	if id.proof.version != nil {
+		version = *id.proof.version
+	}
+	return a.options.Tokens.Seal(strconv.Quote(id.Name) + version)
+}
+
+func (a *Authenticator) bearer(ctx context.Context, text string) (Identity, error) {
+	switch {
+	case a.options.NoBearerTokens:
+		return Identity{}, attribute(Wrong("tokens are turned off"), RealmToken, "")
+	case a.options.Issuer == nil || token.IsOwn(text):
+		return a.resume(ctx, text, bearerAudience)
+	}
+	id, err := a.options.Issuer.Verify(ctx, text)
+	if err == nil {
+		err = a.admitOutsider(id.Name, names.Fold(id.Name))
+	}
+	if err != nil {
+		return Identity{}, attribute(err, RealmOIDC, id.Name)
+	}
+	return Identity{Name: id.Name, Realm: RealmOIDC, Roles: id.Roles, Superuser: id.Superuser}, nil
+}
+
+// resume logs in with one of the gateway's own tokens. The token only names its holder: rights are looked up afresh.
+func (a *Authenticator) resume(ctx context.Context, text, audience string) (Identity, error) {
+	if a.options.Tokens == nil {
+		return Identity{}, attribute(Wrong("tokens are turned off"), RealmToken, "")
+	}
+	claims, err := a.options.Tokens.Verify(text, audience)
+	if err != nil {
+		return Identity{}, attribute(Wrong("%v", err), RealmToken, claims.Name)
+	}
+	id, err := a.unchangedHolder(ctx, claims)
+	if err != nil {
+		return Identity{}, attribute(err, RealmToken, claims.Name)
+	}
+	id.Realm, id.proof.session, id.proof.started = RealmToken, claims.Session, claims.Started
+	return id, nil
+}
+
+// unchangedHolder is the holder of a token, unless something has happened to them that ends it.
+func (a *Authenticator) unchangedHolder(ctx context.Context, claims token.Claims) (Identity, error) {
+	account, err := a.enabledAccount(claims.Name)
+	switch {
+	case err != nil:
+		return Identity{}, err
+	case claims.Listed && !account.Exists:
+		return Identity{}, Wrong("the user has been removed")
+	case account.LastDisabled.After(claims.Started):
+		return Identity{}, Wrong("the user was disabled after this login")
+	}
+	id, err := a.holder(ctx, claims, time.Time{})
+	if errors.Is(err, ErrWrong) || err == nil && a.stamp(id) != claims.Stamp {
+		// The token may come from a replica that has read the directory more recently than this one.
+		if id, err = a.holder(ctx, claims, claims.Started); err == nil && a.stamp(id) != claims.Stamp {
+			return Identity{}, Wrong("the user's password or directory entry has changed since this login")
+		}
+	}
+	return id, err
+}
+
+// holder is the present identity of the person whom claims name, from a directory entry read at or after since.
+func (a *Authenticator) holder(ctx context.Context, claims token.Claims, since time.Time) (Identity, error) {
+	switch {
+	case !a.realmIsOn(claims.Realm):
+		return Identity{}, Wrong("the token is from the realm %s, which is off", claims.Realm)
+	case claims.Realm == RealmLocal, claims.Realm == RealmKerberos && claims.Name == adminName:
+		account, err := a.enabledAccount(claims.Name)
+		return localIdentity(claims.Name, claims.Realm, account), err
+	}
+	return a.vouchedFor(ctx, claims.Name, claims.Realm, since)
+}
+
+func (a *Authenticator) realmIsOn(realm string) bool {
+	switch realm {
+	case RealmLocal:
+		return a.options.LocalPasswords
+	case RealmLDAP:
+		return a.options.DirectoryPasswords
+	case RealmKerberos:
+		return a.options.Kerberos != nil
+	case RealmCertificate:
+		return a.options.CertificateName != ""
+	}
+	return false
+}

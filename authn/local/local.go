@@ -1,0 +1,62 @@
+// Package local checks the passwords of the gateway's own accounts, at a pace that strangers cannot raise.
+package local
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"sparqlgate/internal/password"
+)
+
+// ErrBusy means that the context ended while the check waited for its turn.
+var ErrBusy = errors.New("too many passwords are waiting to be checked")
+
+// firstDecoy is made on first use, so that commands which check no password do not pay for it.
+var firstDecoy = sync.OnceValues(func() (string, error) { return password.Hash(rand.Text()) })
+
+// Checker verifies passwords against hashes. Each hash takes a core and many megabytes, so only a few run at once.
+type Checker struct {
+	turns chan struct{}
+	// decoy is the hash that matched last, whose cost is typical of this site's accounts.
+	decoy atomic.Pointer[string]
+}
+
+// NewChecker returns a Checker that runs at most atOnce hashes together. Zero leaves half the cores to other work.
+func NewChecker(atOnce int) *Checker {
+	if atOnce <= 0 {
+		atOnce = max(1, runtime.GOMAXPROCS(0)/2)
+	}
+	return &Checker{turns: make(chan struct{}, atOnce)}
+}
+
+// Matches reports whether plain is the password behind hash. An empty hash stands for a name
+// without an account: it never matches, and takes as long as a wrong password does.
+func (c *Checker) Matches(ctx context.Context, hash, plain string) (bool, error) {
+	select {
+	case c.turns <- struct{}{}:
+		defer func() { <-c.turns }()
+	case <-ctx.Done():
+		return false, ErrBusy
+	}
+	if hash == "" {
+		decoy, err := c.decoyHash()
+		password.Verify(decoy, plain)
+		return false, err
+	}
+	if !password.Verify(hash, plain) {
+		return false, nil
+	}
+	c.decoy.Store(&hash)
+	return true, nil
+}
+
+func (c *Checker) decoyHash() (string, error) {
+	if hash := c.decoy.Load(); hash != nil {
+		return *hash, nil
+	}
+	return firstDecoy()
+}

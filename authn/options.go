@@ -1,0 +1,101 @@
+package authn
+
+import (
+	"context"
+	"net/netip"
+	"time"
+
+	"sparqlgate/authn/token"
+)
+
+// Options choose the realms. Only Accounts is required.
+type Options struct {
+	// Accounts gives what the policy holds for a name at this moment, and the zero Account for an unknown one.
+	// It runs on every request.
+	Accounts func(name string) (Account, error)
+	// LocalPasswords lets accounts with a password hash log in.
+	LocalPasswords bool
+	// HashesAtOnce caps the password hashes that run together. Zero means half the cores.
+	HashesAtOnce int
+
+	// Directory gives roles to callers with a ticket or a certificate and, with DirectoryPasswords, checks passwords.
+	Directory          Directory
+	DirectoryPasswords bool
+
+	// Kerberos checks the token of a Negotiate header. Its errors are taken as ErrWrong, unless they wrap ErrUnavailable.
+	Kerberos func(token []byte, client netip.Addr) (Ticket, error)
+
+	// CertificateName is the field of a verified client certificate that names its holder. Empty ignores certificates.
+	CertificateName CertificateField
+
+	// Tokens signs the gateway's own tokens and browser sessions.
+	Tokens *token.Signer
+	// Issuer checks the bearer tokens of an OpenID Connect provider.
+	Issuer Issuer
+	// NoBearerTokens stops bearer tokens of both kinds from being issued or accepted. Browser sessions still work.
+	NoBearerTokens bool
+
+	// Anonymous lets a request without credentials in as the user "anonymous".
+	Anonymous bool
+
+	// CacheSize is the number of verified passwords that are remembered. Zero means 10,000.
+	CacheSize int
+	// FreeFailures is the number of failed logins, for one name from one address, after which it has to wait. Zero means 5.
+	FreeFailures int
+
+	// Observe hears of every login. realm is one of the Realm constants, result is "ok", "wrong", "unavailable" or
+	// "throttled", and cached tells that a password was known from an earlier login.
+	Observe func(realm, result string, cached bool)
+}
+
+// Account is the policy's record of a name.
+type Account struct {
+	Exists   bool
+	Disabled bool
+	// PasswordHash is empty for people who log in elsewhere.
+	PasswordHash string
+	// LastDisabled keeps the tokens from before that time ended when the account is enabled again.
+	LastDisabled time.Time
+}
+
+// Directory is a source of people and their roles; see package ldap.
+type Directory interface {
+	// Login checks a password with the directory itself.
+	Login(ctx context.Context, name, password string) (*Entry, error)
+	// Lookup finds the entry whose name is exactly name, and gives nil when there is none.
+	// It may answer from what it read at or after since.
+	Lookup(ctx context.Context, name string, since time.Time) (*Entry, error)
+	// Forget drops what was read about one name in any spelling, or about everyone if name is empty.
+	Forget(name string)
+	// Check reports whether the directory can serve logins now.
+	Check(ctx context.Context) error
+}
+
+// Entry is a person in a Directory.
+type Entry struct {
+	// Name is spelt as the directory spells it, however it was typed.
+	Name      string
+	Roles     []string
+	Superuser bool
+	// Version changes when the password does, and when another entry takes over the name.
+	Version string
+	// HasNamesake tells that a second entry answers to Name, so the name alone does not say who is meant.
+	HasNamesake bool
+	// Current reports whether the entry may still be relied on without asking again.
+	Current func() bool
+}
+
+// Ticket is an accepted Kerberos login.
+type Ticket struct {
+	Name string
+	// Admin marks the one principal that logs in as "admin".
+	Admin bool
+	// Reply proves the gateway to the client.
+	Reply []byte
+}
+
+// Issuer checks tokens that were signed elsewhere; see package oidc.
+type Issuer interface {
+	// Verify gives the Name, Roles and Superuser that the token vouches for.
+	Verify(ctx context.Context, token string) (Identity, error)
+}

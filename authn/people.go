@@ -1,0 +1,98 @@
+package authn
+
+import (
+	"context"
+	"time"
+
+	"sparqlgate/authn/internal/names"
+)
+
+// Lookup gives the identity that name would have after a login, to act as that user or to explain their rights.
+// It proves nothing, so no token can be issued for the result. A disabled user is ErrWrong. A name that
+// nobody knows comes back with RealmNone and no roles.
+func (a *Authenticator) Lookup(ctx context.Context, name string) (Identity, error) {
+	account, err := a.enabledAccount(name)
+	switch {
+	case err != nil:
+		return Identity{}, attribute(err, RealmNone, name)
+	case name == anonymousName:
+		return Identity{Name: name, Realm: RealmAnonymous}, nil
+	case name == adminName || account.PasswordHash != "":
+		return Identity{Name: name, Realm: RealmLocal}, nil
+	}
+	id, err := a.vouchedFor(ctx, name, RealmNone, time.Time{})
+	if err != nil {
+		return Identity{}, attribute(err, RealmNone, name)
+	}
+	if id.proof.version != nil {
+		id.Realm = RealmLDAP
+	}
+	id.proof = proof{}
+	return id, nil
+}
+
+func (a *Authenticator) account(name string) (Account, error) {
+	account, err := a.options.Accounts(name)
+	if err != nil {
+		return Account{}, Unavailable("the accounts cannot be read: %v", err)
+	}
+	return account, nil
+}
+
+func (a *Authenticator) enabledAccount(name string) (Account, error) {
+	account, err := a.account(name)
+	if err == nil && account.Disabled {
+		return Account{}, Wrong("the user is disabled")
+	}
+	return account, err
+}
+
+// admitOutsider keeps "one name, one person": every name that comes from outside the local realm passes here.
+// folded is names.Fold(name), so that "Admin" cannot pose as "admin" in a log either.
+func (a *Authenticator) admitOutsider(name, folded string) error {
+	if !names.Valid(name) {
+		return Wrong("the name is empty, too long, or has control characters or spaces around it")
+	}
+	account, err := a.enabledAccount(name)
+	if err == nil && account.PasswordHash == "" && folded != name {
+		account, err = a.account(folded)
+	}
+	if err != nil {
+		return err
+	}
+	if account.PasswordHash != "" || folded == adminName || folded == anonymousName {
+		return Wrong("the name belongs to a local account")
+	}
+	return nil
+}
+
+// vouchedFor is the identity of a name that realm has established, with the roles of its directory entry if it has one.
+func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, since time.Time) (Identity, error) {
+	if err := a.admitOutsider(name, names.Fold(name)); err != nil {
+		return Identity{}, err
+	}
+	var entry *Entry
+	if a.options.Directory != nil {
+		var err error
+		if entry, err = a.options.Directory.Lookup(ctx, name, since); err != nil {
+			return Identity{}, err
+		}
+	}
+	switch {
+	case entry == nil && realm == RealmLDAP:
+		return Identity{}, Wrong("the directory no longer has this user")
+	case entry == nil:
+		return Identity{Name: name, Realm: realm, proof: proof{realm: realm}}, nil
+	case entry.HasNamesake && (realm == RealmKerberos || realm == RealmCertificate):
+		return Identity{}, Wrong("two directory entries have this name, so it does not say whose roles apply")
+	}
+	return entry.identity(realm), nil
+}
+
+func (e *Entry) identity(realm string) Identity {
+	return Identity{Name: e.Name, Realm: realm, Roles: e.Roles, Superuser: e.Superuser, proof: proof{realm: realm, version: &e.Version}}
+}
+
+func localIdentity(name, realm string, account Account) Identity {
+	return Identity{Name: name, Realm: realm, proof: proof{realm: realm, version: &account.PasswordHash}}
+}
