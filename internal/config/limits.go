@@ -1,8 +1,43 @@
 package config
 
-// Limits holds the bounds on a request.
-type Limits struct{}
+import (
+	"time"
 
-func readLimits(*source) Limits {
-	return Limits{}
+	"sparqlgate/internal/limit"
+)
+
+// Limits holds the bounds on a request.
+type Limits = limit.Limits
+
+func readLimits(s *source) Limits {
+	size := func(key, fallback, meaning string) limit.Limit[int64] {
+		return limit.Limit[int64]{Key: key, Max: s.Size(key, fallback, meaning)}
+	}
+	count := func(key string, fallback, least int, meaning string) limit.Limit[int] {
+		return limit.Limit[int]{Key: key, Max: s.Int(key, fallback, least, meaning)}
+	}
+	timeout := func(key, fallback, meaning string) limit.Limit[time.Duration] {
+		value := s.Duration(key, fallback, meaning)
+		if value == 0 {
+			s.Fail(key, "no request can be served in no time; write a time such as %s", fallback)
+		}
+		return limit.Limit[time.Duration]{Key: key, Max: value}
+	}
+	return Limits{
+		Header:           size("limits.header.size", "256KiB", "Size of a request's URL and headers together"),
+		Query:            size("limits.query.size", "1MiB", "Size of a query's text"),
+		Update:           size("limits.update.size", "64MiB", "Size of an update's text"),
+		Upload:           size("limits.upload.size", "16GiB", "Size of a Graph Store Protocol body, after decompression"),
+		RewrittenQuery:   size("limits.query.rewritten.size", "16MiB", "Size of a query after rewriting"),
+		RewrittenUpdate:  size("limits.update.rewritten.size", "128MiB", "Size of an update after rewriting"),
+		Nesting:          count("limits.nesting", 200, 1, "Depth of brackets within brackets in SPARQL"),
+		Copies:           count("limits.pattern.copies", 256, 1, "Copies of `GRAPH ?g` patterns in one request, where a store needs one for each graph"),
+		ClientTime:       timeout("limits.client.timeout", "60s", "Time that a client may take to send its headers, or to send or accept 32 KiB of a body"),
+		StoreTime:        timeout("limits.store.timeout", "10m", "Time that the store may take for one request. Time spent waiting for the client does not count"),
+		UserRequests:     count("limits.user.requests", 4096, 1, "Requests at once from one user"),
+		DatabaseRequests: count("limits.database.requests", 8192, 1, "Requests at once to one database"),
+		UserRate:         count("limits.user.rate", 0, 0, "Requests a second from one user. `0` allows any number"),
+		Memory:           size("limits.buffer.size", "1GiB", "SPARQL text held in memory, over all requests"),
+		Spool:            size("limits.spool.size", "32GiB", "Uploads held in the temporary folder, over all requests"),
+	}
 }

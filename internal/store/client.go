@@ -40,8 +40,7 @@ func (c *Client) Close() { c.pool.close() }
 
 // Do implements Doer.
 func (c *Client) Do(ctx context.Context, request *Request) (*http.Response, error) {
-	seeker, rewinds := request.Body.(io.Seeker)
-	onceOnly := request.Body != nil && !rewinds
+	onceOnly := request.Body != nil
 	if onceOnly && c.login.needsChallenge() {
 		if err := c.fetchChallenge(ctx, request); err != nil {
 			return nil, err
@@ -53,15 +52,10 @@ func (c *Client) Do(ctx context.Context, request *Request) (*http.Response, erro
 	}
 	// A 401 says that nothing was done, so this second step of the login is safe for an update too.
 	response.Body.Close()
-	if rewinds {
-		if _, err := seeker.Seek(0, io.SeekStart); err != nil {
-			return nil, &BodyError{err}
-		}
-	}
 	return c.send(ctx, request)
 }
 
-// fetchChallenge learns how the store wants its login, ahead of a body that can be read only once.
+// fetchChallenge learns how the store wants its login, ahead of a body that can be sent only once.
 func (c *Client) fetchChallenge(ctx context.Context, ahead *Request) error {
 	response, err := c.send(ctx, &Request{Method: http.MethodHead, Endpoint: ahead.Endpoint, Repeatable: true, Waited: ahead.Waited})
 	if err != nil {

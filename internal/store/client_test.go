@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -86,6 +85,13 @@ func mustFetch(t *testing.T, client Doer, request *Request, wantStatus int, want
 
 func answerOK(w http.ResponseWriter, _ *http.Request) { io.WriteString(w, "ok") }
 
+func from(source io.Reader) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.Copy(w, source)
+		return err
+	}
+}
+
 func hangUp(w http.ResponseWriter) {
 	conn, _, _ := http.NewResponseController(w).Hijack()
 	conn.Close()
@@ -118,7 +124,9 @@ func TestConnectionsAreReused(t *testing.T) {
 }
 
 func TestHalfReadAnswerDoesNotReachTheNextCaller(t *testing.T) {
-	store := newFake(t, func(w http.ResponseWriter, r *http.Request) { io.WriteString(w, strings.Repeat(r.FormValue("query"), 9000)) })
+	store := newFake(t, func(w http.ResponseWriter, r *http.Request) {
+		io.WriteString(w, strings.Repeat(r.FormValue("query"), 9000))
+	})
 	client := newTestClient(t, Options{})
 	response, err := client.Do(t.Context(), store.query())
 	if err != nil {
@@ -231,8 +239,8 @@ func TestFailedBodyNeverArrivesWhole(t *testing.T) {
 	failure := errors.New("refused at the very end")
 	for name, source := range map[string]io.Reader{
 		"error after the last byte": io.MultiReader(strings.NewReader(text), iotest.ErrReader(failure)),
-		"too short":                 io.MultiReader(strings.NewReader(text[1:])),
-		"too long":                  io.MultiReader(strings.NewReader(text + "x")),
+		"too short":                 strings.NewReader(text[1:]),
+		"too long":                  io.MultiReader(strings.NewReader(text), strings.NewReader("x")),
 	} {
 		t.Run(name, func(t *testing.T) {
 			outcome := make(chan error, 1)
@@ -240,7 +248,7 @@ func TestFailedBodyNeverArrivesWhole(t *testing.T) {
 				_, err := io.Copy(io.Discard, r.Body)
 				outcome <- err
 			})
-			_, _, err := fetch(t.Context(), newTestClient(t, Options{}), &Request{Method: "PUT", Endpoint: store.endpoint, Body: source, Length: int64(len(text))})
+			_, _, err := fetch(t.Context(), newTestClient(t, Options{}), &Request{Method: "PUT", Endpoint: store.endpoint, Body: from(source), Length: int64(len(text))})
 			if _, ok := errors.AsType[*BodyError](err); !ok {
 				t.Errorf("got %v", err)
 			}
@@ -252,7 +260,9 @@ func TestFailedBodyNeverArrivesWhole(t *testing.T) {
 }
 
 func TestRedirectIsNotFollowed(t *testing.T) {
-	store := newFake(t, func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, "/other", http.StatusTemporaryRedirect) })
+	store := newFake(t, func(w http.ResponseWriter, r *http.Request) {
+		http.Redirect(w, r, "/other", http.StatusTemporaryRedirect)
+	})
 	mustFetch(t, newTestClient(t, Options{}), store.query(), http.StatusTemporaryRedirect, "")
 }
 
@@ -306,10 +316,9 @@ func TestDigestChallengeLosesNoBody(t *testing.T) {
 		}
 		w.Write(text)
 	})
-	for _, source := range []io.Reader{strings.NewReader("data"), bytes.NewBufferString("data")} {
-		client := newTestClient(t, Options{Username: "gate", Password: "secret"})
-		mustFetch(t, client, &Request{Method: "PUT", Endpoint: store.endpoint, Body: source, Length: 4}, 200, "data")
-	}
+	options := Options{Username: "gate", Password: "secret"}
+	mustFetch(t, newTestClient(t, options), &Request{Method: "PUT", Endpoint: store.endpoint, Body: from(strings.NewReader("data")), Length: 4}, 200, "data")
+	mustFetch(t, newTestClient(t, options), store.update(), 200, "update=CLEAR+ALL")
 }
 
 func TestEndpoints(t *testing.T) {

@@ -31,9 +31,11 @@ type Request struct {
 	// Params are added to the endpoint's query string.
 	Params []Field
 	Header []Field
-	// Form is encoded as it is sent. Without it, Length bytes of Body are sent.
-	Form   []Field
-	Body   io.Reader
+	// Form is encoded as it is sent.
+	Form []Field
+	// Body, in place of Form, writes exactly Length bytes. It is called at most once. If it fails, even after the last
+	// byte, the store is left with a request that is visibly cut short.
+	Body   func(io.Writer) error
 	Length int64
 	// Repeatable marks a request that changes nothing. No other is sent again after a connection has failed.
 	Repeatable bool
@@ -44,12 +46,12 @@ type Request struct {
 // ErrTimeout means that the store took longer than Options.Timeout.
 var ErrTimeout = errors.New("the store took too long")
 
-// BodyError is a failure to read Request.Body. The store is left with a request that is visibly cut short.
+// BodyError is a failure of Request.Body itself, rather than of the store.
 type BodyError struct{ Err error }
 
 func (e *BodyError) Error() string { return "reading the request's body: " + e.Err.Error() }
 
-// Unwrap returns the reader's own error.
+// Unwrap returns the body's own error.
 func (e *BodyError) Unwrap() error { return e.Err }
 
 // Endpoint is a store's URL, taken apart once.

@@ -59,30 +59,38 @@ func writeLength(out *bufio.Writer, length int64) {
 	writeStrings(out, "\r\n\r\n")
 }
 
-// writeBody holds the last bytes back until the source has ended cleanly. A source that checks what it passes can
-// thus fail at its very end, and the store still never sees a whole request.
-func writeBody(out *bufio.Writer, source io.Reader, length int64) error {
-	buffer := make([]byte, 32<<10)
-	for {
-		n, err := io.ReadAtLeast(source, buffer, 1)
-		length -= int64(n)
-		if err == nil && length == 0 {
-			if _, err = io.ReadFull(source, make([]byte, 1)); err == nil {
-				length--
-			}
-		}
-		switch {
-		case length < 0:
-			return &BodyError{errors.New("the body is longer than declared")}
-		case errors.Is(err, io.EOF) && length > 0:
-			return &BodyError{io.ErrUnexpectedEOF}
-		case err != nil && !errors.Is(err, io.EOF):
-			return &BodyError{err}
-		}
-		if _, err := out.Write(buffer[:n]); err != nil || length == 0 {
-			return err
-		}
+func writeBody(out *bufio.Writer, body func(io.Writer) error, length int64) error {
+	writer := &holdingWriter{out: out, left: length}
+	err := body(writer)
+	if err == nil && writer.left > 0 {
+		err = io.ErrUnexpectedEOF
 	}
+	if err != nil {
+		return &BodyError{err}
+	}
+	_, err = out.Write(writer.last)
+	return err
+}
+
+// holdingWriter keeps a body's last byte back, so that a check which fails at the very end still stops the request.
+type holdingWriter struct {
+	out  io.Writer
+	left int64
+	last []byte
+}
+
+func (w *holdingWriter) Write(p []byte) (int, error) {
+	if int64(len(p)) > w.left {
+		return 0, errors.New("the body is longer than declared")
+	}
+	passed := p
+	if w.left -= int64(len(p)); w.left == 0 && len(p) > 0 {
+		passed, w.last = p[:len(p)-1], []byte{p[len(p)-1]}
+	}
+	if n, err := w.out.Write(passed); err != nil {
+		return n, err
+	}
+	return len(p), nil
 }
 
 // formWidth is how many bytes each byte takes in a form.

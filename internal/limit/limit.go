@@ -1,0 +1,48 @@
+// Package limit bounds what one request, one user and all requests together may take.
+package limit
+
+import (
+	"fmt"
+	"time"
+)
+
+// Limit is one bound, with the name under which an operator can change it.
+type Limit[T int | int64 | time.Duration] struct {
+	Max T
+	Key string
+}
+
+// String describes the limit for the end of a refusal. Sizes are the int64 limits.
+func (l Limit[T]) String() string {
+	if size, ok := any(l.Max).(int64); ok {
+		return l.Key + " = " + formatSize(size)
+	}
+	return fmt.Sprintf("%s = %v", l.Key, l.Max)
+}
+
+func formatSize(bytes int64) string {
+	unit := ""
+	for _, larger := range []string{"KiB", "MiB", "GiB"} {
+		if bytes == 0 || bytes%1024 != 0 {
+			break
+		}
+		bytes, unit = bytes/1024, larger
+	}
+	return fmt.Sprint(bytes, unit)
+}
+
+// Limits are all the bounds of the gateway.
+type Limits struct {
+	// The sizes of one request. Texts and uploads are measured once decoded.
+	Header, Query, Update, Upload Limit[int64]
+	// RewrittenQuery and RewrittenUpdate are the sizes of the text that the store gets.
+	RewrittenQuery, RewrittenUpdate Limit[int64]
+	// Nesting counts brackets within brackets, and Copies the patterns that one request is unrolled into.
+	Nesting, Copies Limit[int]
+	// ClientTime is how long a client may stall, and StoreTime how long the store may take for one request.
+	ClientTime, StoreTime Limit[time.Duration]
+	// UserRequests and DatabaseRequests count requests at once. UserRate counts them a second, and zero means any number.
+	UserRequests, DatabaseRequests, UserRate Limit[int]
+	// Memory and Spool are the bytes that all requests together keep in memory and on disk.
+	Memory, Spool Limit[int64]
+}
