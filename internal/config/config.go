@@ -13,6 +13,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"sparqlgate/internal/audit"
 )
 
 // Config is everything that the properties say, with one field for each area.
@@ -28,7 +30,7 @@ type Config struct {
 	TLS       TLS
 	Peers     Peers
 	Policy    Policy
-	Audit     Audit
+	Audit     audit.Options
 	Metrics   Metrics
 
 	Warnings   []string   // settings that work but are probably not what was meant

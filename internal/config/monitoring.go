@@ -4,15 +4,17 @@ import (
 	"fmt"
 	"net"
 	"strconv"
+
+	"sparqlgate/internal/audit"
 )
 
-// Audit holds the settings of the audit log.
-type Audit struct {
-	File string
-}
-
-func readAudit(s *source) Audit {
-	return Audit{File: s.Path("audit.file", "File that the audit log is appended to. Without it the log goes to standard output")}
+func readAudit(s *source) audit.Options {
+	return audit.Options{
+		File:      s.Path("audit.file", "File that the audit log is appended to. Without it the log goes to standard output"),
+		QueryText: s.Bool("audit.query.text", false, "Record the first 64 KiB of each query and update, besides its hash"),
+		StopOnFailure: s.Choice("audit.on.failure", "continue",
+			"While the audit log cannot be written: `continue` serving, or `stop` and answer 503", "continue", "stop") == "stop",
+	}
 }
 
 // Metrics holds the settings of the Prometheus endpoint.

@@ -1,0 +1,164 @@
+package audit
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"net/netip"
+	"strconv"
+	"time"
+	"unicode/utf8"
+	"unsafe"
+)
+
+// A client chooses most texts of a record, so their length is bounded.
+const (
+	maxText  = 2 << 10
+	maxQuery = 64 << 10
+	cutMark  = "…"
+)
+
+// Decision is what the gateway made of a request.
+type Decision string
+
+// The decisions. A request that the store then fails was still allowed.
+const (
+	Allow Decision = "allow"
+	Deny  Decision = "deny"  // for want of a login or a permission
+	Error Decision = "error" // malformed, past a limit, or undecided because a dependency is down
+)
+
+// Record describes one request. Empty fields are left out of its line.
+type Record struct {
+	Time          time.Time // when the request arrived
+	RequestID     string
+	TraceID       string // from the W3C traceparent header
+	Client        netip.Addr
+	User          string
+	Realm         string
+	ActingAs      string
+	Method        string
+	Route         string
+	Database      string
+	Decision      Decision
+	Reason        string
+	GraphsWritten []string
+	GraphsRefused []string
+	Status        int
+	Duration      time.Duration
+	Query         string // the query or update as the client sent it
+}
+
+// Change describes one change of the policy.
+type Change struct {
+	RequestID string
+	Client    netip.Addr
+	User      string // who made it; "" for an edit of the policy file
+	ActingAs  string
+	Source    string // "api" or "file"
+	Summary   string // such as "grant read db:myDb to role modelers"; never a password or its hash
+}
+
+// line is a JSON object in the making. It is written by hand because every request makes one.
+type line []byte
+
+func newLine(buffer []byte, at time.Time, event string) line {
+	buffer = append(buffer, `{"time":"`...)
+	buffer = at.UTC().AppendFormat(buffer, time.RFC3339Nano)
+	return append(line(buffer), '"').text("event", event)
+}
+
+func (r *Record) line(buffer []byte, withQuery bool) line {
+	l := newLine(buffer, r.Time, "request").
+		text("request_id", r.RequestID).text("trace_id", r.TraceID).client(r.Client).
+		text("user", r.User).text("realm", r.Realm).text("acting_as", r.ActingAs).
+		text("method", r.Method).text("route", r.Route).text("database", r.Database).
+		text("decision", string(r.Decision)).text("reason", r.Reason).
+		list("graphs_written", r.GraphsWritten).list("graphs_refused", r.GraphsRefused)
+	l = strconv.AppendInt(l.key("status"), int64(r.Status), 10)
+	l = strconv.AppendFloat(l.key("duration_ms"), float64(r.Duration.Microseconds())/1000, 'f', -1, 64)
+	if r.Query != "" {
+		// The hash only reads, and a copy of a large update would double its memory.
+		sum := sha256.Sum256(unsafe.Slice(unsafe.StringData(r.Query), len(r.Query)))
+		l = append(hex.AppendEncode(append(l.key("query_sha256"), '"'), sum[:]), '"')
+		if withQuery {
+			l = l.key("query").quoted(r.Query, maxQuery)
+		}
+	}
+	return l.end()
+}
+
+func (c *Change) line(buffer []byte) line {
+	return newLine(buffer, time.Now(), "policy").
+		text("request_id", c.RequestID).client(c.Client).text("user", c.User).text("acting_as", c.ActingAs).
+		text("source", c.Source).key("change").quoted(c.Summary, maxQuery).end()
+}
+
+func (l line) key(name string) line {
+	return append(append(append(l, `,"`...), name...), `":`...)
+}
+
+func (l line) end() line {
+	return append(l, "}\n"...)
+}
+
+func (l line) text(name, value string) line {
+	if value == "" {
+		return l
+	}
+	return l.key(name).quoted(value, maxText)
+}
+
+func (l line) client(address netip.Addr) line {
+	if !address.IsValid() {
+		return l
+	}
+	return append(address.WithZone("").AppendTo(append(l.key("client"), '"')), '"')
+}
+
+func (l line) list(name string, values []string) line {
+	if len(values) == 0 {
+		return l
+	}
+	l = append(l.key(name), '[')
+	for _, value := range values {
+		l = append(l.quoted(value, maxText), ',')
+	}
+	l[len(l)-1] = ']'
+	return l
+}
+
+// quoted appends a JSON string. Whatever a terminal or a log reader could take for a control is escaped.
+func (l line) quoted(text string, limit int) line {
+	const digits = "0123456789abcdef"
+	text, mark := cut(text, limit)
+	l = append(l, '"')
+	plain := 0 // where the bytes not yet appended begin
+	for i, r := range text {
+		switch {
+		case r == '"' || r == '\\':
+			l = append(append(l, text[plain:i]...), '\\', byte(r))
+		case r >= ' ' && r < 0x7f:
+			continue
+		case r == '\n':
+			l = append(append(l, text[plain:i]...), `\n`...)
+		case r < 0xa0, r >= 0x2028 && r <= 0x202e, r >= 0x2066 && r <= 0x2069, r == utf8.RuneError:
+			l = append(append(l, text[plain:i]...), '\\', 'u', digits[r>>12], digits[r>>8&15], digits[r>>4&15], digits[r&15])
+		default:
+			continue
+		}
+		_, size := utf8.DecodeRuneInString(text[i:])
+		plain = i + size
+	}
+	return append(append(append(l, text[plain:]...), mark...), '"')
+}
+
+// cut shortens text to at most limit bytes, between characters. The mark is empty if nothing was cut.
+func cut(text string, limit int) (kept, mark string) {
+	if len(text) <= limit {
+		return text, ""
+	}
+	for back := 0; back < utf8.UTFMax && !utf8.RuneStart(text[limit]); back++ {
+		limit--
+	}
+	return text[:limit], cutMark
+}
