@@ -19,7 +19,7 @@ const (
 	UnsupportedFormat
 	// TooDeep text nests beyond Options.MaxNesting.
 	TooDeep
-	// TooLarge text grows beyond Options.MaxOutput.
+	// TooLarge text grows beyond Options.MaxGrowth.
 	TooLarge
 	// TooManyCopies means a pattern would be repeated beyond Options.MaxCopies.
 	TooManyCopies

@@ -17,8 +17,8 @@ type Options struct {
 	AllowServices, AllowLoads, AllowFunctions []string
 	// MaxNesting caps brackets within brackets. Zero means 200.
 	MaxNesting int
-	// MaxOutput caps the bytes of a rewritten request. Zero means 128 MiB.
-	MaxOutput int
+	// MaxGrowth caps how many bytes longer than the original a rewritten request may be. Zero means 16 MiB.
+	MaxGrowth int
 	// MaxCopies caps how many copies of patterns one request is unrolled into. Zero means 256.
 	MaxCopies int
 }
