@@ -1,0 +1,91 @@
+// Package database joins what the gateway knows of one database: where its store is, and how to rewrite for it.
+package database
+
+import (
+	"cmp"
+	"strings"
+	"time"
+	"unicode"
+
+	"sparqlgate/internal/limit"
+	"sparqlgate/internal/store"
+	"sparqlgate/rewrite"
+)
+
+const maxNameLength = 128
+
+// Reserved reports whether name, in any letter case, is the first segment of the gateway's own routes.
+func Reserved(name string) bool { return strings.EqualFold(name, "admin") }
+
+// ValidName reports whether name can be a database's. Such a name means the same in any server's path.
+func ValidName(name string) bool {
+	return name != "" && len(name) <= maxNameLength && name[0] != '.' && !Reserved(name) &&
+		!strings.ContainsFunc(name, func(r rune) bool {
+			return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '-' && r != '.'
+		})
+}
+
+// Endpoints are a store's URLs. Update and Store, which is for the Graph Store Protocol, may be nil.
+type Endpoints struct{ Query, Update, Store *store.Endpoint }
+
+// Options describe a database, or all those of an upstream server.
+type Options struct {
+	Rewrite rewrite.Options
+	// GraphSecurity confines callers to their graphs. Without it, a right on the database covers all of them.
+	GraphSecurity bool
+	// KeepGraphs is how long the list of the store's graphs is kept.
+	KeepGraphs time.Duration
+	Client     store.Options
+}
+
+// Database is a store as the gateway serves it.
+type Database struct {
+	Name string
+	// Profile names the kind of store.
+	Profile string
+	// Configured is false for a name that only an upstream server may know.
+	Configured    bool
+	GraphSecurity bool
+	Endpoints
+	Client store.Doer
+	Graphs *store.GraphList
+	// Queries and Updates differ only in how large a text they let grow.
+	Queries, Updates *rewrite.Rewriter
+}
+
+// backend is what the databases of one server share.
+type backend struct {
+	options          Options
+	client           *store.Client
+	queries, updates *rewrite.Rewriter
+}
+
+func newBackend(options Options, limits *limit.Limits) (*backend, error) {
+	rewriting := options.Rewrite
+	rewriting.MaxNesting, rewriting.MaxCopies = limits.Nesting.Max, limits.Copies.Max
+	rewriting.MaxOutput = int(limits.RewrittenQuery.Max)
+	queries, err := rewrite.New(rewriting)
+	if err != nil {
+		return nil, err
+	}
+	rewriting.MaxOutput = int(limits.RewrittenUpdate.Max)
+	updates, err := rewrite.New(rewriting)
+	if err != nil {
+		return nil, err
+	}
+	options.Client.Timeout = limits.StoreTime.Max
+	return &backend{options, store.NewClient(options.Client), queries, updates}, nil
+}
+
+func (b *backend) database(name string, endpoints Endpoints) *Database {
+	return &Database{
+		Name:          name,
+		Profile:       cmp.Or(b.options.Rewrite.Profile, "generic"),
+		GraphSecurity: b.options.GraphSecurity,
+		Endpoints:     endpoints,
+		Client:        b.client,
+		Graphs:        store.NewGraphList(b.client, endpoints.Query, b.options.KeepGraphs),
+		Queries:       b.queries,
+		Updates:       b.updates,
+	}
+}

@@ -1,0 +1,125 @@
+package route
+
+import (
+	"encoding/json"
+	"net/http"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+
+	"sparqlgate/authn"
+	"sparqlgate/internal/limit"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+)
+
+// Call is one request on its way through the gateway.
+type Call struct {
+	W http.ResponseWriter
+	R *http.Request
+	// Started is when the request arrived, and Client where it came from, as far as trusted proxies tell.
+	Started time.Time
+	Client  netip.Addr
+	// ID is the request's id in the logs.
+	ID string
+
+	Route *Route
+	// Segments are the decoded parts of the path. A request that goes on is built from them, never from R.URL.
+	Segments []string
+
+	// Credentials are what the caller logged in with, and Actor is the name that they proved.
+	Credentials authn.Credentials
+	Actor       string
+	// Identity and Subject are whose rights count: the actor's, or under SD-Run-As the target's.
+	Identity      authn.Identity
+	Subject       policy.Subject
+	Impersonating bool
+	Snapshot      *policy.Snapshot
+	// CrossSite marks a request from a web page that may read but must change nothing.
+	CrossSite bool
+
+	Limits *limit.Limits
+	Usage  *limit.Usage
+	// StoreTime is the time spent waiting for a store.
+	StoreTime time.Duration
+
+	// Granted is the last decision that Require found in the caller's favour.
+	Granted policy.Decision
+
+	pattern      []segment
+	segmentSpace [4]string
+	body         clientBody
+	held         int64
+}
+
+// Value returns the decoded value of a wildcard in the route's path, or "" if there is none of that name.
+func (c *Call) Value(name string) string {
+	for i, segment := range c.pattern {
+		switch {
+		case segment.kind == literal || segment.text != name:
+		case segment.kind == anyRest:
+			return strings.Join(c.Segments[i:], "/")
+		default:
+			return c.Segments[i]
+		}
+	}
+	return ""
+}
+
+// Require returns a 403 unless the caller may do the action on the resource.
+func (c *Call) Require(action policy.Action, resource policy.Resource) error {
+	decision := c.Subject.Decide(action, resource)
+	if !decision.Allowed {
+		return apierror.Forbidden("%s", decision.Reason())
+	}
+	c.Granted = decision
+	return nil
+}
+
+// RequireSuperuser returns a 403 unless the caller is a superuser.
+func (c *Call) RequireSuperuser() error {
+	if !c.Subject.Superuser() {
+		return apierror.Forbidden("Only a superuser may do this, and %s is not one", c.Subject.Name())
+	}
+	return nil
+}
+
+// maxJSON is far above any request of the API.
+var maxJSON = limit.Limit[int64]{Max: 1 << 20, Key: "the size of a JSON body"}
+
+// ReadJSON decodes the body into value, whatever its Content-Type says: stardog.js sends some JSON unlabelled.
+func (c *Call) ReadJSON(value any) error {
+	body, err := c.ReadBody(maxJSON, maxJSON.Max)
+	if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(body, value); err != nil {
+		return apierror.New(http.StatusBadRequest, apierror.BadJSON, "The body is not the JSON that this route takes: %v", err)
+	}
+	return nil
+}
+
+// JSON answers with a value.
+func (c *Call) JSON(status int, value any) error {
+	body, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return c.Text(status, "application/json", string(body))
+}
+
+// Text answers with a body of the given media type.
+func (c *Call) Text(status int, mediaType, body string) error {
+	c.W.Header().Set("Content-Type", mediaType)
+	c.W.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	c.W.WriteHeader(status)
+	_, _ = c.W.Write([]byte(body)) // a client that has left cannot be told
+	return nil
+}
+
+// Status answers without a body.
+func (c *Call) Status(status int) error {
+	c.W.WriteHeader(status)
+	return nil
+}
