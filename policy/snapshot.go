@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"time"
 )
 
 // A User is an account. A snapshot shares its slices with whoever reads or
@@ -13,6 +14,7 @@ type User struct {
 	PasswordHash string // empty for somebody who logs in elsewhere
 	Superuser    bool
 	Disabled     bool
+	LastDisabled time.Time // logins from before this moment stay ended
 	Roles        []string
 	Permissions  []Permission
 	Declared     bool // set by the snapshot: the entry is declared, and so read-only

@@ -1,0 +1,168 @@
+// Package live keeps the current policy in memory, in step with the policy
+// file and the policy store.
+package live
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"sparqlgate/policy"
+	"sparqlgate/policy/sqlstore"
+)
+
+// ErrUnavailable matches the errors that an outage of the policy store causes.
+var ErrUnavailable = errors.New("the policy store is unavailable")
+
+// Options say where the policy comes from.
+type Options struct {
+	File  string // the policy file, or ""
+	Store string // a PostgreSQL URL, the path of a SQLite file, or "" for none
+
+	// MaxAge is how long the stored policy stays in force while the store cannot confirm it.
+	MaxAge time.Duration
+
+	// AdminPassword is the first password of admin. Without it a new store gets
+	// a generated one, which is passed to ShowPassword and kept nowhere.
+	AdminPassword string
+	ShowPassword  func(password string)
+
+	// Reloaded, if set, learns the outcome of each reload of the file.
+	Reloaded func(error)
+
+	Decisions policy.Options
+}
+
+// A Policy is the policy in force. It is safe for concurrent use.
+type Policy struct {
+	options Options
+	log     *slog.Logger
+	store   *sqlstore.Store // nil for none
+
+	current    atomic.Pointer[policy.Snapshot]
+	changed atomic.Int64 // when current was replaced, in Unix nanoseconds
+	publishing sync.Mutex // held to replace current, and never while waiting for the store
+
+	fileLoaded bool
+	fileText   *string // what the file last held, or nil if that was not a good policy
+
+	turn     chan struct{} // holds a token while somebody moves revision
+	revision atomic.Pointer[sqlstore.Revision]
+
+	opened    time.Time
+	confirmed atomic.Int64 // when the store last agreed with revision, as time since opened
+}
+
+// A SourceError is a problem with the policy file, or else with the store.
+type SourceError struct {
+	InFile bool
+	Err    error
+}
+
+func (e *SourceError) Error() string { return e.Err.Error() }
+func (e *SourceError) Unwrap() error { return e.Err }
+
+// Open reads the policy. It creates the store if need be, with the user admin
+// and the role reader. Call [Policy.Follow] to keep it current.
+func Open(ctx context.Context, options Options, log *slog.Logger) (*Policy, error) {
+	return open(ctx, options, log, (*Policy).openStore)
+}
+
+// Load reads the policy once, and creates and changes nothing. A store that
+// does not exist yet counts as a new one, except that admin has no password.
+func Load(ctx context.Context, options Options, log *slog.Logger) (*policy.Snapshot, error) {
+	p, err := open(ctx, options, log, (*Policy).readStore)
+	if err != nil {
+		return nil, err
+	}
+	return p.current.Load(), p.Close()
+}
+
+func open(ctx context.Context, options Options, log *slog.Logger, openStore func(*Policy, context.Context) error) (*Policy, error) {
+	p := &Policy{options: options, log: log, turn: make(chan struct{}, 1), opened: time.Now()}
+	p.current.Store(policy.New(options.Decisions))
+	p.revision.Store(&sqlstore.Revision{})
+	if options.File != "" {
+		if _, err := p.loadFile(); err != nil {
+			return nil, &SourceError{InFile: true, Err: err}
+		}
+	}
+	if options.Store == "" {
+		openStore = (*Policy).standInForStore
+	}
+	if err := openStore(p, ctx); err != nil {
+		_ = p.Close()
+		return nil, &SourceError{Err: err}
+	}
+	p.changed.Store(time.Now().UnixNano())
+	p.warnOfHidden()
+	return p, nil
+}
+
+// Close ends the connection to the store.
+func (p *Policy) Close() error {
+	if p.store == nil {
+		return nil
+	}
+	return p.store.Close()
+}
+
+// Follow blocks until ctx ends, and takes in each change of the file and the store.
+func (p *Policy) Follow(ctx context.Context) {
+	var followers sync.WaitGroup
+	if p.options.File != "" {
+		followers.Go(func() { p.followFile(ctx) })
+	}
+	if p.store != nil {
+		followers.Go(func() { p.followStore(ctx) })
+	}
+	followers.Wait()
+}
+
+// Snapshot returns the policy in force, and never waits. It fails when the
+// store has not confirmed that policy for longer than MaxAge.
+func (p *Policy) Snapshot() (*policy.Snapshot, error) {
+	if age := p.age(); age > p.options.MaxAge {
+		return nil, fmt.Errorf("%w: it has not confirmed the policy for %s; try again when it is back", ErrUnavailable, age.Round(time.Second))
+	}
+	return p.current.Load(), nil
+}
+
+// age returns how long ago the store last confirmed the policy, or 0 without a store.
+func (p *Policy) age() time.Duration {
+	if p.store == nil {
+		return 0
+	}
+	return time.Since(p.opened) - time.Duration(p.confirmed.Load())
+}
+
+// Changed returns when the policy in force last changed.
+func (p *Policy) Changed() time.Time { return time.Unix(0, p.changed.Load()) }
+
+// Editable reports whether there is a store to take changes.
+func (p *Policy) Editable() bool { return p.store != nil }
+
+func (p *Policy) publish(edit func(*policy.Snapshot) *policy.Snapshot) *policy.Snapshot {
+	p.publishing.Lock()
+	defer p.publishing.Unlock()
+	next := edit(p.current.Load())
+	p.current.Store(next)
+	p.changed.Store(time.Now().UnixNano())
+	return next
+}
+
+// noteDisabling sets LastDisabled in users that are about to replace those of a snapshot.
+func noteDisabling(before *policy.Snapshot, users []policy.User) {
+	for i, u := range users {
+		old, _ := before.User(u.Name)
+		if u.Disabled && !old.Disabled {
+			users[i].LastDisabled = time.Now().Truncate(time.Microsecond)
+		} else if old.LastDisabled.After(u.LastDisabled) {
+			users[i].LastDisabled = old.LastDisabled
+		}
+	}
+}

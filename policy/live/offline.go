@@ -1,0 +1,120 @@
+package live
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"io"
+	"log/slog"
+	"slices"
+
+	"sparqlgate/internal/password"
+	"sparqlgate/policy"
+	"sparqlgate/policy/policyfile"
+)
+
+// The functions of this file work on the store directly, for whoever can read
+// the gateway's configuration. Running gateways follow within a second.
+
+// Export writes the stored entries in the policy file's format, password hashes included.
+func Export(ctx context.Context, options Options, log *slog.Logger, w io.Writer) error {
+	if options.Store == "" {
+		return ErrNoStore
+	}
+	p, err := open(ctx, options, log, (*Policy).readExistingStore)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+	snapshot := p.current.Load()
+	entries := snapshot.Stored()
+	for i, u := range entries.Users {
+		// A role that has left the policy file would make the export unreadable.
+		entries.Users[i].Roles = slices.DeleteFunc(slices.Clone(u.Roles), func(name string) bool {
+			_, exists := snapshot.Role(name)
+			return !exists
+		})
+	}
+	return policyfile.Write(w, entries)
+}
+
+// Import stores the entries of a text in the policy file's format, all or
+// none, and returns them. Each replaces the stored entry of its name. With
+// replace, all other stored entries are removed. name is for error messages.
+func Import(ctx context.Context, options Options, log *slog.Logger, name, text string, replace bool) (policy.Entries, error) {
+	var imported policy.Entries
+	decide := func(s *policy.Snapshot) (policy.Change, error) {
+		change, err := importing(s, name, text, replace)
+		imported = change.Put
+		return change, err
+	}
+	// A first pass, so that a text with a mistake does not leave a new store behind.
+	preview, err := Load(ctx, options, log)
+	if err == nil {
+		_, err = decide(preview)
+	}
+	if err != nil {
+		return policy.Entries{}, err
+	}
+	if slices.ContainsFunc(imported.Users, func(u policy.User) bool { return u.Name == Admin }) || replace {
+		options.ShowPassword = nil // a new store's admin is replaced at once
+	}
+	return imported, changeOffline(ctx, options, decide)
+}
+
+func importing(s *policy.Snapshot, name, text string, replace bool) (policy.Change, error) {
+	var change policy.Change
+	if replace {
+		stored := s.Stored()
+		for _, u := range stored.Users {
+			change.DeleteUsers = append(change.DeleteUsers, u.Name)
+		}
+		for _, role := range stored.Roles {
+			change.DeleteRoles = append(change.DeleteRoles, role.Name)
+		}
+	}
+	var otherRoles []string
+	for _, role := range s.Apply(change).Roles() {
+		otherRoles = append(otherRoles, role.Name)
+	}
+	var err error
+	if change.Put, err = policyfile.Parse(name, text, otherRoles); err != nil {
+		return policy.Change{}, err
+	}
+	if s.HasSuperuser() && !s.Apply(change).HasSuperuser() {
+		return policy.Change{}, errors.New("importing " + name + " would leave no enabled superuser; give one of its users superuser: true")
+	}
+	return change, nil
+}
+
+// ResetAdmin makes admin an enabled superuser with the given password, or with
+// a generated one if that is empty. It returns the password.
+func ResetAdmin(ctx context.Context, options Options, plain string) (string, error) {
+	if plain == "" {
+		plain = rand.Text()
+	}
+	hash, err := password.Hash(plain)
+	if err != nil {
+		return "", err
+	}
+	options.ShowPassword = nil
+	return plain, changeOffline(ctx, options, func(s *policy.Snapshot) (policy.Change, error) {
+		admin, exists := s.User(Admin)
+		if admin.Declared {
+			return policy.Change{}, errors.New("the policy file declares admin; put a hash from `sparqlgate user hash` there")
+		}
+		if !exists {
+			admin = policy.Account(Admin, hash, true)
+		}
+		admin.PasswordHash, admin.Superuser, admin.Disabled = hash, true, false
+		return policy.Change{Put: policy.Entries{Users: []policy.User{admin}}}, nil
+	})
+}
+
+func changeOffline(ctx context.Context, options Options, decide func(*policy.Snapshot) (policy.Change, error)) error {
+	p, err := Open(ctx, options, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	return errors.Join(p.Change(ctx, decide), p.Close())
+}

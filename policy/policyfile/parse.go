@@ -1,0 +1,186 @@
+// Package policyfile reads and writes the policy as YAML, and so reads JSON too.
+package policyfile
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"sparqlgate/internal/password"
+	"sparqlgate/policy"
+)
+
+// maxProblems keeps one mistake, repeated for every user, from flooding a log.
+const maxProblems = 20
+
+// Parse reads a policy. Its users may have only the roles that it declares
+// itself and those in otherRoles. The error lists every problem, one a line,
+// each beginning with name and the line's number.
+func Parse(name, text string, otherRoles []string) (policy.Entries, error) {
+	p := parser{name: name, knownRoles: map[string]bool{}}
+	for _, role := range otherRoles {
+		p.knownRoles[role] = true
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(respellJSON(text)))
+	var document, second yaml.Node
+	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		return policy.Entries{}, nil
+	} else if err != nil {
+		return policy.Entries{}, syntaxError(name, err)
+	}
+	if err := decoder.Decode(&second); err == nil {
+		p.fail(&second, "a second YAML document begins here; remove the --- and join the two")
+	} else if !errors.Is(err, io.EOF) {
+		return policy.Entries{}, syntaxError(name, err)
+	}
+	entries := p.entries(document.Content[0])
+	if len(p.problems) > maxProblems {
+		p.problems = append(p.problems[:maxProblems], fmt.Errorf("%s: and %d more problems", name, len(p.problems)-maxProblems))
+	}
+	if err := errors.Join(p.problems...); err != nil {
+		return policy.Entries{}, err
+	}
+	return entries, nil
+}
+
+var jsonString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
+
+// respellJSON rewrites the escapes that JSON has and the YAML library lacks:
+// \/ and surrogate pairs. Lines keep their numbers.
+func respellJSON(text string) string {
+	if !strings.Contains(text, `\/`) && !strings.Contains(text, `\u`) || !json.Valid([]byte(text)) {
+		return text
+	}
+	return jsonString.ReplaceAllStringFunc(text, func(literal string) string {
+		var value string
+		if json.Unmarshal([]byte(literal), &value) != nil {
+			return literal
+		}
+		return strconv.Quote(value)
+	})
+}
+
+var yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+func syntaxError(name string, err error) error {
+	cause := err.Error()
+	if match := yamlLine.FindStringSubmatch(cause); match != nil {
+		cause = cause[len(match[0]):]
+		if match[1] != "" {
+			name += ":" + match[1]
+		}
+	}
+	remedy := "check the indentation (spaces, not tabs), the quotes and the brackets from here on"
+	if strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal") {
+		remedy = `inside double quotes write \\ for a backslash, or use single quotes`
+	}
+	return fmt.Errorf("%s: not valid YAML: %s; %s", name, cause, remedy)
+}
+
+type parser struct {
+	name       string
+	knownRoles map[string]bool
+	problems   []error
+}
+
+func (p *parser) fail(at *yaml.Node, format string, args ...any) {
+	p.problems = append(p.problems, fmt.Errorf("%s:%d: %s", p.name, at.Line, fmt.Sprintf(format, args...)))
+}
+
+func (p *parser) entries(root *yaml.Node) policy.Entries {
+	var entries policy.Entries
+	var users []field
+	for _, section := range p.fields(root, "the policy", "roles: and users:") {
+		switch section.key.Value {
+		case "roles":
+			for _, role := range p.fields(section.value, "roles", "NAME: and a list of permissions") {
+				entries.Roles = append(entries.Roles, p.role(role))
+			}
+		case "users":
+			users = p.fields(section.value, "users", "NAME: and the user's settings")
+		default:
+			p.fail(section.key, "unknown section %q; the sections are roles and users", section.key.Value)
+		}
+	}
+	for _, user := range users { // last, when all roles are known
+		entries.Users = append(entries.Users, p.user(user))
+	}
+	return entries
+}
+
+func (p *parser) role(f field) policy.Role {
+	if err := policy.CheckName(f.key.Value); err != nil {
+		p.fail(f.key, "%v", err)
+	}
+	p.knownRoles[f.key.Value] = true
+	return policy.Role{Name: f.key.Value, Permissions: p.permissions(f.value)}
+}
+
+func (p *parser) user(f field) policy.User {
+	u := policy.User{Name: f.key.Value}
+	const settings = "password, roles, permissions, superuser and enabled"
+	for _, setting := range p.fields(f.value, fmt.Sprintf("user %q", u.Name), "any of "+settings) {
+		switch setting.key.Value {
+		case "password":
+			u.PasswordHash = p.passwordHash(setting)
+		case "roles":
+			u.Roles = p.roleNames(setting.value)
+		case "permissions":
+			u.Permissions = p.permissions(setting.value)
+		case "superuser":
+			u.Superuser = p.boolean(setting)
+		case "enabled":
+			u.Disabled = !p.boolean(setting)
+		default:
+			p.fail(setting.key, "unknown setting %q; a user has %s", setting.key.Value, settings)
+		}
+	}
+	if err := u.Check(); err != nil {
+		p.fail(f.key, "%v", err)
+	}
+	return u
+}
+
+// passwordHash never quotes the value, which may be a password in the clear.
+func (p *parser) passwordHash(f field) string {
+	if f.value.Kind != yaml.ScalarNode || password.CheckHash(f.value.Value) != nil {
+		p.fail(f.key, "the password is not a whole argon2id or bcrypt hash; make one with `sparqlgate user hash`, "+
+			"quote it inside { }, or leave the line out for somebody who logs in elsewhere")
+	}
+	return f.value.Value
+}
+
+func (p *parser) roleNames(list *yaml.Node) []string {
+	var names []string
+	for _, item := range p.items(list, "role names", "modelers") {
+		if !p.knownRoles[item.Value] {
+			p.fail(item, "unknown role %q; declare it under roles: in this file", item.Value)
+		}
+		if !slices.Contains(names, item.Value) {
+			names = append(names, item.Value)
+		}
+	}
+	return names
+}
+
+func (p *parser) permissions(list *yaml.Node) []policy.Permission {
+	var permissions []policy.Permission
+	seen := map[policy.Permission]bool{}
+	for _, item := range p.items(list, "permissions", "read db:myDb") {
+		permission, err := policy.ParsePermission(item.Value)
+		if err != nil {
+			p.fail(item, "%v", err)
+		} else if !seen[permission] {
+			seen[permission] = true
+			permissions = append(permissions, permission)
+		}
+	}
+	return permissions
+}
