@@ -75,6 +75,9 @@ func writeSelfSigned(to Source, hosts []string) error {
 }
 
 func writePEM(path, label string, der []byte, mode fs.FileMode) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
 	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*")
 	if err != nil {
 		return err

@@ -16,9 +16,35 @@ import (
 
 const flushTimeout = 10 * time.Second
 
+// Logins is what a replica remembers about its callers.
+type Logins interface {
+	Forget(user string) // everyone, if user is empty
+	EndSession(user, session string)
+}
+
+// Apply does to this replica's logins what an admitted peer's request asks.
+// It passes nothing on, so replicas that list each other do not loop.
+func Apply(r *http.Request, logins Logins) {
+	params := r.URL.Query()
+	if params.Has("session") {
+		logins.EndSession(params.Get("user"), params.Get("session"))
+	} else {
+		logins.Forget(params.Get("user"))
+	}
+}
+
 // Flush asks every replica to forget the cached logins of user, or everyone's if
 // that is empty. The error names each replica that has not confirmed it.
 func (g *Group) Flush(ctx context.Context, user string) error {
+	return g.tellAll(ctx, url.Values{"user": {user}})
+}
+
+// EndSession tells every replica that user has logged out. The error is like that of Flush.
+func (g *Group) EndSession(ctx context.Context, user, session string) error {
+	return g.tellAll(ctx, url.Values{"user": {user}, "session": {session}})
+}
+
+func (g *Group) tellAll(ctx context.Context, params url.Values) error {
 	if g == nil {
 		return nil
 	}
@@ -31,7 +57,7 @@ func (g *Group) Flush(ctx context.Context, user string) error {
 			return fmt.Errorf("replica %s: %w", peer, err)
 		}
 		return inParallel(addresses, func(address netip.Addr) error {
-			if err := g.flushAt(ctx, peer, address, user); err != nil {
+			if err := g.tell(ctx, peer, address, params); err != nil {
 				return fmt.Errorf("replica %s at %s: %w", peer, address, err)
 			}
 			return nil
@@ -39,15 +65,13 @@ func (g *Group) Flush(ctx context.Context, user string) error {
 	})
 }
 
-func (g *Group) flushAt(ctx context.Context, peer *url.URL, address netip.Addr, user string) error {
+func (g *Group) tell(ctx context.Context, peer *url.URL, address netip.Addr, params url.Values) error {
 	offer, err := g.initiator.Negotiate(ctx, g.initiator.Principal())
 	if err != nil {
 		return err
 	}
 	target := peer.JoinPath(FlushPath)
-	if user != "" {
-		target.RawQuery = url.Values{"user": {user}}.Encode()
-	}
+	target.RawQuery = params.Encode()
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, target.String(), nil)
 	if err != nil {
 		return err

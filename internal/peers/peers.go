@@ -1,4 +1,4 @@
-// Package peers carries a flush of the login cache from one replica to the others.
+// Package peers carries cache flushes and logouts from one replica to the others.
 //
 // All replicas hold the keytab of one principal, and call each other with a
 // ticket from that principal to itself. So no replica needs a service principal
@@ -18,8 +18,8 @@ import (
 	"sparqlgate/authn/kerberos"
 )
 
-// FlushPath is the route on which a replica takes a flush, by POST. The
-// parameter "user" limits it to one user.
+// FlushPath is the route on which a replica hears from the others, by POST. Its
+// handler calls Admit, then Apply, and answers 204.
 const FlushPath = "/admin/peer/flush"
 
 // ErrNotPeer means that the caller proved who they are, but is not a replica.

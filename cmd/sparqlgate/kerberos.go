@@ -1,0 +1,60 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"sparqlgate/authn/kerberos"
+	"sparqlgate/internal/config"
+)
+
+// usedTokens outlives a reload of the configuration, which must not make a token good again.
+var usedTokens = kerberos.NewReplayCache()
+
+// newKerberos returns nil if Kerberos logins are off. The keytab is watched until ctx ends.
+func newKerberos(ctx context.Context, cfg *config.Config, log *slog.Logger) (*kerberos.Acceptor, error) {
+	acceptor, err := loadAcceptor(cfg, log)
+	if acceptor != nil {
+		go acceptor.Watch(ctx)
+	}
+	return acceptor, err
+}
+
+func checkKerberos(cfg *config.Config, log *slog.Logger) error {
+	_, err := loadAcceptor(cfg, log)
+	return err
+}
+
+func loadAcceptor(cfg *config.Config, log *slog.Logger) (*kerberos.Acceptor, error) {
+	options := cfg.Kerberos.Options
+	if options.Keytab == "" {
+		return nil, nil
+	}
+	options.PeerPrincipal, options.Replays = cfg.Peers.Login.Principal, usedTokens
+	acceptor, err := kerberos.NewAcceptor(options, log)
+	return acceptor, blameKerberos(cfg, "krb5", err)
+}
+
+// withKrb5Conf completes the options of one of the gateway's own logins.
+func withKrb5Conf(cfg *config.Config, options kerberos.InitiatorOptions) kerberos.InitiatorOptions {
+	fromEnvironment := append(filepath.SplitList(os.Getenv("KRB5_CONFIG")), "")
+	options.Conf = cmp.Or(cfg.Kerberos.Conf, fromEnvironment[0], "/etc/krb5.conf")
+	return options
+}
+
+// blameKerberos names the key at fault, among those that begin with prefix.
+func blameKerberos(cfg *config.Config, prefix string, err error) error {
+	switch {
+	case errors.Is(err, kerberos.ErrConf):
+		return cfg.Blame("krb5.conf", err)
+	case errors.Is(err, kerberos.ErrAdminPrincipal):
+		return cfg.Blame("krb5.admin.principal", err)
+	case errors.Is(err, kerberos.ErrPrincipal):
+		return cfg.Blame(prefix+".principal", err)
+	}
+	return cfg.Blame(prefix+".keytab", adviseOnFile(err))
+}
