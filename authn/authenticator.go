@@ -10,8 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/sync/singleflight"
-
+	"sparqlgate/authn/internal/flight"
 	"sparqlgate/authn/local"
 )
 
@@ -27,7 +26,7 @@ type Authenticator struct {
 	hashes   *local.Checker
 	logins   *loginCache
 	throttle *throttle
-	inFlight singleflight.Group
+	inFlight flight.Group[*login]
 }
 
 // New returns an Authenticator. It contacts no server.
@@ -152,16 +151,23 @@ func (a *Authenticator) refusalHeader(failure *Error, header http.Header) http.H
 	case !errors.Is(failure, ErrWrong):
 		return header
 	}
-	header = http.Header{}
+	return a.challenges(failure.Realm)
+}
+
+// Challenges returns the headers of a 401 that asks an anonymous caller to log in.
+func (a *Authenticator) Challenges() http.Header { return a.challenges(RealmNone) }
+
+func (a *Authenticator) challenges(failedRealm string) http.Header {
+	header := http.Header{}
 	// Offering Negotiate to a client that has just failed at it would keep it from falling back to a password.
 	passwords := a.options.LocalPasswords || a.options.DirectoryPasswords
-	if a.options.Kerberos != nil && (failure.Realm != RealmKerberos || !passwords) {
+	if a.options.Kerberos != nil && (failedRealm != RealmKerberos || !passwords) {
 		header.Add(challengeHeader, "Negotiate")
 	}
 	if passwords {
 		header.Add(challengeHeader, `Basic realm="sparqlgate", charset="UTF-8"`)
 	}
-	if failure.Realm == RealmToken || failure.Realm == RealmOIDC {
+	if failedRealm == RealmToken || failedRealm == RealmOIDC {
 		header.Add(challengeHeader, `Bearer realm="sparqlgate", error="invalid_token"`)
 	}
 	return header

@@ -6,16 +6,12 @@ import (
 	"errors"
 	"net/netip"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 
 	"sparqlgate/authn/internal/names"
 )
-
-// passwordCheckTime bounds one check, from waiting for a turn to hash to the directory's last answer.
-const passwordCheckTime = 30 * time.Second
 
 // Password logs in with a name and a password from a form. It always asks the realm, never the cache.
 // Its error is always an *Error.
@@ -77,21 +73,9 @@ func (a *Authenticator) checkPassword(ctx context.Context, key loginKey, name, p
 	case password == "":
 		return nil, attribute(Wrong("the password is empty"), RealmNone, name)
 	}
-	outcome := a.inFlight.DoChan(string(key[:]), func() (any, error) {
-		// Others may be waiting for this check, so it outlives the caller who began it.
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), passwordCheckTime)
-		defer cancel()
+	return a.inFlight.Do(ctx, string(key[:]), func(ctx context.Context) (*login, error) {
 		return a.attempt(ctx, key, name, password, client)
 	})
-	select {
-	case <-ctx.Done():
-		return nil, attribute(Unavailable("the caller left: %v", ctx.Err()), RealmNone, name)
-	case result := <-outcome:
-		if result.Err != nil {
-			return nil, result.Err
-		}
-		return result.Val.(*login), nil
-	}
 }
 
 // attempt is one try of a password, under the throttle.

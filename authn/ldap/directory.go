@@ -1,0 +1,138 @@
+package ldap
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"strings"
+	"sync/atomic"
+	"time"
+	"unicode/utf8"
+
+	"sparqlgate/authn"
+	"sparqlgate/authn/internal/flight"
+)
+
+// Directory is an authn.Directory. It is safe for concurrent use, and needs no closing.
+type Directory struct {
+	options         Options
+	log             *slog.Logger
+	searches, binds *pool
+	users           userFinder
+	groups          groupFinder
+	cache           *answerCache
+	lookups         flight.Group[*answer]
+	health          healthCheck
+}
+
+// New returns a Directory. It connects on first use, so a server that is down does not stop the start.
+func New(options Options, log *slog.Logger) (*Directory, error) {
+	if len(options.Servers) == 0 {
+		return nil, errors.New("a directory needs a server")
+	}
+	if len(options.Templates) == 0 && (len(options.SearchBases) == 0 || options.Search.text == "") {
+		return nil, errors.New("a directory needs DN templates, or a search base and a filter")
+	}
+	options.Timeout = cmp.Or(options.Timeout, 5*time.Second)
+	if options.ObserveHealth == nil {
+		options.ObserveHealth = func(bool) {}
+	}
+	cache, err := newAnswerCache(cmp.Or(options.CacheSize, 10_000), options.CacheTime)
+	if err != nil {
+		return nil, err
+	}
+	d := &Directory{options: options, log: log, cache: cache}
+	preferred := new(atomic.Int32)
+	d.searches, d.binds = newPool(&d.options, preferred, log), newPool(&d.options, preferred, log)
+	d.searches.prepare = (*conn).prepareForSearches
+	d.users, d.groups = newUserFinder(&d.options), newGroupFinder(&d.options, log)
+	return d, nil
+}
+
+// Login binds as the one entry that name stands for, and returns that entry with its roles.
+func (d *Directory) Login(ctx context.Context, name, password string) (*authn.Entry, error) {
+	// A bind without a password succeeds on many servers (RFC 4513, section 5.1.2), and some read one only up to a NUL.
+	if strings.TrimSpace(name) == "" || password == "" || strings.ContainsRune(name+password, 0) || !utf8.ValidString(name) {
+		return nil, authn.Wrong("the name or the password is empty, or is not text")
+	}
+	said := &answer{asked: d.cache.now()}
+	var u *user
+	err := d.searches.use(ctx, func(c *conn) (err error) {
+		u, err = d.users.byLogin(ctx, c, name)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if u == nil {
+		return nil, authn.Wrong("the directory has no such user, or hides them from the service account")
+	}
+	err = d.binds.use(ctx, func(c *conn) error { return c.bind(ctx, u.DN, password) })
+	if errors.Is(err, authn.ErrWrong) && u.namesake != "" {
+		return nil, authn.Wrong("%v; %s has the same name under a later template, and cannot log in", err, u.namesake)
+	}
+	if err != nil {
+		return nil, err
+	}
+	err = d.searches.use(ctx, func(c *conn) (err error) {
+		said.entry, err = d.entry(ctx, c, u)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	d.cache.put(u.name, said)
+	return said.entry, nil
+}
+
+// Lookup finds the entry whose name is exactly name, or nil. The entry of a disabled account is an ErrWrong.
+func (d *Directory) Lookup(ctx context.Context, name string, since time.Time) (*authn.Entry, error) {
+	said := d.cache.get(name, since)
+	if said == nil {
+		var err error
+		said, err = d.lookups.Do(ctx, since.String()+name, func(ctx context.Context) (*answer, error) { return d.ask(ctx, name) })
+		if err != nil {
+			return nil, err
+		}
+	}
+	return said.entry, said.refusal
+}
+
+func (d *Directory) ask(ctx context.Context, name string) (*answer, error) {
+	said := &answer{asked: d.cache.now()}
+	err := d.searches.use(ctx, func(c *conn) error {
+		u, err := d.users.byName(ctx, c, name)
+		if err != nil || u == nil {
+			return err
+		}
+		// To a KDC or a certificate authority, HANK need not be hank.
+		if u.name != name {
+			d.log.Warn("a user gets no roles from an entry that spells the name differently", "user", name, "entry", u.DN)
+			return nil
+		}
+		said.entry, err = d.entry(ctx, c, u)
+		return err
+	})
+	if errors.Is(err, authn.ErrWrong) {
+		said.refusal = err
+	} else if err != nil {
+		return nil, err
+	}
+	d.cache.put(name, said)
+	return said, nil
+}
+
+func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, error) {
+	if u.disabled() {
+		return nil, authn.Wrong("%s is disabled in the directory", u.DN)
+	}
+	roles, superuser, err := d.groups.rights(ctx, c, u)
+	if err != nil {
+		return nil, err
+	}
+	return &authn.Entry{Name: u.name, Roles: roles, Superuser: superuser, Version: u.version, HasNamesake: u.namesake != ""}, nil
+}
+
+// Forget ends the cached answers about name in any spelling, or about everyone if name is empty.
+func (d *Directory) Forget(name string) { d.cache.forget(name) }

@@ -1,0 +1,137 @@
+package ldap
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-ldap/ldap/v3"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/time/rate"
+)
+
+const (
+	// memberNames is posixGroup's list of members, which holds names and not DNs.
+	memberNames = "memberUid"
+	// maxNesting is the number of groups that may lie between a user and a mapped group.
+	maxNesting = 10
+	// questionsAtOnce keeps a long list of mappings from costing a round trip each.
+	questionsAtOnce = 8
+)
+
+// group is a DN that the configuration gives a meaning to.
+type group struct {
+	dn        string
+	roles     []string
+	superuser bool
+	missing   rate.Sometimes
+}
+
+// groupFinder asks the server who is a member of what. Comparing DNs is left to it: it knows its schema's
+// matching rules, and no list of members has to be read, however long it is.
+type groupFinder struct {
+	options *Options
+	log     *slog.Logger
+	groups  []*group
+}
+
+func newGroupFinder(options *Options, log *slog.Logger) groupFinder {
+	f := groupFinder{options: options, log: log}
+	byDN := map[string]*group{}
+	groupOf := func(dn string) *group {
+		if byDN[dn] == nil {
+			byDN[dn] = &group{dn: dn, missing: rate.Sometimes{Interval: 10 * time.Minute}}
+			f.groups = append(f.groups, byDN[dn])
+		}
+		return byDN[dn]
+	}
+	for _, role := range slices.Sorted(maps.Keys(options.Roles)) {
+		for _, dn := range options.Roles[role] {
+			g := groupOf(dn)
+			g.roles = append(g.roles, role)
+		}
+	}
+	if options.SuperusersGroup != "" {
+		groupOf(options.SuperusersGroup).superuser = true
+	}
+	return f
+}
+
+// rights returns the user's roles, sorted, and whether they are a superuser.
+func (f groupFinder) rights(ctx context.Context, c *conn, u *user) (roles []string, superuser bool, err error) {
+	membership := f.hasMember(u.DN, soleValue(u.Entry, "uid"))
+	if membership == "" {
+		return nil, false, nil
+	}
+	if f.options.NestedGroupsBase != "" {
+		if membership, err = f.throughNesting(ctx, c, membership); err != nil {
+			return nil, false, err
+		}
+	}
+	member := make([]bool, len(f.groups))
+	var questions errgroup.Group
+	questions.SetLimit(questionsAtOnce)
+	for i, g := range f.groups {
+		questions.Go(func() error {
+			found, err := c.search(ctx, g.dn, ldap.ScopeBaseObject, f.groupWith(membership), noAttributes)
+			if errors.Is(err, errNoBase) {
+				g.missing.Do(func() { f.log.Warn("a mapped group gives nobody its role", "group", g.dn, "reason", err) })
+				return nil
+			}
+			member[i] = len(found) > 0
+			return err
+		})
+	}
+	if err := questions.Wait(); err != nil {
+		return nil, false, err
+	}
+	for i, g := range f.groups {
+		if member[i] {
+			roles, superuser = append(roles, g.roles...), superuser || g.superuser
+		}
+	}
+	slices.Sort(roles)
+	return slices.Clip(slices.Compact(roles)), superuser, nil
+}
+
+// hasMember returns filters, any of which shows that a group lists the entry. Only users have a uid.
+func (f groupFinder) hasMember(dn, uid string) string {
+	var filters strings.Builder
+	for _, attribute := range f.options.MemberAttributes {
+		if !strings.EqualFold(attribute, memberNames) {
+			filters.WriteString(equals(attribute, dn))
+		} else if uid != "" {
+			filters.WriteString(equals(attribute, uid))
+		}
+	}
+	return filters.String()
+}
+
+func (f groupFinder) groupWith(membership string) string {
+	return allOf(f.options.GroupFilter, "(|"+membership+")")
+}
+
+// throughNesting widens membership to the groups that the user is in, the groups that those are in, and so on.
+func (f groupFinder) throughNesting(ctx context.Context, c *conn, membership string) (string, error) {
+	seen := map[string]bool{}
+	for level, depth := membership, 0; level != "" && depth < maxNesting; depth++ {
+		found, err := c.searchBelow(ctx, f.options.NestedGroupsBase, ldap.ScopeWholeSubtree, f.groupWith(level), noAttributes)
+		if err != nil {
+			return "", err
+		}
+		var next strings.Builder
+		for _, entry := range found {
+			if !seen[entry.DN] {
+				seen[entry.DN] = true
+				next.WriteString(f.hasMember(entry.DN, ""))
+			}
+		}
+		level = next.String()
+		membership += level
+	}
+	return membership, nil
+}

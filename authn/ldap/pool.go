@@ -1,0 +1,124 @@
+package ldap
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"sparqlgate/authn"
+)
+
+const (
+	poolSize = 16
+	// idleTime ends an unused connection before a firewall forgets it without telling either side.
+	idleTime = time.Minute
+)
+
+// pool lends connections for one purpose. A user's bind changes who a connection is, so binds and searches have a pool each.
+type pool struct {
+	options *Options
+	log     *slog.Logger
+	// prepare, unless nil, runs on each new connection.
+	prepare func(*conn, context.Context, *Options) error
+	// preferred is the server that worked last. The pools share it.
+	preferred *atomic.Int32
+	turns     chan struct{}
+	idle      chan *conn
+}
+
+func newPool(options *Options, preferred *atomic.Int32, log *slog.Logger) *pool {
+	return &pool{options: options, log: log, preferred: preferred, turns: make(chan struct{}, poolSize), idle: make(chan *conn, poolSize)}
+}
+
+// use runs exchange on a connection, and again on a new one to each server in turn for as long as it meets outages.
+// An *authn.Error is an answer, and is never tried again: repeating a wrong password locks accounts.
+func (p *pool) use(ctx context.Context, exchange func(*conn) error) error {
+	select {
+	case p.turns <- struct{}{}:
+		defer func() { <-p.turns }()
+	case <-time.After(p.options.Timeout):
+		return authn.Unavailable("all %d connections to the directory are busy", poolSize)
+	}
+
+	first := int(p.preferred.Load())
+	if c := p.takeIdle(first); c != nil {
+		began := time.Now()
+		if err := p.run(c, exchange); isAnswer(err) {
+			p.options.ObserveHealth(true)
+			return err
+		}
+		if time.Since(began) >= p.options.Timeout {
+			first++ // that server hangs, so it gets its second chance last
+		}
+	}
+	return p.failOver(ctx, first, exchange)
+}
+
+func (p *pool) failOver(ctx context.Context, first int, exchange func(*conn) error) error {
+	var outages []string
+	for i := range p.options.Servers {
+		server := (first + i) % len(p.options.Servers)
+		c, err := p.open(ctx, server)
+		if err == nil {
+			err = p.run(c, exchange)
+		}
+		if isAnswer(err) {
+			if previous := p.preferred.Swap(int32(server)); int(previous) != server {
+				p.log.Warn("changed to another directory server", "from", p.options.Servers[previous].String(), "to", p.options.Servers[server].String())
+			}
+			p.options.ObserveHealth(c != nil)
+			return err
+		}
+		outages = append(outages, fmt.Sprintf("%s: %v", p.options.Servers[server], err))
+	}
+	p.options.ObserveHealth(false)
+	return authn.Unavailable("the directory does not answer: %s", strings.Join(outages, "; "))
+}
+
+func isAnswer(err error) bool {
+	return err == nil || errors.Is(err, authn.ErrWrong) || errors.Is(err, authn.ErrUnavailable)
+}
+
+func (p *pool) open(ctx context.Context, server int) (*conn, error) {
+	c, err := dial(ctx, p.options, server)
+	if err == nil && p.prepare != nil {
+		if err = p.prepare(c, ctx, p.options); err != nil {
+			c.close()
+			return nil, err
+		}
+	}
+	return c, err
+}
+
+// run keeps the connection only if the server answered.
+func (p *pool) run(c *conn, exchange func(*conn) error) error {
+	err := exchange(c)
+	// An idle connection is always being read, so at this deadline it closes itself.
+	if isAnswer(err) && c.socket.SetDeadline(time.Now().Add(idleTime)) == nil {
+		select {
+		case p.idle <- c:
+			return err
+		default:
+		}
+	}
+	c.close()
+	return err
+}
+
+func (p *pool) takeIdle(server int) *conn {
+	for {
+		select {
+		case c := <-p.idle:
+			if c.server == server && !c.ldap.IsClosing() {
+				return c
+			}
+			c.close()
+		default:
+			return nil
+		}
+	}
+}

@@ -1,0 +1,151 @@
+package oidc
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc"
+	"github.com/go-jose/go-jose/v4"
+
+	"sparqlgate/authn"
+	"sparqlgate/authn/internal/flight"
+)
+
+const (
+	// Keys are fetched again in the background after refreshAfter, and are not used after trustFor,
+	// so that one which the provider has withdrawn stops working.
+	refreshAfter = 5 * time.Minute
+	trustFor     = time.Hour
+	// fetchGap keeps strangers' made-up tokens from becoming a flood of requests to the provider.
+	fetchGap     = time.Second
+	maxKeysBytes = 1 << 20
+)
+
+// published is the outcome of the latest fetch. After a failure it still has the keys from before.
+type published struct {
+	keys           []jose.JSONWebKey
+	fetched, tried time.Time
+}
+
+// keySet follows the keys that a provider publishes.
+type keySet struct {
+	issuer     string
+	client     *http.Client
+	log        *slog.Logger
+	now        func() time.Time
+	latest     atomic.Pointer[published]
+	refreshing flight.Group[*published]
+}
+
+// verify returns an ErrWrong for a signature that the provider's keys rule out, and an ErrUnavailable if they cannot be had.
+func (s *keySet) verify(ctx context.Context, signed *jose.JSONWebSignature) error {
+	if known := s.latest.Load(); known != nil && s.now().Sub(known.fetched) < trustFor && known.signed(signed) {
+		if s.now().Sub(known.tried) > refreshAfter {
+			go s.refreshInBackground(known)
+		}
+		return nil
+	}
+	fresh, err := s.refreshing.Do(ctx, "", s.refresh)
+	switch {
+	case err != nil:
+		return authn.Unavailable("the keys of %s cannot be fetched: %v", s.issuer, err)
+	case !fresh.signed(signed):
+		return authn.Wrong("the token is not signed with a key of %s", s.issuer)
+	}
+	return nil
+}
+
+func (p *published) signed(token *jose.JSONWebSignature) bool {
+	header := token.Signatures[0].Header
+	return slices.ContainsFunc(p.keys, func(key jose.JSONWebKey) bool {
+		if header.KeyID != "" && key.KeyID != header.KeyID || key.Algorithm != "" && key.Algorithm != header.Algorithm {
+			return false
+		}
+		_, err := token.Verify(key)
+		return err == nil
+	})
+}
+
+func (s *keySet) refreshInBackground(known *published) {
+	// Of all the requests that find the keys old, the first marks them as tried, and the others leave it at that.
+	marked := *known
+	marked.tried = s.now().Add(-fetchGap)
+	if !s.latest.CompareAndSwap(known, &marked) {
+		return
+	}
+	if _, err := s.refreshing.Do(context.Background(), "", s.refresh); err != nil {
+		s.log.Warn("the identity provider's keys cannot be refreshed", "issuer", s.issuer, "error", err)
+	}
+}
+
+// refresh waits out fetchGap rather than refuse, so that the first token signed with a new key works.
+func (s *keySet) refresh(ctx context.Context) (*published, error) {
+	var next published
+	if known := s.latest.Load(); known != nil {
+		next = *known
+		time.Sleep(fetchGap - s.now().Sub(known.tried))
+	}
+	keys, err := s.fetch(ctx)
+	if next.tried = s.now(); err == nil {
+		next.keys, next.fetched = keys, next.tried
+	}
+	s.latest.Store(&next)
+	return &next, err
+}
+
+func (s *keySet) fetch(ctx context.Context) ([]jose.JSONWebKey, error) {
+	provider, err := oidc.NewProvider(oidc.ClientContext(ctx, s.client), s.issuer)
+	if err != nil {
+		return nil, fmt.Errorf("discovery: %.300s", err.Error()) // the error may quote a whole page
+	}
+	var discovery struct {
+		KeysURL string `json:"jwks_uri"`
+	}
+	if err := provider.Claims(&discovery); err != nil {
+		return nil, err
+	}
+	if strings.HasPrefix(s.issuer, "https:") && !strings.HasPrefix(discovery.KeysURL, "https:") {
+		return nil, fmt.Errorf("the provider publishes its keys at %q, without TLS", discovery.KeysURL)
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, discovery.KeysURL, nil)
+	if err != nil {
+		return nil, err
+	}
+	response, err := s.client.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return nil, fmt.Errorf("%s answers %s", discovery.KeysURL, response.Status)
+	}
+	return signingKeys(io.LimitReader(response.Body, maxKeysBytes))
+}
+
+// signingKeys passes over keys of other kinds and uses, as RFC 7517 asks in section 5.
+func signingKeys(body io.Reader) ([]jose.JSONWebKey, error) {
+	var set struct{ Keys []json.RawMessage }
+	if err := json.NewDecoder(body).Decode(&set); err != nil {
+		return nil, fmt.Errorf("reading the keys: %w", err)
+	}
+	var keys []jose.JSONWebKey
+	for _, raw := range set.Keys {
+		var key jose.JSONWebKey
+		if json.Unmarshal(raw, &key) == nil && key.IsPublic() && (key.Use == "" || key.Use == "sig") {
+			keys = append(keys, key)
+		}
+	}
+	if len(keys) == 0 {
+		return nil, errors.New("the provider publishes no signing key")
+	}
+	return keys, nil
+}

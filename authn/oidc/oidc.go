@@ -1,0 +1,136 @@
+// Package oidc accepts the signed tokens of one OpenID Connect provider as logins.
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc"
+	"github.com/go-jose/go-jose/v4"
+
+	"sparqlgate/authn"
+)
+
+// algorithms leaves out "none" and the HMACs, whose key would be one that the provider publishes.
+var algorithms = []jose.SignatureAlgorithm{
+	jose.RS256, jose.RS384, jose.RS512, jose.PS256, jose.PS384, jose.PS512, jose.ES256, jose.ES384, jose.ES512, jose.EdDSA,
+}
+
+// Options describe a provider.
+type Options struct {
+	// Issuer is the provider's URL, exactly as its tokens give it.
+	Issuer string
+	// Audience must be among a token's audiences.
+	Audience string
+	// NameClaim holds the user's name. Empty means "sub".
+	NameClaim string
+	// RolesClaim holds a role or a list of roles. In both claims, dots lead into nested objects.
+	RolesClaim string
+	// SuperuserRole, unless empty, is the value of RolesClaim that makes a superuser.
+	SuperuserRole string
+	// Roots verify the provider's certificate. Nil means the system's.
+	Roots *x509.CertPool
+}
+
+// Issuer is an authn.Issuer. It is safe for concurrent use.
+type Issuer struct {
+	options Options
+	keys    *keySet
+	claims  *oidc.IDTokenVerifier
+}
+
+// New returns an Issuer. It fetches the provider's keys on first use, so a provider that is down does not stop the start.
+func New(options Options, log *slog.Logger) (*Issuer, error) {
+	if options.Issuer == "" || options.Audience == "" {
+		return nil, errors.New("an OpenID Connect provider needs an issuer and an audience")
+	}
+	options.NameClaim = cmp.Or(options.NameClaim, "sub")
+	client := &http.Client{
+		Timeout:       10 * time.Second,
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		Transport: &http.Transport{
+			Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true,
+			TLSClientConfig: &tls.Config{RootCAs: options.Roots, MinVersion: tls.VersionTLS12},
+		},
+	}
+	return &Issuer{
+		options: options,
+		keys:    &keySet{issuer: options.Issuer, client: client, log: log, now: time.Now},
+		// Verify checks the signature first. The library would not tell an outage from a forgery, nor drop a withdrawn key.
+		claims: oidc.NewVerifier(options.Issuer, nil, &oidc.Config{ClientID: options.Audience, InsecureSkipSignatureCheck: true}),
+	}, nil
+}
+
+// Verify checks a token's signature, issuer, audience and times, and returns whom it vouches for.
+func (i *Issuer) Verify(ctx context.Context, text string) (authn.Identity, error) {
+	signed, err := jose.ParseSignedCompact(text, algorithms)
+	if err != nil {
+		return authn.Identity{}, authn.Wrong("not a JSON Web Token with a public-key signature")
+	}
+	if err := i.keys.verify(ctx, signed); err != nil {
+		return authn.Identity{}, err
+	}
+	var claims map[string]any
+	token, err := i.claims.Verify(ctx, text)
+	if err == nil {
+		err = token.Claims(&claims)
+	}
+	if err != nil {
+		return authn.Identity{}, authn.Wrong("%v", err)
+	}
+	return i.identity(claims)
+}
+
+// Check reports whether the provider's keys can be fetched now.
+func (i *Issuer) Check(ctx context.Context) error {
+	_, err := i.keys.fetch(ctx)
+	return err
+}
+
+func (i *Issuer) identity(claims map[string]any) (authn.Identity, error) {
+	var id authn.Identity
+	if id.Name, _ = claim(claims, i.options.NameClaim).(string); id.Name == "" {
+		return id, authn.Wrong("the token has no text in its %s claim", i.options.NameClaim)
+	}
+	// Many providers let people enter any address.
+	if verified, stated := claims["email_verified"]; i.options.NameClaim == "email" && stated && verified != true && verified != "true" {
+		return id, authn.Wrong("the provider has not verified the e-mail address")
+	}
+	if i.options.RolesClaim == "" {
+		return id, nil
+	}
+	roles := claim(claims, i.options.RolesClaim)
+	list, isList := roles.([]any)
+	if !isList {
+		list = []any{roles}
+	}
+	for _, item := range list {
+		if role, _ := item.(string); role != "" {
+			id.Roles = append(id.Roles, role)
+		}
+	}
+	id.Superuser = slices.Contains(id.Roles, i.options.SuperuserRole)
+	return id, nil
+}
+
+// claim follows a dotted path. A claim's own name may hold dots, as "https://example.com/roles" does.
+func claim(claims map[string]any, path string) any {
+	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '.') {
+		value, found := claims[path[:end]]
+		if found && end == len(path) {
+			return value
+		}
+		if nested, ok := value.(map[string]any); ok {
+			return claim(nested, path[end+1:])
+		}
+	}
+	return nil
+}
