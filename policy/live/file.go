@@ -3,6 +3,10 @@ package live
 import (
 	"context"
 	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
 
 	"sparqlgate/internal/textfile"
 	"sparqlgate/internal/watch"
@@ -12,68 +16,92 @@ import (
 
 func (p *Policy) followFile(ctx context.Context) {
 	watch.Files(ctx, []string{p.options.File}, func() {
-		changed, err := p.loadFile()
-		switch {
-		case err != nil:
+		before := p.declared
+		err := p.loadFile()
+		changes := describeChanges(before, p.declared)
+		if err != nil {
 			p.log.Error("the policy file was not reloaded; the last good policy stays in force", "error", err)
-		case changed:
-			p.log.Info("reloaded the policy file", "file", p.options.File)
-			p.warnOfHidden()
+		} else if changes != "" {
+			p.log.Info("reloaded the policy file", "file", p.options.File, "changes", changes)
+			p.warn()
 		}
-		if (changed || err != nil) && p.options.Reloaded != nil {
-			p.options.Reloaded(err)
+		if p.options.Reloaded != nil {
+			p.options.Reloaded(changes, err)
 		}
 	})
 }
 
-// loadFile reports whether the text differs from the one that it read last.
-func (p *Policy) loadFile() (changed bool, err error) {
+func (p *Policy) loadFile() error {
 	path := p.options.File
 	text, err := textfile.Read(path)
-	if err == nil && p.fileText != nil && *p.fileText == text {
-		return false, nil
-	}
-	p.fileText = nil
 	if err != nil {
-		return false, err
+		return err
 	}
 	entries, err := policyfile.Parse(path, text, nil)
 	if err != nil {
-		return false, err
+		return err
 	}
 	// A writer that truncates the file and then stalls must not lock everybody out.
-	if p.fileLoaded && text == "" {
-		return false, fmt.Errorf("%s is empty; to declare nobody, write \"users: {}\"", path)
+	if strings.TrimSpace(text) == "" && len(p.declared.Users)+len(p.declared.Roles) > 0 {
+		return fmt.Errorf("%s is empty; to declare nobody, write \"users: {}\"", path)
 	}
-	p.fileText, p.fileLoaded = &text, true
 	p.publish(func(s *policy.Snapshot) *policy.Snapshot {
 		noteDisabling(s, entries.Users)
 		return s.WithDeclared(entries)
 	})
-	p.warnOfInert(entries)
-	return true, nil
+	p.declared = entries
+	return nil
 }
 
-func (p *Policy) warnOfInert(entries policy.Entries) {
+// describeChanges names the entries that differ, or returns "" if none does.
+func describeChanges(before, after policy.Entries) string {
+	changes := slices.Concat(
+		differences("role", before.Roles, after.Roles, func(r policy.Role) string { return r.Name }),
+		differences("user", before.Users, after.Users, func(u policy.User) string { return u.Name }))
+	const most = 50
+	if len(changes) > most {
+		changes = append(changes[:most], fmt.Sprintf("and %d more", len(changes)-most))
+	}
+	return strings.Join(changes, ", ")
+}
+
+func differences[T any](kind string, before, after []T, name func(T) string) (changes []string) {
+	old := map[string]T{}
+	for _, entry := range before {
+		old[name(entry)] = entry
+	}
+	for _, entry := range after {
+		if was, ok := old[name(entry)]; !ok {
+			changes = append(changes, "add "+kind+" "+name(entry))
+		} else if !reflect.DeepEqual(was, entry) {
+			changes = append(changes, "change "+kind+" "+name(entry))
+		}
+		delete(old, name(entry))
+	}
+	for _, gone := range slices.Sorted(maps.Keys(old)) {
+		changes = append(changes, "remove "+kind+" "+gone)
+	}
+	return changes
+}
+
+// warn reports what in the policy file is allowed but probably not meant.
+func (p *Policy) warn() {
 	warned := map[policy.Permission]bool{}
-	warn := func(holder policy.Holder, permissions []policy.Permission) {
+	check := func(kind policy.Type, name string, permissions []policy.Permission) {
 		for _, permission := range permissions {
 			if why := permission.Inert(); why != "" && !warned[permission] {
 				warned[permission] = true
-				p.log.Warn("a permission in the policy file does nothing", "holder", holder.String(), "permission", permission.String(), "reason", why)
+				p.log.Warn("a permission in the policy file does nothing", kind.String(), name, "permission", permission.String(), "reason", why)
 			}
 		}
 	}
-	for _, role := range entries.Roles {
-		warn(policy.Holder{Type: policy.TypeRole, Name: role.Name}, role.Permissions)
+	for _, role := range p.declared.Roles {
+		check(policy.TypeRole, role.Name, role.Permissions)
 	}
-	for _, user := range entries.Users {
-		warn(policy.Holder{Type: policy.TypeUser, Name: user.Name}, user.Permissions)
+	for _, user := range p.declared.Users {
+		check(policy.TypeUser, user.Name, user.Permissions)
 	}
-}
-
-func (p *Policy) warnOfHidden() {
 	for _, holder := range p.current.Load().Hidden() {
-		p.log.Warn("the policy file hides a stored entry of the same name, which returns if the file drops it", "entry", holder.String())
+		p.log.Warn("the policy file hides a stored entry of the same name, which returns if the file drops it", holder.Type.String(), holder.Name)
 	}
 }

@@ -31,8 +31,8 @@ type Options struct {
 	AdminPassword string
 	ShowPassword  func(password string)
 
-	// Reloaded, if set, learns the outcome of each reload of the file.
-	Reloaded func(error)
+	// Reloaded, if set, learns of each reload of the file: which entries it changed, if any, or why it failed.
+	Reloaded func(changes string, err error)
 
 	Decisions policy.Options
 }
@@ -44,11 +44,10 @@ type Policy struct {
 	store   *sqlstore.Store // nil for none
 
 	current    atomic.Pointer[policy.Snapshot]
-	changed atomic.Int64 // when current was replaced, in Unix nanoseconds
-	publishing sync.Mutex // held to replace current, and never while waiting for the store
+	changed    atomic.Int64 // when current was replaced, in Unix nanoseconds
+	publishing sync.Mutex   // held to replace current, and never while waiting for the store
 
-	fileLoaded bool
-	fileText   *string // what the file last held, or nil if that was not a good policy
+	declared policy.Entries // from the last good file
 
 	turn     chan struct{} // holds a token while somebody moves revision
 	revision atomic.Pointer[sqlstore.Revision]
@@ -87,7 +86,7 @@ func open(ctx context.Context, options Options, log *slog.Logger, openStore func
 	p.current.Store(policy.New(options.Decisions))
 	p.revision.Store(&sqlstore.Revision{})
 	if options.File != "" {
-		if _, err := p.loadFile(); err != nil {
+		if err := p.loadFile(); err != nil {
 			return nil, &SourceError{InFile: true, Err: err}
 		}
 	}
@@ -99,7 +98,7 @@ func open(ctx context.Context, options Options, log *slog.Logger, openStore func
 		return nil, &SourceError{Err: err}
 	}
 	p.changed.Store(time.Now().UnixNano())
-	p.warnOfHidden()
+	p.warn()
 	return p, nil
 }
 
@@ -140,8 +139,10 @@ func (p *Policy) age() time.Duration {
 	return time.Since(p.opened) - time.Duration(p.confirmed.Load())
 }
 
-// Changed returns when the policy in force last changed.
-func (p *Policy) Changed() time.Time { return time.Unix(0, p.changed.Load()) }
+// State returns when the policy last changed, and whether Snapshot succeeds.
+func (p *Policy) State() (changed time.Time, usable bool) {
+	return time.Unix(0, p.changed.Load()), p.age() <= p.options.MaxAge
+}
 
 // Editable reports whether there is a store to take changes.
 func (p *Policy) Editable() bool { return p.store != nil }

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+
+	"sparqlgate/internal/audit"
+	"sparqlgate/internal/config"
+	"sparqlgate/internal/metrics"
+	"sparqlgate/policy"
+	"sparqlgate/policy/live"
+	"sparqlgate/policy/sqlstore"
+)
+
+// openPolicy returns the policy, which stays current until ctx ends.
+func openPolicy(ctx context.Context, cfg *config.Config, m *metrics.Metrics, trail *audit.Log, log *slog.Logger) (*live.Policy, error) {
+	options := cfg.Policy
+	options.ShowPassword = showAdminPassword(os.Stderr)
+	options.Reloaded = func(changes string, err error) {
+		m.Reloaded(metrics.Policy, err)
+		if changes != "" {
+			trail.WriteChange(audit.Change{Source: "file", Summary: changes})
+		}
+	}
+	p, err := live.Open(ctx, options, log)
+	if err != nil {
+		return nil, blamePolicy(cfg, err)
+	}
+	go func() {
+		p.Follow(ctx)
+		<-ctx.Done()
+		if err := p.Close(); err != nil {
+			log.Warn("closing the policy store", "error", err)
+		}
+	}()
+	return p, nil
+}
+
+// showAdminPassword writes past the logger and the audit log, whose lines are collected and kept.
+func showAdminPassword(w io.Writer) func(string) {
+	return func(password string) {
+		fmt.Fprintf(w, "\nThe password of admin is %s\nIt is shown only this once. Change it with `sparqlgate user passwd`.\n\n", password)
+	}
+}
+
+// loadPolicy reads the policy once, and creates and changes nothing.
+func loadPolicy(ctx context.Context, cfg *config.Config, log *slog.Logger) (*policy.Snapshot, error) {
+	snapshot, err := live.Load(ctx, cfg.Policy, log)
+	return snapshot, blamePolicy(cfg, err)
+}
+
+// checkPolicy reads the policy file and a SQLite store. It does not call PostgreSQL.
+func checkPolicy(cfg *config.Config, log *slog.Logger) error {
+	options := cfg.Policy
+	if sqlstore.IsPostgres(options.Store) {
+		options.Store = ""
+	}
+	_, err := live.Load(context.Background(), options, log)
+	return blamePolicy(cfg, err)
+}
+
+func blamePolicy(cfg *config.Config, err error) error {
+	var source *live.SourceError
+	switch {
+	case !errors.As(err, &source):
+		return err
+	case source.InFile:
+		return cfg.Blame("policy.file", err)
+	}
+	return cfg.Blame("policy.store", err)
+}
