@@ -57,14 +57,10 @@ func Open(options Options, stdout io.Writer, log *slog.Logger) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	return start(options, out, stdout, log), nil
-}
-
-func start(options Options, out io.WriteCloser, stdout io.Writer, log *slog.Logger) *Log {
 	l := &Log{log: log, stdout: stdout, wake: make(chan struct{}, 1), replace: make(chan io.WriteCloser), ended: make(chan error, 1)}
 	l.options.Store(&options)
 	go (&writer{Log: l, out: out}).run()
-	return l
+	return l, nil
 }
 
 var buffers = sync.Pool{New: func() any { return new([]byte) }}

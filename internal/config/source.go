@@ -200,7 +200,8 @@ func splitDatabaseKey(key string) (name, rest string) {
 	return "", ""
 }
 
-var urlLogin = regexp.MustCompile(`://\S*@`)
+// urlLogin errs on the side of hiding: a password may hold spaces and slashes.
+var urlLogin = regexp.MustCompile(`://.*@`)
 
 func hideURLLogins(text string) string {
 	return urlLogin.ReplaceAllString(text, "://"+mask+"@")

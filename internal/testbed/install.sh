@@ -26,7 +26,7 @@ want() {
       for group in oxigraph jena virtuoso directory; do want "$group"; done
       provide curl curl; provide chromium chromium
       debian+=(postgresql prometheus python3-requests-kerberos python3-gssapi python3-sparqlwrapper)
-      npm+=(stardog@9.0.1 sparql-http-client@3.1.0)
+      npm+=(stardog@9.1.1 sparql-http-client@3.1.0)
       ;;
     lint) provide shellcheck shellcheck; tools+=(golangci-lint=github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0) ;;
     image) provide buildah buildah; provide curl curl ;;
