@@ -47,34 +47,28 @@ type Database struct {
 	Configured    bool
 	GraphSecurity bool
 	Endpoints
-	Client store.Doer
-	Graphs *store.GraphList
-	// Queries and Updates differ only in how large a text they let grow.
-	Queries, Updates *rewrite.Rewriter
+	Client   store.Doer
+	Graphs   *store.GraphList
+	Rewriter *rewrite.Rewriter
 }
 
 // backend is what the databases of one server share.
 type backend struct {
-	options          Options
-	client           *store.Client
-	queries, updates *rewrite.Rewriter
+	options  Options
+	client   *store.Client
+	rewriter *rewrite.Rewriter
 }
 
 func newBackend(options Options, limits *limit.Limits) (*backend, error) {
 	rewriting := options.Rewrite
 	rewriting.MaxNesting, rewriting.MaxCopies = limits.Nesting.Max, limits.Copies.Max
-	rewriting.MaxOutput = int(limits.RewrittenQuery.Max)
-	queries, err := rewrite.New(rewriting)
-	if err != nil {
-		return nil, err
-	}
-	rewriting.MaxOutput = int(limits.RewrittenUpdate.Max)
-	updates, err := rewrite.New(rewriting)
+	rewriting.MaxGrowth = int(limits.Growth.Max)
+	rewriter, err := rewrite.New(rewriting)
 	if err != nil {
 		return nil, err
 	}
 	options.Client.Timeout = limits.StoreTime.Max
-	return &backend{options, store.NewClient(options.Client), queries, updates}, nil
+	return &backend{options, store.NewClient(options.Client), rewriter}, nil
 }
 
 func (b *backend) database(name string, endpoints Endpoints) *Database {
@@ -85,7 +79,6 @@ func (b *backend) database(name string, endpoints Endpoints) *Database {
 		Endpoints:     endpoints,
 		Client:        b.client,
 		Graphs:        store.NewGraphList(b.client, endpoints.Query, b.options.KeepGraphs),
-		Queries:       b.queries,
-		Updates:       b.updates,
+		Rewriter:      b.rewriter,
 	}
 }

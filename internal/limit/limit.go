@@ -35,8 +35,8 @@ func formatSize(bytes int64) string {
 type Limits struct {
 	// The sizes of one request. Texts and uploads are measured once decoded.
 	Header, Query, Update, Upload Limit[int64]
-	// RewrittenQuery and RewrittenUpdate are the sizes of the text that the store gets.
-	RewrittenQuery, RewrittenUpdate Limit[int64]
+	// Growth is how much rewriting may add to a text.
+	Growth Limit[int64]
 	// Nesting counts brackets within brackets, and Copies the patterns that one request is unrolled into.
 	Nesting, Copies Limit[int]
 	// ClientTime is how long a client may stall, and StoreTime how long the store may take for one request.

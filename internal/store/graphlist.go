@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"sparqlgate/rewrite"
 )
@@ -43,16 +45,19 @@ func (l *GraphList) Wrote(graphs []string, unlisted bool) {
 	defer l.mu.Unlock()
 	l.writes++
 	for _, graph := range graphs {
-		if len(l.written) == maxRechecks || strings.ContainsFunc(graph, forbiddenInIRI) {
+		if len(l.written) == maxRechecks || !AbsoluteIRI(graph) {
 			unlisted = true
 		} else if graph != rewrite.DefaultGraph && !slices.Contains(l.written, graph) {
-			l.written = append(l.written, graph)
+			l.written = append(l.written, strings.Clone(graph)) // not the whole update that it is a part of
 		}
 	}
 	l.unknown = l.unknown || unlisted
 }
 
-func forbiddenInIRI(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) }
+var absoluteIRI = regexp.MustCompile("^[A-Za-z][A-Za-z0-9+.-]*:[^\x00- <>\"{}|^`\\\\]*$")
+
+// AbsoluteIRI reports whether text has a scheme, and can stand between angle brackets in SPARQL.
+func AbsoluteIRI(text string) bool { return utf8.ValidString(text) && absoluteIRI.MatchString(text) }
 
 // Names returns the sorted names of all graphs, with every reported write reflected. Callers must not change the slice.
 func (l *GraphList) Names(ctx context.Context) ([]string, error) {

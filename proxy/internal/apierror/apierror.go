@@ -5,6 +5,7 @@ package apierror
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -40,6 +41,8 @@ type Error struct {
 	Message string
 	// Reason sorts refusals for the metrics. It is a constant, never a client's text.
 	Reason string
+	// Detail follows the message for the client, and stays out of every log.
+	Detail string
 	// Cause goes to the server's log and never to the client.
 	Cause error
 }
@@ -47,6 +50,14 @@ type Error struct {
 // New returns an error whose message is formatted as by fmt.Sprintf.
 func New(status int, code Code, format string, args ...any) *Error {
 	return &Error{Status: status, Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// From returns the Error within err, or else a 500 that keeps err from the client.
+func From(err error) *Error {
+	if explained, ok := errors.AsType[*Error](err); ok {
+		return explained
+	}
+	return New(http.StatusInternalServerError, Other, "The gateway failed. Its log has the cause").Because(err)
 }
 
 // BadRequest returns a 400 for an argument that the route cannot take.
@@ -83,13 +94,17 @@ func (e *Error) Unwrap() error { return e.Cause }
 
 // Write sends the error as the whole answer.
 func (e *Error) Write(w http.ResponseWriter) {
+	message := e.Message
+	if e.Detail != "" {
+		message += ": " + e.Detail
+	}
 	var body bytes.Buffer
 	encoder := json.NewEncoder(&body)
 	encoder.SetEscapeHTML(false) // messages quote IRIs in angle brackets, and people read them
 	_ = encoder.Encode(struct {  // two strings always encode
 		Message string `json:"message"`
 		Code    Code   `json:"code"`
-	}{e.Message, e.Code})
+	}{message, e.Code})
 
 	header := w.Header()
 	header.Set("Content-Type", "application/json")

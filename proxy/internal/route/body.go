@@ -21,7 +21,7 @@ const Stride = 32 << 10
 func (c *Call) Body(bound limit.Limit[int64], most int64) (io.Reader, int64, error) {
 	timeout := c.Limits.ClientTime.Max
 	// The server has armed the first deadline itself, so a short body costs no timer.
-	c.body = clientBody{call: c, bound: bound, left: most, allowance: timeout, deadline: c.Started.Add(timeout)}
+	c.body = clientBody{call: c, bound: bound, left: most, allowance: timeout, deadline: c.Audit.Time.Add(timeout)}
 	switch encoding := strings.Join(c.R.Header["Content-Encoding"], ", "); strings.ToLower(encoding) {
 	case "", "identity":
 		if c.R.ContentLength > most {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"sparqlgate/authn"
+	"sparqlgate/internal/audit"
 	"sparqlgate/internal/limit"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
@@ -18,11 +19,10 @@ import (
 type Call struct {
 	W http.ResponseWriter
 	R *http.Request
-	// Started is when the request arrived, and Client where it came from, as far as trusted proxies tell.
-	Started time.Time
-	Client  netip.Addr
-	// ID is the request's id in the logs.
-	ID string
+	// Client is where the request came from, as far as trusted proxies tell.
+	Client netip.Addr
+	// Audit is written when the call ends. Its time, request id, caller and route are filled in before the handler runs.
+	Audit *audit.Record
 
 	Route *Route
 	// Segments are the decoded parts of the path. A request that goes on is built from them, never from R.URL.
@@ -81,6 +81,14 @@ func (c *Call) Require(action policy.Action, resource policy.Resource) error {
 func (c *Call) RequireSuperuser() error {
 	if !c.Subject.Superuser() {
 		return apierror.Forbidden("Only a superuser may do this, and %s is not one", c.Subject.Name())
+	}
+	return nil
+}
+
+// RequireSameSite returns a 403 for a request from another site's page: a browser adds the user's login to it unasked.
+func (c *Call) RequireSameSite() error {
+	if c.CrossSite {
+		return apierror.Forbidden("A page from another origin may not change anything, unless that origin is listed for CORS").For("cross_site")
 	}
 	return nil
 }

@@ -1,0 +1,134 @@
+package protocol
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"net/http"
+	"slices"
+	"time"
+
+	"sparqlgate/internal/database"
+	"sparqlgate/internal/limit"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/rewrite"
+)
+
+// scope is one caller's reach within one database.
+type scope struct {
+	ctx     context.Context
+	db      *database.Database
+	subject policy.Subject
+	limits  *limit.Limits
+
+	read, write policy.GraphSet
+	view        rewrite.View
+	// waited is the time spent on the list of the store's graphs.
+	waited time.Duration
+}
+
+func newScope(ctx context.Context, db *database.Database, subject policy.Subject, limits *limit.Limits, action policy.Action) *scope {
+	sc := &scope{ctx: ctx, db: db, subject: subject, limits: limits}
+	sc.view = rewrite.View{Read: sc.graphs(policy.Read, &sc.read), Stored: sc.stored, Trusted: subject.Superuser()}
+	if action == policy.Write {
+		sc.view.Write = sc.graphs(policy.Write, &sc.write)
+	}
+	return sc
+}
+
+// graphs returns the set for an action, kept in space where graph security is on.
+func (sc *scope) graphs(action policy.Action, space *policy.GraphSet) rewrite.Graphs {
+	if !sc.db.GraphSecurity && sc.subject.May(action, policy.TypeDB.Named(sc.db.Name)) {
+		return everyGraph{}
+	}
+	*space = sc.subject.Graphs(action, sc.db.Name)
+	return space
+}
+
+func (sc *scope) stored() ([]string, error) {
+	started := time.Now()
+	names, err := sc.db.Graphs.Names(sc.ctx)
+	sc.waited += time.Since(started)
+	if err != nil {
+		return nil, storeFailure(sc.db, sc.limits, err)
+	}
+	return names, nil
+}
+
+// everyGraph is what a right on the database covers while graph security is off.
+type everyGraph struct{}
+
+func (everyGraph) All() bool                  { return true }
+func (everyGraph) Contains(string) bool       { return true }
+func (everyGraph) Names() iter.Seq[string]    { return slices.Values([]string(nil)) }
+func (everyGraph) Prefixes() iter.Seq[string] { return slices.Values([]string(nil)) }
+
+// decide is the one judgement of a query or an update, for real requests and for Explain alike.
+// The caller has the right on the database that the kind needs.
+func (s *Service) decide(sc *scope, r *request) (rewrite.Result, error) {
+	confine := sc.db.Rewriter.Query
+	if r.kind == updates {
+		confine = sc.db.Rewriter.Update
+	}
+	result, err := confine(r.Request, sc.view)
+	if err != nil {
+		return result, s.refusal(err, sc.limits)
+	}
+	if r.kind == updates && result.Reads {
+		if decision := sc.subject.Decide(policy.Read, policy.TypeDB.Named(sc.db.Name)); !decision.Allowed {
+			return result, apierror.Forbidden("%s. The update reads the database", decision.Reason())
+		}
+	}
+	return result, nil
+}
+
+// refusal puts an error of the rewriter into the client's terms. Other errors pass.
+func (s *Service) refusal(err error, limits *limit.Limits) error {
+	refused, ok := errors.AsType[*rewrite.Error](err)
+	if !ok {
+		return err
+	}
+	answer := &apierror.Error{Status: http.StatusBadRequest, Code: apierror.BadArgument, Message: refused.Message, Cause: refused}
+	switch refused.Kind {
+	case rewrite.Malformed:
+		answer.Code = apierror.BadSPARQL
+	case rewrite.WrongForm:
+		answer.Code = apierror.WrongQueryType
+	case rewrite.BadArgument:
+	case rewrite.Denied:
+		answer.Status, answer.Code, answer.Reason = http.StatusForbidden, apierror.NotAuthorized, "graph"
+		if refused.Door != 0 {
+			answer.Message, answer.Reason = refused.Message+". To allow it, list it in "+s.DoorKeys[refused.Door], "side_door"
+		}
+	case rewrite.UnsupportedFormat:
+		answer.Status, answer.Code = http.StatusUnsupportedMediaType, apierror.Unsupported
+	case rewrite.TooDeep:
+		answer.Message, answer.Reason = refused.Message+" ("+limits.Nesting.String()+")", "limit"
+	case rewrite.TooLarge:
+		answer.Status = http.StatusRequestEntityTooLarge
+		answer.Message, answer.Reason = refused.Message+" ("+limits.Growth.String()+")", "limit"
+	case rewrite.TooManyCopies:
+		answer.Code = apierror.Unsupported
+		answer.Message, answer.Reason = refused.Message+" ("+limits.Copies.String()+")", "limit"
+	default:
+		answer.Code = apierror.Unsupported
+	}
+	return answer
+}
+
+// refusedAs returns the rewriter's error behind err if it is of that kind, else nil.
+func refusedAs(err error, kind rewrite.Kind) *rewrite.Error {
+	if refused, ok := errors.AsType[*rewrite.Error](err); ok && refused.Kind == kind {
+		return refused
+	}
+	return nil
+}
+
+// refusedGraphs returns the graph that err denies, if it denies one.
+func refusedGraphs(err error) []string {
+	if refused := refusedAs(err, rewrite.Denied); refused != nil && refused.Door == 0 && refused.IRI != "" {
+		return []string{refused.IRI}
+	}
+	return nil
+}

@@ -1,0 +1,135 @@
+package protocol
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"sparqlgate/internal/limit"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+	"sparqlgate/rewrite"
+)
+
+// Explanation tells what the gateway would do with a query or an update, and why.
+type Explanation struct {
+	User      string   `json:"user"`
+	Roles     []string `json:"roles"`
+	Superuser bool     `json:"superuser"`
+	Database  string   `json:"database"`
+	// GraphSecurity is false where a right on the database covers all its graphs.
+	GraphSecurity bool `json:"graph_security"`
+	// Kind is "query" or "update".
+	Kind string `json:"kind"`
+
+	// Allowed requests have a Text. The others have the Status, Code and Reason that the client would get.
+	Allowed bool   `json:"allowed"`
+	Status  int    `json:"status,omitempty"`
+	Code    string `json:"code,omitempty"`
+	Reason  string `json:"reason"`
+	// Checks are the permissions that decided it.
+	Checks []Check `json:"checks"`
+
+	// Kept are the readable graphs that the request can touch, and Dropped those that it names and may not read.
+	Kept    []string `json:"graphs_kept"`
+	Dropped []string `json:"graphs_dropped"`
+	Written []string `json:"graphs_written"`
+	// AskFirst are the queries that run before an update. A row in any answer refuses it.
+	AskFirst []string `json:"ask_first"`
+	Text     string   `json:"text"`
+	Notes    []string `json:"notes"`
+}
+
+// Check is one permission that a request needed.
+type Check struct {
+	Needed  string `json:"needed"`
+	Allowed bool   `json:"allowed"`
+	Reason  string `json:"reason"`
+}
+
+// Explain judges a text as a real request would be judged, and sends nothing of it to the store.
+// Only the list of the store's graphs may be fetched.
+func (s *Service) Explain(ctx context.Context, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+	e := &Explanation{User: subject.Name(), Roles: subject.Roles(), Superuser: subject.Superuser(), Database: name, Kind: "query"}
+	err := s.explain(ctx, e, subject, limits, &request{kind: queries, Request: text})
+	if e.Allowed = err == nil; err != nil {
+		refusal := apierror.From(err)
+		e.Status, e.Code, e.Reason = refusal.Status, string(refusal.Code), refusal.Message
+	}
+	for _, list := range []*[]string{&e.Roles, &e.Kept, &e.Dropped, &e.Written, &e.AskFirst, &e.Notes} {
+		*list = append([]string{}, *list...) // JSON then has a list, never null
+	}
+	return e
+}
+
+func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Subject, limits *limit.Limits, r *request) error {
+	db, missing := s.find(e.Database)
+	if missing == nil {
+		if _, err := db.Rewriter.Query(r.Request, rewrite.View{}); refusedAs(err, rewrite.WrongForm) != nil {
+			r.kind, e.Kind = updates, "update"
+		}
+	}
+	resource := policy.TypeDB.Named(e.Database)
+	decision := subject.Decide(r.kind.action(), resource)
+	e.Reason = e.check(decision).Reason
+	switch size := r.kind.size(limits); {
+	case !decision.Allowed:
+		return apierror.Forbidden("%s", e.Reason)
+	case missing != nil:
+		return missing
+	case int64(len(r.Text)) > size.Max:
+		return route.TooLarge(size)
+	}
+
+	e.GraphSecurity = db.GraphSecurity
+	sc := newScope(ctx, db, subject, limits, r.kind.action())
+	sc.view.Stored = func() ([]string, error) {
+		names, err := sc.stored()
+		if failure, ok := errors.AsType[*apierror.Error](err); ok {
+			e.Notes = []string{"The store's graphs could not be listed, so grants by prefix match none of them here. " + failure.Message}
+			return nil, nil
+		}
+		return names, err
+	}
+	result, err := s.decide(sc, r)
+	if s.passesUnparsed(subject, err) {
+		e.Text, e.Notes = r.Text, []string{"The text does not parse, and goes on as it is: " + err.Error()}
+		return nil
+	}
+	if r.kind == updates && result.Reads {
+		e.check(subject.Decide(policy.Read, resource))
+	}
+	if db.GraphSecurity {
+		e.checkGraphs(sc, &result, refusedGraphs(err))
+	}
+	if err == nil {
+		e.Kept, e.Dropped, e.Written, e.AskFirst, e.Text = result.Kept, result.Dropped, result.Written, result.Probes, result.Text
+	}
+	return err
+}
+
+func (e *Explanation) checkGraphs(sc *scope, result *rewrite.Result, refused []string) {
+	if sc.read.All() && !e.Superuser && (e.Kind == "query" || result.Reads) {
+		e.check(sc.read.Decide(policy.Wildcard))
+	}
+	for _, graph := range slices.Concat(result.Kept, result.Dropped) {
+		e.check(sc.read.Decide(graph))
+	}
+	for _, graph := range result.Written {
+		e.check(sc.write.Decide(graph))
+	}
+	for _, graph := range refused {
+		if sc.write.Contains(graph) {
+			e.check(sc.read.Decide(graph)) // the source of ADD, COPY or MOVE
+		} else {
+			e.check(sc.write.Decide(graph))
+		}
+	}
+}
+
+func (e *Explanation) check(decision policy.Decision) Check {
+	check := Check{Needed: decision.Needed.String(), Allowed: decision.Allowed, Reason: decision.Reason()}
+	e.Checks = append(e.Checks, check)
+	return check
+}

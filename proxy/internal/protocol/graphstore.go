@@ -1,0 +1,170 @@
+package protocol
+
+import (
+	"net/http"
+
+	"sparqlgate/internal/store"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+	"sparqlgate/rewrite"
+)
+
+// errNoGraph is the one answer for a graph that is missing and for one that is hidden.
+var errNoGraph = apierror.New(http.StatusNotFound, apierror.Other, "There is no such graph")
+
+// orSPARQL lets a graph store's URL take queries and updates too, as Fuseki's does.
+func (s *Service) orSPARQL(graphStore func(*route.Call) error) func(*route.Call) error {
+	sparql := s.sparql(queries | updates)
+	return func(call *route.Call) error {
+		given, err := params(nil).appendForm([]byte(call.R.URL.RawQuery))
+		if err != nil {
+			return err
+		}
+		mediaType, _ := contentType(call.R)
+		inBody := call.R.Method == http.MethodPost && (mediaType == formType || mediaType == queryType || mediaType == updateType)
+		if !given.has("graph", "graph-uri", "default") && (inBody || given.has("query", "update")) {
+			return sparql(call)
+		}
+		return graphStore(call)
+	}
+}
+
+// readTarget returns the graph that the URL names, or "" for the whole dataset.
+func readTarget(call *route.Call) (string, error) {
+	given, err := params(nil).appendForm([]byte(call.R.URL.RawQuery))
+	if err != nil {
+		return "", err
+	}
+	var targets []string
+	var others params
+	for _, field := range given {
+		switch field.Name {
+		case "default":
+			targets = append(targets, rewrite.DefaultGraph)
+		case "graph", "graph-uri": // the second is Virtuoso's and Stardog's spelling
+			targets = append(targets, field.Value)
+		default:
+			others = append(others, field)
+		}
+	}
+	_, err = appendPassed(nil, others, "")
+	switch {
+	case err != nil || len(targets) == 0:
+		return "", err
+	case len(targets) > 1:
+		return "", apierror.BadRequest("The request names more than one graph. Give one of graph=IRI and default")
+	case targets[0] == "default": // Fuseki's spelling
+		return rewrite.DefaultGraph, nil
+	case !store.AbsoluteIRI(targets[0]):
+		return "", apierror.BadRequest("The graph %.200q is not an absolute IRI. Leave out angle brackets, and percent-encode it", targets[0])
+	}
+	return targets[0], nil
+}
+
+func targetParams(target string) []store.Field {
+	switch target {
+	case "":
+		return nil
+	case rewrite.DefaultGraph:
+		return []store.Field{{Name: "default"}}
+	}
+	return []store.Field{{Name: "graph", Value: target}}
+}
+
+func (s *Service) getGraph(call *route.Call) error {
+	db, err := s.authorize(call, policy.Read)
+	if err != nil {
+		return err
+	}
+	target, err := readTarget(call)
+	if err != nil {
+		return err
+	}
+	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, policy.Read)
+	switch {
+	case target == "" && !sc.view.Read.All():
+		return apierror.Forbidden("The whole dataset is for callers who may read every graph. Ask for one with ?graph=IRI or ?default, or send a query").For("graph")
+	case target == rewrite.DefaultGraph && (db.Rewriter.Union() || !db.Rewriter.MayRead(target, sc.view)):
+		// The store's own default graph is more than the caller's. A query sees just what they may see in it.
+		return s.run(call, db, &request{kind: queries, Request: rewrite.Request{Text: "CONSTRUCT { ?s ?p ?o } WHERE { ?s ?p ?o }"}})
+	case db.Store == nil:
+		return notServed(db, "the Graph Store Protocol")
+	case target != "" && !db.Rewriter.MayRead(target, sc.view):
+		call.Audit.GraphsRefused = []string{target}
+		hidden := *errNoGraph
+		return hidden.For("graph")
+	}
+	accept := call.R.Header["Accept"]
+	if target == "" && (len(accept) == 0 || accept[0] == "*/*") {
+		accept = []string{"application/trig, application/n-quads, text/turtle"}
+	}
+	// HEAD goes on as GET, which every store has. The answer is dropped after its first bytes.
+	return s.relay(call, sc, &store.Request{
+		Method: http.MethodGet, Endpoint: db.Store, Params: targetParams(target),
+		Header: headers(call, graphFormats.negotiate(accept, nil)), Repeatable: true,
+	})
+}
+
+func (s *Service) changeGraph(call *route.Call) error {
+	db, err := s.authorize(call, policy.Write)
+	if err != nil {
+		return err
+	}
+	if db.Store == nil {
+		return notServed(db, "the Graph Store Protocol")
+	}
+	target, err := readTarget(call)
+	if err != nil {
+		return err
+	}
+	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, policy.Write)
+	status, err := s.sendChange(call, sc, target)
+	if err != nil {
+		call.Audit.GraphsRefused = refusedGraphs(err)
+		return err
+	}
+	return call.Status(status)
+}
+
+func (s *Service) sendChange(call *route.Call, sc *scope, target string) (int, error) {
+	method := call.R.Method
+	mediaType, _ := contentType(call.R)
+	switch {
+	case target != "":
+	case method == http.MethodDelete, method == http.MethodPut && !(holdsDataset(mediaType) && sc.view.Write.All()):
+		return 0, apierror.BadRequest("Name the graph with ?graph=IRI or ?default")
+	case !holdsDataset(mediaType):
+		// Without a parameter, a store may put bare triples into a new graph of its own choosing.
+		target = rewrite.DefaultGraph
+	}
+	request := &store.Request{Method: method, Endpoint: sc.db.Store, Params: targetParams(target), Header: headers(call, "*/*")}
+	var written []string
+	if target != "" {
+		if err := sc.db.Rewriter.MayWrite(target, sc.view); err != nil {
+			return 0, s.refusal(err, sc.limits)
+		}
+		written = []string{target}
+	}
+	if method != http.MethodDelete {
+		upload, err := s.attachUpload(call, sc, request, target)
+		if err != nil {
+			return 0, err
+		}
+		defer upload.close()
+		written = union(written, upload.graphs)
+	}
+
+	call.Audit.GraphsWritten = written
+	// The body of a caller who may write everywhere is not looked into.
+	defer sc.db.Graphs.Wrote(written, method != http.MethodDelete && sc.view.Write.All())
+	return s.write(call, sc, request)
+}
+
+func holdsDataset(mediaType string) bool {
+	switch mediaType {
+	case "application/trig", "application/x-trig", "application/n-quads", "text/x-nquads", "application/trix", jsonLD:
+		return true
+	}
+	return false
+}

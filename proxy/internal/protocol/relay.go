@@ -1,0 +1,129 @@
+package protocol
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"sparqlgate/internal/store"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+)
+
+// headers are all that a store learns of the client's request. A field without a value is not sent.
+func headers(call *route.Call, accept string) []store.Field {
+	fields := []store.Field{{Name: "Accept", Value: accept}, {Name: "X-Request-Id", Value: call.Audit.RequestID}}
+	if call.Audit.TraceID != "" {
+		fields = append(fields,
+			store.Field{Name: "traceparent", Value: call.R.Header.Get("Traceparent")},
+			store.Field{Name: "tracestate", Value: strings.Join(call.R.Header["Tracestate"], ",")})
+	}
+	return fields
+}
+
+// exchange returns the store's answer if it is a success, and otherwise the error that the client may see.
+func (s *Service) exchange(call *route.Call, sc *scope, request *store.Request) (*http.Response, error) {
+	request.Waited = &call.StoreTime
+	response, err := sc.db.Client.Do(sc.ctx, request)
+	if failed, ok := errors.AsType[*store.BodyError](err); ok {
+		return nil, s.refusal(failed.Err, sc.limits)
+	}
+	if sc.ctx.Err() == nil {
+		s.Metrics.StoreUp(sc.db.Name, err == nil && !unwell(response.StatusCode))
+	}
+	if err != nil {
+		return nil, storeFailure(sc.db, sc.limits, err)
+	}
+	if response.StatusCode >= http.StatusMultipleChoices || response.Header["X-Sql-State"] != nil {
+		defer response.Body.Close()
+		return nil, storeRefusal(sc, request, response)
+	}
+	return response, nil
+}
+
+// write sends a change and returns the store's status. The store's report is dropped: each store has its own, and some
+// write it in HTML.
+func (s *Service) write(call *route.Call, sc *scope, request *store.Request) (int, error) {
+	response, err := s.exchange(call, sc, request)
+	if err != nil {
+		return 0, err
+	}
+	defer response.Body.Close()
+	if _, err := io.Copy(io.Discard, response.Body); err != nil {
+		return 0, storeFailure(sc.db, sc.limits, err)
+	}
+	return response.StatusCode, nil
+}
+
+// passedHeaders are the only headers of a store that reach the client. Validators such as ETag would tell of changes
+// to hidden graphs. The last is how Virtuoso says that it cut an answer short.
+var passedHeaders = [...]string{"Content-Type", "Content-Length", "X-Sparql-Maxrows"}
+
+// sandbox keeps a browser from running script that XML data can hold.
+var sandbox = []string{"sandbox"}
+
+var buffers = sync.Pool{New: func() any { return new([route.Stride]byte) }}
+
+// relay streams the store's answer to the client. An error after the first byte makes the proxy break the answer off.
+func (s *Service) relay(call *route.Call, sc *scope, request *store.Request) error {
+	response, err := s.exchange(call, sc, request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	mediaType := strings.ToLower(response.Header.Get("Content-Type"))
+	if strings.Contains(mediaType, "html") || response.Header["Content-Encoding"] != nil {
+		return badGateway(sc.db, "answered with a web page or an encoding that was not asked for. Check its URL")
+	}
+
+	buffer := buffers.Get().(*[route.Stride]byte)
+	defer buffers.Put(buffer)
+	n, err := response.Body.Read(buffer[:])
+	if err != nil && err != io.EOF {
+		return storeFailure(sc.db, sc.limits, err)
+	}
+	header := call.W.Header()
+	for _, name := range passedHeaders {
+		header[name] = response.Header[name] // a nil Content-Type also stops net/http from guessing one
+	}
+	if header["Content-Length"] == nil {
+		delete(header, "Content-Length")
+	}
+	if !strings.HasPrefix(mediaType, jsonResults) {
+		header["Content-Security-Policy"] = sandbox
+	}
+	call.W.WriteHeader(response.StatusCode)
+
+	for call.R.Method != http.MethodHead {
+		if err := send(call, buffer[:n], err == io.EOF); err != nil {
+			return apierror.New(http.StatusRequestTimeout, apierror.Other, "The client stopped taking the answer (%s)", call.Limits.ClientTime).For("limit")
+		}
+		if err == io.EOF {
+			break
+		}
+		if n, err = response.Body.Read(buffer[:]); err != nil && err != io.EOF {
+			return storeFailure(sc.db, sc.limits, err)
+		}
+	}
+	return nil
+}
+
+// send passes a part of the answer on at once. A short last part is left for the server to flush.
+func send(call *route.Call, part []byte, last bool) error {
+	const surelyBuffered = 2 << 10
+	if last && len(part) <= surelyBuffered {
+		_, err := call.W.Write(part)
+		return err
+	}
+	client := http.NewResponseController(call.W)
+	// The deadline is lifted again because HTTP/2 would let it end the stream while we wait for the store.
+	_ = client.SetWriteDeadline(time.Now().Add(call.Limits.ClientTime.Max))
+	defer client.SetWriteDeadline(time.Time{}) //nolint:errcheck // fails only on a closed connection, as the next write will
+	if _, err := call.W.Write(part); err != nil || last {
+		return err
+	}
+	return client.Flush()
+}
