@@ -25,15 +25,27 @@ func keptSecret(dir string, log *slog.Logger) (string, error) {
 		return processSecret(), nil
 	}
 	path := filepath.Join(dir, secretFile)
-	content, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		// A link fails if the name exists, so gateways that start together in one home end up with the same secret.
-		if err := writeWhole(path, []byte(newSecret()+"\n"), os.Link); err != nil && !errors.Is(err, fs.ErrExist) {
-			log.Info("the secret for tokens cannot be saved, so tokens end when the gateway stops", "error", err)
-			return processSecret(), nil
-		}
-		content, err = os.ReadFile(path)
+	if secret, err := readSecret(path); !errors.Is(err, fs.ErrNotExist) {
+		return secret, err
 	}
+	// A link fails if the name exists, so gateways that start together in one home end up with the same secret.
+	if err := writeWhole(path, []byte(newSecret()+"\n"), os.Link); err != nil && !errors.Is(err, fs.ErrExist) {
+		log.Info("the secret for tokens cannot be saved, so tokens end when the gateway stops", "error", err)
+		return processSecret(), nil
+	}
+	return readSecret(path)
+}
+
+// CheckKeptSecret reports a secret in dir that NewSigner could not use. It writes nothing.
+func CheckKeptSecret(dir string) error {
+	if _, err := readSecret(filepath.Join(dir, secretFile)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+func readSecret(path string) (string, error) {
+	content, err := os.ReadFile(path)
 	if err != nil {
 		return "", fmt.Errorf("reading the secret for tokens: %w", err)
 	}

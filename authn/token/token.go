@@ -36,8 +36,10 @@ var ownHeader = base64.RawURLEncoding.EncodeToString([]byte(`{"alg":"HS256","typ
 type Options struct {
 	// Secret is shared by replicas. If it is empty, one is made and kept in Dir.
 	Secret string
-	// Dir keeps the made secret and the ended sessions over a restart. If it is empty or read-only they stay in memory.
+	// Dir keeps the made secret over a restart. If it is empty or read-only the secret stays in memory.
 	Dir string
+	// Logouts is where ended sessions are noted. Nil means in memory, for this Signer alone.
+	Logouts *Logouts
 	// Lifetime is how long one token lasts. Zero means an hour.
 	Lifetime time.Duration
 	// SessionLifetime is how long after a login its tokens can last, however often they are renewed. Zero means 12 hours.
@@ -78,7 +80,7 @@ type Signer struct {
 	signingKey, sealingKey    []byte
 	signer                    jose.Signer
 	verified                  *lru.Cache[[sha256.Size]byte, *payload]
-	ended                     *endedSessions
+	logouts                   *Logouts
 	now                       func() time.Time
 }
 
@@ -103,15 +105,13 @@ func NewSigner(options Options, log *slog.Logger) (*Signer, error) {
 		sessionLifetime: cmp.Or(options.SessionLifetime, 12*time.Hour),
 		signingKey:      keys[:sha256.Size],
 		sealingKey:      keys[sha256.Size:],
+		logouts:         cmp.Or(options.Logouts, newLogouts(log)),
 		now:             time.Now,
 	}
 	if s.signer, err = jose.NewSigner(jose.SigningKey{Algorithm: jose.HS256, Key: s.signingKey}, new(jose.SignerOptions).WithType("JWT")); err != nil {
 		return nil, err
 	}
 	if s.verified, err = lru.New[[sha256.Size]byte, *payload](verifiedTokens); err != nil {
-		return nil, err
-	}
-	if s.ended, err = loadEndedSessions(options.Dir, s.sessionLifetime, log); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -146,7 +146,7 @@ func (s *Signer) Verify(text, audience string) (Claims, error) {
 		return claims, errors.New("a browser session and a bearer token cannot stand in for each other")
 	case now.Unix() >= p.Expiry || now.Sub(claims.Started) >= s.sessionLifetime:
 		return claims, errors.New("the token has expired")
-	case s.ended.has(claims):
+	case s.logouts.has(claims):
 		return claims, errors.New("the user has logged out")
 	}
 	return claims, nil
@@ -177,4 +177,4 @@ func (s *Signer) Seal(text string) string {
 }
 
 // End makes Verify refuse every token of the user's session.
-func (s *Signer) End(name, session string) { s.ended.add(name, session, s.now()) }
+func (s *Signer) End(name, session string) { s.logouts.add(name, session, s.now(), s.sessionLifetime) }

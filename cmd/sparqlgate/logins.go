@@ -1,0 +1,134 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net/netip"
+
+	"sparqlgate/authn"
+	"sparqlgate/authn/kerberos"
+	"sparqlgate/authn/ldap"
+	"sparqlgate/authn/oidc"
+	"sparqlgate/authn/token"
+	"sparqlgate/internal/config"
+	"sparqlgate/internal/metrics"
+	"sparqlgate/policy"
+)
+
+// logouts outlives a reload of the configuration, which must not bring an ended session back.
+var logouts *token.Logouts
+
+// newAuthenticator prepares every realm for a server. Background work stops when ctx ends.
+func newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (*policy.Snapshot, error), m *metrics.Metrics, log *slog.Logger) (*authn.Authenticator, error) {
+	options := cfg.Logins.Options
+	options.Accounts, options.Observe = accountsIn(snapshot), m.Login
+	if cfg.TLS.ClientCAs.File == "" {
+		options.CertificateName = ""
+	}
+	directory, directoryErr := newDirectory(cfg, m.DirectoryUp, log)
+	issuer, issuerErr := newIssuer(cfg, log)
+	acceptor, kerberosErr := newKerberos(ctx, cfg, log)
+	var tokensErr error
+	options.Tokens, tokensErr = newSigner(cfg, log)
+	if err := errors.Join(directoryErr, issuerErr, kerberosErr, tokensErr); err != nil {
+		return nil, err
+	}
+	if directory != nil {
+		options.Directory = directory
+		go warnOfDirectoryFaults(ctx, directory, log)
+	}
+	if issuer != nil {
+		options.Issuer = issuer
+	}
+	if acceptor != nil {
+		options.Kerberos = ticketsFrom(acceptor)
+	}
+	return authn.New(options, log), nil
+}
+
+// newLookupAuthenticator serves commands that ask what a user may do. It logs nobody in, and writes nothing.
+func newLookupAuthenticator(cfg *config.Config, snapshot func() (*policy.Snapshot, error), log *slog.Logger) (*authn.Authenticator, error) {
+	options := authn.Options{Accounts: accountsIn(snapshot)}
+	directory, err := newDirectory(cfg, nil, log)
+	if directory != nil {
+		options.Directory = directory
+	}
+	return authn.New(options, log), err
+}
+
+func checkLogins(cfg *config.Config, log *slog.Logger) error {
+	_, logoutsErr := token.LoadLogouts(cfg.Home, log)
+	if cfg.Logins.Tokens.Secret != "" {
+		return logoutsErr
+	}
+	return errors.Join(logoutsErr, token.CheckKeptSecret(cfg.Home))
+}
+
+func accountsIn(snapshot func() (*policy.Snapshot, error)) func(string) (authn.Account, error) {
+	return func(name string) (authn.Account, error) {
+		current, err := snapshot()
+		if err != nil {
+			return authn.Account{}, err
+		}
+		user, exists := current.User(name)
+		return authn.Account{Exists: exists, Disabled: user.Disabled, PasswordHash: user.PasswordHash, LastDisabled: user.LastDisabled}, nil
+	}
+}
+
+// newDirectory returns nil if no login uses a directory. observeHealth may be nil.
+func newDirectory(cfg *config.Config, observeHealth func(up bool), log *slog.Logger) (directory *ldap.Directory, err error) {
+	if cfg.Logins.LDAP == nil {
+		return nil, nil
+	}
+	options := *cfg.Logins.LDAP
+	options.ObserveHealth = observeHealth
+	if options.Roots, err = trustedRoots(cfg); err != nil {
+		return nil, err
+	}
+	return ldap.New(options, log)
+}
+
+// warnOfDirectoryFaults tells the operator at the start what users would otherwise find out.
+func warnOfDirectoryFaults(ctx context.Context, directory *ldap.Directory, log *slog.Logger) {
+	faults, err := directory.Faults(ctx)
+	if err != nil && ctx.Err() == nil {
+		log.Warn("logins that need the directory will get 503 until it can be used", "error", err)
+	}
+	for _, fault := range faults {
+		log.Warn("the LDAP settings do not fit the directory", "fault", fault)
+	}
+}
+
+// newIssuer returns nil without an OpenID Connect provider.
+func newIssuer(cfg *config.Config, log *slog.Logger) (issuer *oidc.Issuer, err error) {
+	if cfg.Logins.OIDC == nil {
+		return nil, nil
+	}
+	options := *cfg.Logins.OIDC
+	if options.Roots, err = trustedRoots(cfg); err != nil {
+		return nil, err
+	}
+	return oidc.New(options, log)
+}
+
+func newSigner(cfg *config.Config, log *slog.Logger) (signer *token.Signer, err error) {
+	if logouts == nil {
+		if logouts, err = token.LoadLogouts(cfg.Home, log); err != nil {
+			return nil, err
+		}
+	}
+	options := cfg.Logins.Tokens
+	options.Dir, options.Logouts = cfg.Home, logouts
+	return token.NewSigner(options, log)
+}
+
+func ticketsFrom(acceptor *kerberos.Acceptor) func([]byte, netip.Addr) (authn.Ticket, error) {
+	return func(token []byte, client netip.Addr) (authn.Ticket, error) {
+		login, err := acceptor.Accept(token, client)
+		if errors.Is(err, kerberos.ErrBusy) {
+			return authn.Ticket{}, authn.Unavailable("%v", err)
+		}
+		return authn.Ticket{Name: login.Name, Admin: login.Admin, Reply: login.Reply}, err
+	}
+}
