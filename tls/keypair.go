@@ -74,10 +74,15 @@ func (p *KeyPair) Leaf() *x509.Certificate {
 }
 
 // Watch takes up renewed files until ctx ends. Open connections are untouched,
-// and files that cannot be used leave the present pair in place.
-func (p *KeyPair) Watch(ctx context.Context, log *slog.Logger) {
+// and files that cannot be used leave the present pair in place. observe, unless
+// nil, hears how each attempt ended.
+func (p *KeyPair) Watch(ctx context.Context, log *slog.Logger, observe func(error)) {
 	watch.Files(ctx, p.source.files(), func() {
-		switch changed, err := p.reload(); {
+		changed, err := p.reload()
+		if observe != nil {
+			observe(err)
+		}
+		switch {
 		case err != nil:
 			log.Error("the renewed certificate cannot be used; keeping the previous one", "error", err, "expires", p.Leaf().NotAfter)
 		case changed:

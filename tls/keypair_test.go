@@ -22,7 +22,7 @@ func TestRenewal(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer log.Close()
-	go pair.Watch(t.Context(), slog.New(slog.NewTextHandler(log, nil)))
+	go pair.Watch(t.Context(), slog.New(slog.NewTextHandler(log, nil)), nil)
 
 	testbed.WriteFile(t, old.CertFile, renewed.CertPEM)
 	testbed.Eventually(t, "the mismatch to be logged", func() bool { return strings.Contains(testbed.ReadFile(t, log.Name()), "belongs to none") })

@@ -88,21 +88,27 @@ func NewAcceptor(options Options, log *slog.Logger) (*Acceptor, error) {
 	return a, nil
 }
 
-// Watch takes up a changed keytab until ctx ends. A bad one leaves the present keys in place.
-func (a *Acceptor) Watch(ctx context.Context) {
-	watch.Files(ctx, []string{a.options.Keytab}, a.reload)
+// Watch takes up a changed keytab until ctx ends. A bad one leaves the present
+// keys in place. observe, unless nil, hears how each attempt ended.
+func (a *Acceptor) Watch(ctx context.Context, observe func(error)) {
+	watch.Files(ctx, []string{a.options.Keytab}, func() {
+		if err := a.reload(); observe != nil {
+			observe(err)
+		}
+	})
 }
 
-func (a *Acceptor) reload() {
+func (a *Acceptor) reload() error {
 	keys, err := loadKeyring(a.options.Keytab, a.options.Principal)
 	if err == nil && keys.realm() != a.names.realm {
 		err = fmt.Errorf("its realm is now %s, not %s, which would change whose names count; restart to accept that", keys.realm(), a.names.realm)
 	}
 	if err != nil {
 		a.log.Error("the changed keytab cannot be used; keeping the previous keys", "keytab", a.options.Keytab, "error", err)
-		return
+		return err
 	}
 	a.use(keys)
+	return nil
 }
 
 func (a *Acceptor) use(keys keyring) {

@@ -10,16 +10,17 @@ import (
 
 	"sparqlgate/authn/kerberos"
 	"sparqlgate/internal/config"
+	"sparqlgate/internal/metrics"
 )
 
 // usedTokens outlives a reload of the configuration, which must not make a token good again.
 var usedTokens = kerberos.NewReplayCache()
 
 // newKerberos returns nil if Kerberos logins are off. The keytab is watched until ctx ends.
-func newKerberos(ctx context.Context, cfg *config.Config, log *slog.Logger) (*kerberos.Acceptor, error) {
+func newKerberos(ctx context.Context, cfg *config.Config, m *metrics.Metrics, log *slog.Logger) (*kerberos.Acceptor, error) {
 	acceptor, err := loadAcceptor(cfg, log)
 	if acceptor != nil {
-		go acceptor.Watch(ctx)
+		go acceptor.Watch(ctx, func(err error) { m.Reloaded(metrics.Keytab, err) })
 	}
 	return acceptor, err
 }

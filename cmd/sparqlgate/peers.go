@@ -38,7 +38,7 @@ func newPeers(ctx context.Context, cfg *config.Config, log *slog.Logger) (*peers
 	}
 	go group.Watch(ctx)
 	if pair != nil {
-		go pair.Watch(ctx, log)
+		go pair.Watch(ctx, log, nil)
 	}
 	return group, nil
 }

@@ -30,7 +30,7 @@ func storeLogin(ctx context.Context, cfg *config.Config, login config.StoreLogin
 		return nil, nil, err
 	}
 	if pair != nil {
-		go pair.Watch(ctx, log)
+		go pair.Watch(ctx, log, nil)
 	}
 	return gatetls.ClientConfig(roots, pair), negotiate, nil
 }

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/net/idna"
 
 	"sparqlgate/internal/config"
+	"sparqlgate/internal/metrics"
 	gatetls "sparqlgate/tls"
 )
 
@@ -25,7 +26,7 @@ import (
 const expiryNotice = 14 * 24 * time.Hour
 
 // newServerTLS prepares the HTTPS port on the address bind. The key pair is watched until ctx ends.
-func newServerTLS(ctx context.Context, cfg *config.Config, bind string, log *slog.Logger) (*tls.Config, *gatetls.KeyPair, error) {
+func newServerTLS(ctx context.Context, cfg *config.Config, bind string, m *metrics.Metrics, log *slog.Logger) (*tls.Config, *gatetls.KeyPair, error) {
 	pair, pairErr := operatorKeyPair(cfg, log)
 	clients, clientsErr := clientAuth(cfg)
 	err := errors.Join(pairErr, clientsErr)
@@ -35,7 +36,7 @@ func newServerTLS(ctx context.Context, cfg *config.Config, bind string, log *slo
 	if err != nil {
 		return nil, nil, err
 	}
-	go pair.Watch(ctx, log)
+	go pair.Watch(ctx, log, func(err error) { m.Reloaded(metrics.Certificate, err) })
 	return gatetls.ServerConfig(pair, clients), pair, nil
 }
 

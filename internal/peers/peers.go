@@ -65,7 +65,7 @@ func New(options Options, log *slog.Logger) (*Group, error) {
 }
 
 // Watch takes up a changed keytab until ctx ends.
-func (g *Group) Watch(ctx context.Context) { g.acceptor.Watch(ctx) }
+func (g *Group) Watch(ctx context.Context) { g.acceptor.Watch(ctx, nil) }
 
 // Admit checks that r comes from a replica, and puts the challenge or the proof
 // of our own identity into answer. It returns the caller's principal if that is known.
