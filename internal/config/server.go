@@ -1,8 +1,90 @@
 package config
 
-// Server holds the settings of the HTTP server.
-type Server struct{}
+import (
+	"fmt"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+)
 
-func readServer(*source) Server {
-	return Server{}
+// Server holds the settings of the HTTP server.
+type Server struct {
+	// Origins are written as browsers send them.
+	Origins        []string
+	TrustedProxies []netip.Prefix
+	// ShutdownDelay passes before the ports close, and ShutdownTimeout before requests are cut off.
+	ShutdownDelay, ShutdownTimeout time.Duration
 }
+
+func readServer(s *source) Server {
+	return Server{
+		Origins: parsed(s, "server.cors.origins", "",
+			"Origins whose web pages may read and write, such as `https://app.example.com`. `*` lets any page read, without the browser's stored login",
+			listOf(parseOrigin)),
+		TrustedProxies: parsed(s, "server.trusted.proxies", "",
+			"Addresses and CIDR ranges of the proxies whose `X-Forwarded-For` is believed", listOf(parseRange)),
+		ShutdownDelay: s.Duration("server.shutdown.delay", "0s",
+			"Time that the server goes on serving after SIGTERM with a failing health check, so that a load balancer can turn away"),
+		ShutdownTimeout: s.Duration("server.shutdown.timeout", "30s", "Time that requests under way then get to finish"),
+	}
+}
+
+func listOf[T any](parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(text string) ([]T, error) {
+		var values []T
+		for _, item := range splitList(text) {
+			value, err := parse(item)
+			if err != nil {
+				return nil, err
+			}
+			values = append(values, value)
+		}
+		return values, nil
+	}
+}
+
+func parseOrigin(text string) (string, error) {
+	if text == "*" {
+		return text, nil
+	}
+	u, err := url.Parse(strings.TrimSuffix(strings.ToLower(text), "/"))
+	if err != nil || u.Scheme == "" || u.Host == "" || strings.Contains(u.Host, "*") || *u != (url.URL{Scheme: u.Scheme, Host: u.Host}) {
+		return "", fmt.Errorf("%q is not an origin; write a scheme and a host, such as https://app.example.com", hideURLLogins(text))
+	}
+	return strings.TrimSuffix(u.String(), map[string]string{"http": ":80", "https": ":443"}[u.Scheme]), nil
+}
+
+func parseRange(text string) (netip.Prefix, error) {
+	if address, err := netip.ParseAddr(text); err == nil {
+		return address.Unmap().Prefix(address.Unmap().BitLen())
+	}
+	prefix, err := netip.ParsePrefix(text)
+	if err != nil {
+		return prefix, fmt.Errorf("%q is not an address or a range; write 10.0.0.7 or 10.0.0.0/8", text)
+	}
+	return prefix.Masked(), nil
+}
+
+// FixedAtStart lists the properties that a reload cannot change.
+func FixedAtStart() []string {
+	return []string{"metrics.address", "limits.header.size", "limits.client.timeout"}
+}
+
+// loginKeys are those that Stardog lets change at run time. They decide who is a superuser.
+var loginKeys = []string{
+	"ldap.user.dn.templates", "ldap.superusers.group", "ldap.role.mappings", "ldap.user.class.filter", "ldap.user.name.attribute",
+}
+
+// Settable reports whether the API may set a property, and if so whether only a superuser may.
+func Settable(key string) (settable, bySuperuser bool) {
+	if slices.Contains(loginKeys, key) {
+		return true, true
+	}
+	declared := slices.ContainsFunc(catalog(), func(d declaration) bool { return d.key == key })
+	return declared && strings.HasPrefix(key, "limits.") && !slices.Contains(FixedAtStart(), key), false
+}
+
+// Override returns the entry of Load's environ that sets a property.
+func Override(key, value string) string { return variableName(key) + "=" + value }

@@ -110,12 +110,6 @@ func (e *Endpoint) Join(segments ...string) *Endpoint {
 	return &joined
 }
 
-// HasParam reports whether the endpoint's own query string sets the parameter.
-func (e *Endpoint) HasParam(name string) bool {
-	query, _ := url.ParseQuery(e.rawQuery) // ParseEndpoint encoded it
-	return query.Has(name)
-}
-
 // String returns the URL without its query string, which may hold a key.
 func (e *Endpoint) String() string {
 	if e.origin.secure {

@@ -1,13 +1,16 @@
 package protocol
 
 import (
+	"context"
 	"errors"
 	"io"
 	"net/http"
+	"os"
 	"strings"
 	"sync"
 	"time"
 
+	"sparqlgate/internal/audit"
 	"sparqlgate/internal/store"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
@@ -31,6 +34,7 @@ func (s *Service) exchange(call *route.Call, sc *scope, request *store.Request) 
 	if failed, ok := errors.AsType[*store.BodyError](err); ok {
 		return nil, s.refusal(failed.Err, sc.limits)
 	}
+	call.Audit.Decision = audit.Allow // whatever the store makes of it
 	if sc.ctx.Err() == nil {
 		s.Metrics.StoreUp(sc.db.Name, err == nil && !unwell(response.StatusCode))
 	}
@@ -98,11 +102,13 @@ func (s *Service) relay(call *route.Call, sc *scope, request *store.Request) err
 	call.W.WriteHeader(response.StatusCode)
 
 	for call.R.Method != http.MethodHead {
-		if err := send(call, buffer[:n], err == io.EOF); err != nil {
+		switch sendErr := send(call, buffer[:n], err == io.EOF); {
+		case errors.Is(sendErr, os.ErrDeadlineExceeded):
 			return apierror.New(http.StatusRequestTimeout, apierror.Other, "The client stopped taking the answer (%s)", call.Limits.ClientTime).For("limit")
-		}
-		if err == io.EOF {
-			break
+		case sendErr != nil:
+			return context.Canceled
+		case err == io.EOF:
+			return nil
 		}
 		if n, err = response.Body.Read(buffer[:]); err != nil && err != io.EOF {
 			return storeFailure(sc.db, sc.limits, err)

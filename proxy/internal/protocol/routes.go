@@ -28,18 +28,18 @@ func (s *Service) Routes() []route.Route {
 	write := route.Permission(policy.Write, policy.TypeDB, "{db}")
 	either := route.Custom("READ `db:{db}` for a query, else WRITE `db:{db}`", readOrWrite)
 	routes := []route.Route{
-		{Method: "GET HEAD POST", Path: "/{db}/query", Need: read, Treatment: route.Rewritten, Handle: s.sparql(queries),
+		{Method: "GET HEAD POST", Path: "/{db}/query", Need: read, Treatment: route.Rewritten, Handle: s.sparql(queries), ReadsByPOST: true,
 			Summary: "Runs a query. Without one, describes the service"},
 		{Method: "POST", Path: "/{db}/update", Need: write, Treatment: route.Rewritten, Handle: s.sparql(updates),
 			Summary: "Runs an update. One that reads needs READ `db:{db}` too"},
-		{Method: "GET HEAD POST", Path: "/{db}/sparql", Need: either, Treatment: route.Rewritten, Handle: s.sparql(queries | updates),
+		{Method: "GET HEAD POST", Path: "/{db}/sparql", Need: either, Treatment: route.Rewritten, Handle: s.sparql(queries | updates), ReadsByPOST: true,
 			Summary: "Runs a query, or by POST an update"},
 	}
 	for _, path := range []string{"/{db}", "/{db}/data"} {
 		routes = append(routes,
 			route.Route{Method: "GET HEAD", Path: path, Need: read, Treatment: route.Checked, Handle: s.orSPARQL(s.getGraph),
 				Summary: "Fetches a graph, or runs `query`"},
-			route.Route{Method: "POST", Path: path, Need: either, Treatment: route.Checked, Handle: s.orSPARQL(s.changeGraph),
+			route.Route{Method: "POST", Path: path, Need: either, Treatment: route.Checked, Handle: s.orSPARQL(s.changeGraph), ReadsByPOST: true,
 				Summary: "Adds to a graph, or runs a query or an update"},
 			route.Route{Method: "PUT DELETE", Path: path, Need: write, Treatment: route.Checked, Handle: s.changeGraph,
 				Summary: "Replaces or removes a graph"},

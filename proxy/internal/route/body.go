@@ -69,6 +69,9 @@ func (c *Call) ReadBody(bound limit.Limit[int64], most int64) ([]byte, error) {
 	}
 }
 
+// BodyEnded reports whether the body has been read to its end, or has failed for another reason than its size.
+func (c *Call) BodyEnded() bool { return c.body.err != nil && c.body.left >= 0 }
+
 // Hold counts bytes against Limits.Memory until Release.
 func (c *Call) Hold(bytes int64) error {
 	if !c.Usage.Memory.Take(bytes, c.Limits.Memory.Max) {

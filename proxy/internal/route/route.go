@@ -29,6 +29,8 @@ type Route struct {
 
 	// ChangesByGET marks a route whose GET is not harmless, so that no web page can set it off.
 	ChangesByGET bool
+	// ReadsByPOST leaves it to the handler to call RequireSameSite, once it knows that the request is a change.
+	ReadsByPOST bool
 	// Credentials, if set, adds to the credentials found in the request, as for a session cookie.
 	Credentials func(*http.Request, *authn.Credentials)
 }

@@ -1,0 +1,174 @@
+package proxy
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"regexp"
+	"runtime/debug"
+	"time"
+
+	"sparqlgate/internal/audit"
+	"sparqlgate/internal/metrics"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+)
+
+// statusClientLeft is nginx's status for a request that nobody waits for any more. It is logged and never sent.
+const statusClientLeft = 499
+
+// exchange is all that one request keeps, in one allocation.
+type exchange struct {
+	call   route.Call
+	record audit.Record
+	writer statusWriter
+	id     [1]string
+}
+
+// statusWriter notes the status of the answer.
+type statusWriter struct {
+	http.ResponseWriter
+	status int
+}
+
+func (w *statusWriter) WriteHeader(status int) {
+	w.status = cmp.Or(w.status, status)
+	w.ResponseWriter.WriteHeader(status)
+}
+
+func (w *statusWriter) Write(p []byte) (int, error) {
+	w.status = cmp.Or(w.status, http.StatusOK)
+	return w.ResponseWriter.Write(p)
+}
+
+// Unwrap serves http.ResponseController.
+func (w *statusWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
+var (
+	private = []string{"private, no-store"}
+	noSniff = []string{"nosniff"}
+
+	safeRequestID = regexp.MustCompile(`^[\w.:=/+-]{1,128}$`)
+	traceParent   = regexp.MustCompile(`^[0-9a-e][0-9a-f]-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}$`)
+)
+
+func (p *Proxy) begin(w http.ResponseWriter, r *http.Request) *exchange {
+	x := &exchange{writer: statusWriter{ResponseWriter: w}, id: [1]string{requestID(r)}}
+	client := clientAddress(r, p.options.TrustedProxies)
+	x.record = audit.Record{Time: time.Now(), RequestID: x.id[0], Client: client, Method: r.Method}
+	if parent := r.Header["Traceparent"]; len(parent) == 1 && traceParent.MatchString(parent[0]) {
+		x.record.TraceID = parent[0][len("00-"):][:32]
+	}
+	x.call = route.Call{W: &x.writer, R: r, Client: client, Audit: &x.record, Limits: p.options.Limits, Usage: p.options.Usage}
+
+	header := w.Header()
+	header["X-Request-Id"], header["Cache-Control"], header["X-Content-Type-Options"] = x.id[:], private, noSniff
+	return x
+}
+
+// requestID keeps the client's id if it is harmless in a log and a header.
+func requestID(r *http.Request) string {
+	if given := r.Header["X-Request-Id"]; len(given) == 1 && safeRequestID.MatchString(given[0]) {
+		return given[0]
+	}
+	var random [8]byte
+	binary.LittleEndian.PutUint64(random[:], rand.Uint64())
+	return hex.EncodeToString(random[:])
+}
+
+// serveGuarded turns a panic into a 500, so that the request is still audited and its limits are given back.
+func (p *Proxy) serveGuarded(call *route.Call) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return p.serve(call)
+}
+
+// finish answers an error, and records the request.
+func (p *Proxy) finish(x *exchange, err error) {
+	call, record := &x.call, &x.record
+	call.Release()
+	record.Route, record.Database = "none", call.Value("db")
+	if call.Route != nil {
+		record.Route = call.Route.Path
+	}
+
+	broken := err != nil && x.writer.status != 0
+	outcome := metrics.OutcomeOf(cmp.Or(x.writer.status, http.StatusOK))
+	if err != nil {
+		outcome = p.fail(x, err)
+	} else if record.Decision = audit.Allow; record.Reason == "" && call.Granted.Allowed {
+		record.Reason = call.Granted.Reason()
+	}
+	record.Status, record.Duration = cmp.Or(record.Status, x.writer.status, http.StatusOK), time.Since(record.Time)
+	p.options.Audit.Write(record)
+	p.options.Metrics.Request(record.Database, record.Route, outcome, record.Duration, call.StoreTime)
+
+	if broken || outcome == metrics.Canceled {
+		panic(http.ErrAbortHandler) // an answer that lacks its end must not look whole
+	}
+	// The server sends the rest of the answer after this, and then lifts the deadline.
+	_ = http.NewResponseController(x.writer.ResponseWriter).SetWriteDeadline(record.Time.Add(record.Duration + call.Limits.ClientTime.Max))
+}
+
+// fail is the one place where an error becomes an answer, a line of the log and a decision.
+func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
+	call, record := &x.call, &x.record
+	failure := p.inviteLogin(call, apierror.From(err))
+	left := errors.Is(err, context.Canceled) && (x.writer.status != 0 || call.R.Context().Err() != nil)
+	denied := failure.Status == http.StatusUnauthorized || failure.Status == http.StatusForbidden || failure.Reason == "graph"
+
+	if denied {
+		record.Decision = audit.Deny
+	}
+	record.Decision = cmp.Or(record.Decision, audit.Error)
+	if left {
+		record.Status, record.Reason = statusClientLeft, "the client left"
+		return metrics.Canceled
+	}
+	record.Reason = cmp.Or(record.Reason, failure.Message)
+	if failure.Reason != "" {
+		p.options.Metrics.Denied(failure.Reason)
+	}
+	if failure.Cause != nil && failure.Status >= http.StatusInternalServerError {
+		p.log.Error("a request failed", "request_id", record.RequestID, "route", record.Route, "database", record.Database, "error", failure.Cause)
+	}
+	if x.writer.status == 0 {
+		skipBody(call)
+		failure.Write(call.W)
+	}
+	if failure.Reason == "limit" {
+		return metrics.Limited
+	}
+	return metrics.OutcomeOf(failure.Status)
+}
+
+// skipBody reads what a client is still sending, within bounds. Many clients look for the answer only once they have
+// sent everything, and would see a reset connection in place of the refusal.
+func skipBody(call *route.Call) {
+	const pause, total = 250 * time.Millisecond, 5 * time.Second
+	r := call.R
+	if r.ContentLength == 0 || r.ProtoMajor > 1 || r.Header["Expect"] != nil || call.BodyEnded() {
+		return
+	}
+	client := http.NewResponseController(call.W)
+	for end := time.Now().Add(total); time.Now().Before(end); {
+		_ = client.SetReadDeadline(time.Now().Add(pause)) // fails only on a closed connection, as the read will
+		if _, err := io.CopyN(io.Discard, r.Body, route.Stride); err != nil {
+			if err == io.EOF {
+				_ = client.SetReadDeadline(time.Time{}) // the connection lives on
+				return
+			}
+			break
+		}
+	}
+	call.W.Header().Set("Connection", "close")
+}

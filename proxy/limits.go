@@ -1,0 +1,75 @@
+package proxy
+
+import (
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+)
+
+func checkHeaderSize(call *route.Call) error {
+	size := len(call.R.RequestURI)
+	for name, values := range call.R.Header {
+		for _, value := range values {
+			size += len(name) + len(value) + len(": \r\n")
+		}
+	}
+	if bound := call.Limits.Header; int64(size) > bound.Max {
+		return apierror.New(http.StatusRequestHeaderFieldsTooLarge, apierror.BadArgument,
+			"The URL and headers are too large (%s). Send a long query by POST", bound).For("limit")
+	}
+	return nil
+}
+
+// enterAsUser counts the request against whoever logged in, also under SD-Run-As.
+func enterAsUser(call *route.Call) error {
+	if rate := call.Limits.UserRate; !call.Usage.Rates.Allow(call.Actor, rate.Max) {
+		return call.Busy("Too many requests a second from "+call.Actor, rate.String())
+	}
+	if bound := call.Limits.UserRequests; !call.Usage.Users.Enter(call.Actor, bound.Max) {
+		return call.Busy("Too many requests at once from "+call.Actor, bound.String())
+	}
+	return nil
+}
+
+func enterDatabase(call *route.Call, name string) error {
+	if bound := call.Limits.DatabaseRequests; !call.Usage.Databases.Enter(name, bound.Max) {
+		return call.Busy("Too many requests at once to database '"+name+"'", bound.String())
+	}
+	return nil
+}
+
+// clientAddress follows X-Forwarded-For from its end for as long as trusted proxies wrote it. What stands further left
+// is the client's own claim.
+func clientAddress(r *http.Request, proxies []netip.Prefix) netip.Addr {
+	client := parseAddress(r.RemoteAddr)
+	trusted := func() bool {
+		return slices.ContainsFunc(proxies, func(proxy netip.Prefix) bool { return proxy.Contains(client) })
+	}
+	if !trusted() {
+		return client
+	}
+	for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header["X-Forwarded-For"], ","), ",")) {
+		next := parseAddress(strings.TrimSpace(hop))
+		if !next.IsValid() {
+			break
+		}
+		if client = next; !trusted() {
+			break
+		}
+	}
+	return client
+}
+
+// parseAddress reads an address with or without a port. It returns the zero Addr for anything else.
+func parseAddress(text string) netip.Addr {
+	withPort, err := netip.ParseAddrPort(text)
+	address := withPort.Addr()
+	if err != nil {
+		address, _ = netip.ParseAddr(text)
+	}
+	return address.Unmap().WithZone("")
+}

@@ -1,0 +1,79 @@
+package proxy
+
+import (
+	"maps"
+	"net/http"
+
+	"sparqlgate/authn"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+)
+
+// authenticate gives the call its caller, and the policy that holds for all of the request.
+func (p *Proxy) authenticate(call *route.Call) error {
+	if err := p.options.Audit.Err(); err != nil {
+		return apierror.Unavailable(nil, "The audit log cannot be written, and the gateway serves nothing unrecorded")
+	}
+	authorization := call.R.Header["Authorization"]
+	if len(authorization) > 1 {
+		return apierror.BadRequest("The request has more than one Authorization header")
+	}
+	call.Credentials = authn.Credentials{TLS: call.R.TLS, Client: call.Client}
+	if len(authorization) == 1 {
+		call.Credentials.Authorization = authorization[0]
+	}
+	if call.Route.Credentials != nil {
+		call.Route.Credentials(call.R, &call.Credentials)
+	}
+
+	identity, header, err := p.options.Logins.Authenticate(call.R.Context(), call.Credentials)
+	maps.Copy(call.W.Header(), header) // a Kerberos reply belongs on a refusal too, or the client distrusts it
+	if err != nil {
+		return call.LoginFailed(err)
+	}
+	call.Audit.User, call.Audit.Realm = identity.Name, identity.Realm
+
+	// The policy is read after the login, which may have waited long for a directory.
+	if call.Snapshot, err = p.options.Policy.Snapshot(); err != nil {
+		return apierror.Unavailable(nil, "%v", err)
+	}
+	call.Actor, call.Identity, call.Subject = identity.Name, identity, subjectOf(call.Snapshot, identity)
+	if !call.Subject.Enabled() {
+		maps.Copy(call.W.Header(), p.options.Logins.Challenges())
+		return call.LoginFailed(&authn.Error{Kind: authn.ErrWrong, Name: identity.Name, Realm: identity.Realm, Reason: "the account is disabled"})
+	}
+	return nil
+}
+
+func subjectOf(snapshot *policy.Snapshot, identity authn.Identity) policy.Subject {
+	return snapshot.Subject(identity.Name, identity.Roles, identity.Superuser)
+}
+
+// impersonate puts the user that SD-Run-As names in the caller's place.
+func (p *Proxy) impersonate(call *route.Call) error {
+	names := call.R.Header["Sd-Run-As"]
+	switch {
+	case len(names) > 1:
+		return apierror.BadRequest("The request has more than one SD-Run-As header")
+	case len(names) == 0 || names[0] == call.Actor:
+		return nil
+	}
+	identity, subject, err := call.ActAs(p.options.Logins, names[0])
+	if err != nil {
+		return err
+	}
+	call.Identity, call.Subject, call.Impersonating = identity, subject, true
+	return nil
+}
+
+// inviteLogin turns a refusal of the anonymous user into a challenge: a client that has a password sends it only then.
+func (p *Proxy) inviteLogin(call *route.Call, refusal *apierror.Error) *apierror.Error {
+	if call.Identity.Realm != authn.RealmAnonymous || refusal.Status != http.StatusForbidden || call.CrossSite {
+		return refusal
+	}
+	maps.Copy(call.W.Header(), p.options.Logins.Challenges())
+	invitation := *refusal
+	invitation.Status, invitation.Code = http.StatusUnauthorized, apierror.AuthenticationFailed
+	return &invitation
+}

@@ -1,0 +1,133 @@
+// Package proxy is the gateway's HTTP handler. It joins logins, the policy and the rewriter, which know nothing of each other.
+package proxy
+
+import (
+	"log/slog"
+	"net/http"
+	"net/netip"
+
+	"sparqlgate/authn"
+	"sparqlgate/internal/audit"
+	"sparqlgate/internal/database"
+	"sparqlgate/internal/limit"
+	"sparqlgate/internal/metrics"
+	"sparqlgate/internal/password"
+	"sparqlgate/internal/peers"
+	"sparqlgate/policy/live"
+	"sparqlgate/proxy/internal/protocol"
+	"sparqlgate/proxy/internal/route"
+	"sparqlgate/proxy/internal/serverapi"
+	"sparqlgate/rewrite"
+)
+
+// Options are the parts that a Proxy joins.
+type Options struct {
+	Databases *database.Catalog
+	Policy    *live.Policy
+	Logins    *authn.Authenticator
+	Passwords password.Rules
+	Peers     *peers.Group
+	Process   Process
+
+	Limits *limit.Limits
+	Usage  *limit.Usage
+	// Origins may call the gateway from their web pages. "*" lets any page read.
+	Origins []string
+	// TrustedProxies are believed about the client's address.
+	TrustedProxies []netip.Prefix
+	// DoorKeys name the setting that opens each side door, for refusals.
+	DoorKeys map[rewrite.Door]string
+	// PassUnparsed lets a superuser's text go on although it does not parse.
+	PassUnparsed bool
+
+	Audit   *audit.Log
+	Metrics *metrics.Metrics
+}
+
+// Process is the running server, as the routes for health, shutdown and properties see it.
+type Process = serverapi.Process
+
+// Proxy serves one configuration. It is safe for concurrent use.
+type Proxy struct {
+	options Options
+	table   *route.Table
+	origins origins
+	log     *slog.Logger
+}
+
+// New returns a Proxy. It contacts no server.
+func New(options Options, log *slog.Logger) (*Proxy, error) {
+	var routes []route.Route
+	for _, area := range options.areas() {
+		routes = append(routes, area.routes...)
+	}
+	table, err := route.NewTable(routes)
+	if err != nil {
+		return nil, err
+	}
+	return &Proxy{options: options, table: table, origins: newOrigins(options.Origins), log: log}, nil
+}
+
+// area is a part of the route table, and a section of its reference.
+type area struct {
+	title  string
+	routes []route.Route
+}
+
+// areas lists every route. It must work on zero Options, from which the reference is written.
+func (o *Options) areas() []area {
+	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}
+	return []area{
+		{"Databases", o.protocol().Routes()},
+		{"The server", server.Routes()},
+	}
+}
+
+func (o *Options) protocol() *protocol.Service {
+	return &protocol.Service{Databases: o.Databases, Metrics: o.Metrics, DoorKeys: o.DoorKeys, PassUnparsed: o.PassUnparsed}
+}
+
+// ServeHTTP implements http.Handler. The server must have a ReadTimeout of Limits.ClientTime, and no WriteTimeout.
+func (p *Proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	x := p.begin(w, r)
+	p.finish(x, p.serveGuarded(&x.call))
+}
+
+// serve is one request's way. Each step returns the error that ends it.
+func (p *Proxy) serve(call *route.Call) error {
+	if preflight := p.origins.apply(call); preflight {
+		return call.Status(http.StatusNoContent)
+	}
+	if err := checkHeaderSize(call); err != nil {
+		return err
+	}
+	if err := p.table.Find(call, call.R.Method); err != nil {
+		return err
+	}
+	if err := p.origins.refuseCrossSite(call); err != nil {
+		return err
+	}
+	if !call.Route.Need.Login() {
+		return call.Route.Handle(call)
+	}
+	if err := p.authenticate(call); err != nil {
+		return err
+	}
+	if err := enterAsUser(call); err != nil {
+		return err
+	}
+	defer call.Usage.Users.Leave(call.Actor)
+	if err := p.impersonate(call); err != nil {
+		return err
+	}
+	if err := call.Route.Need.Check(call); err != nil {
+		return err
+	}
+	if db := call.Value("db"); db != "" {
+		if err := enterDatabase(call, db); err != nil {
+			return err
+		}
+		defer call.Usage.Databases.Leave(db)
+	}
+	return call.Route.Handle(call) // rewrites and forwards
+}
