@@ -82,6 +82,8 @@ func (s Subject) SetRoles(user string, roles []string) (Change, error) {
 		if err := s.Decide(Read, TypeUser.Named(user)).Err(); err != nil {
 			return Change{}, err
 		}
+		_, err := s.snapshot.editableUser(user)
+		return Change{}, err
 	}
 	return s.changeRoles(user, add, drop)
 }

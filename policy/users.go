@@ -50,7 +50,8 @@ func (s Subject) CreateUser(request NewUser) (Change, error) {
 	switch {
 	case user.Superuser:
 		err = s.mustBeSuperuser("create a superuser")
-	case user.PasswordHash != "" && (request.KnownElsewhere || user.Name == s.name):
+	case user.PasswordHash == "" || s.Superuser():
+	case request.KnownElsewhere || user.Name == s.name || s.snapshot.hasOutsiderLike(user.Name):
 		err = s.mustBeSuperuser(takeOverName)
 	}
 	var change Change
@@ -59,6 +60,16 @@ func (s Subject) CreateUser(request NewUser) (Change, error) {
 	}
 	change.Put.Users = append(change.Put.Users, user)
 	return unless(err, change)
+}
+
+// hasOutsiderLike reports whether an entry without a password has the name in any letter case.
+func (s *Snapshot) hasOutsiderLike(name string) bool {
+	for u := range inForce(s.declared.users, s.stored.users) {
+		if u.PasswordHash == "" && strings.EqualFold(u.Name, name) {
+			return true
+		}
+	}
+	return false
 }
 
 const takeOverName = "give a password to the name of somebody who logs in elsewhere"

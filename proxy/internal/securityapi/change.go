@@ -1,0 +1,120 @@
+package securityapi
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"time"
+
+	"sparqlgate/authn"
+	"sparqlgate/internal/audit"
+	"sparqlgate/policy"
+	"sparqlgate/policy/live"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+)
+
+// changeTimeout bounds the wait for the policy store.
+const changeTimeout = 15 * time.Second
+
+// An edit is one request to change the policy.
+type edit struct {
+	summary string // for the audit log
+	status  int    // of success
+	rule    func(caller policy.Subject) (policy.Change, error)
+
+	// enlist names a user who gets an entry if the directory knows them and the policy does not yet.
+	enlist string
+}
+
+// commit runs the edit's rule on the latest policy, stores and audits the change, and answers.
+func (a *api) commit(call *route.Call, e edit) error {
+	// A caller without the right does not get to queue for the store.
+	_, err := e.rule(call.Subject)
+	if errors.Is(err, policy.ErrDenied) {
+		return translate(err)
+	}
+	var inDirectory bool
+	if e.enlist != "" && errors.Is(err, policy.ErrNotFound) {
+		identity, err := a.lookUp(call, e.enlist)
+		if err != nil {
+			return err
+		}
+		inDirectory = identity.Realm == authn.RealmLDAP
+	}
+
+	// A client that leaves must not part a change from its audit line.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(call.R.Context()), changeTimeout)
+	defer cancel()
+	var change policy.Change
+	err = a.Policy.Change(ctx, func(latest *policy.Snapshot) (_ policy.Change, err error) {
+		if _, listed := latest.User(e.enlist); inDirectory && !listed {
+			latest = latest.Apply(policy.Change{Put: policy.Entries{Users: []policy.User{{Name: e.enlist}}}})
+		}
+		change, err = e.rule(call.Subject.In(latest))
+		return change, err
+	})
+	switch {
+	case change.IsZero():
+	case err == nil:
+		a.audit(call, e.summary)
+	case errors.Is(err, live.ErrUnavailable):
+		a.audit(call, "unconfirmed: "+e.summary)
+	}
+	if err != nil {
+		return translate(err)
+	}
+	return call.Status(e.status)
+}
+
+func (a *api) audit(call *route.Call, summary string) {
+	record := audit.Change{Source: "api", RequestID: call.ID, Client: call.Client, User: call.Actor, Summary: summary}
+	if call.Impersonating {
+		record.ActingAs = call.Subject.Name()
+	}
+	a.Audit.WriteChange(record)
+}
+
+var refusals = []struct {
+	kind   error
+	status int
+	code   apierror.Code
+}{
+	{policy.ErrNotFound, http.StatusNotFound, apierror.NotFound},
+	{policy.ErrExists, http.StatusConflict, apierror.AlreadyExists},
+	{policy.ErrInUse, http.StatusConflict, apierror.InUse},
+	{policy.ErrReadOnly, http.StatusConflict, apierror.OtherSecurity},
+	{live.ErrNoStore, http.StatusConflict, apierror.OtherSecurity},
+	{policy.ErrName, http.StatusBadRequest, apierror.BadResourceName},
+	{policy.ErrType, http.StatusBadRequest, apierror.BadResourceType},
+	{policy.ErrAction, http.StatusBadRequest, apierror.BadArgument},
+}
+
+// translate gives an error of the policy its status and code.
+func translate(err error) error {
+	switch {
+	case errors.Is(err, live.ErrUnavailable):
+		return apierror.Unavailable(err, "The policy store did not confirm the change; when it is back, check whether the change was made")
+	case errors.Is(err, policy.ErrDenied):
+		return apierror.Forbidden("%v", err)
+	}
+	for _, r := range refusals {
+		if errors.Is(err, r.kind) {
+			return apierror.New(r.status, r.code, "%v", err)
+		}
+	}
+	return err
+}
+
+func missingField(name, example string) error {
+	return apierror.New(http.StatusBadRequest, apierror.BadJSON, "The body has no %q; send for example %s", name, example)
+}
+
+// checkNewName refuses the names that no path of the API could reach.
+func checkNewName(name string) error {
+	switch name {
+	case "list", "valid", ".", "..":
+		return apierror.New(http.StatusBadRequest, apierror.BadResourceName, "The name %q is reserved by the paths of this API; choose another", name)
+	}
+	return nil
+}
