@@ -68,7 +68,7 @@ func (a *api) commit(call *route.Call, e edit) error {
 }
 
 func (a *api) audit(call *route.Call, summary string) {
-	record := audit.Change{Source: "api", RequestID: call.ID, Client: call.Client, User: call.Actor, Summary: summary}
+	record := audit.Change{Source: "api", RequestID: call.Audit.RequestID, Client: call.Client, User: call.Actor, Summary: summary}
 	if call.Impersonating {
 		record.ActingAs = call.Subject.Name()
 	}
