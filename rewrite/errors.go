@@ -1,5 +1,12 @@
 package rewrite
 
+import (
+	"errors"
+	"fmt"
+
+	"sparqlgate/rewrite/sparql"
+)
+
 // Kind says why a request is not forwarded.
 type Kind int
 
@@ -47,3 +54,28 @@ type Error struct {
 }
 
 func (e *Error) Error() string { return e.Message }
+
+func refuse(kind Kind, format string, arguments ...any) *Error {
+	return &Error{Kind: kind, Message: fmt.Sprintf(format, arguments...)}
+}
+
+func deny(door Door, iri, format string) *Error {
+	return &Error{Kind: Denied, Door: door, IRI: iri, Message: fmt.Sprintf(format, shown(iri))}
+}
+
+// shown keeps a message short whatever the caller sent.
+func shown(iri string) string { return fmt.Sprintf("<%.300s>", iri) }
+
+// classify turns the parser's errors into ours, and leaves any other as it is.
+func (r *Rewriter) classify(err error) error {
+	var syntax *sparql.SyntaxError
+	switch {
+	case errors.As(err, &syntax):
+		return refuse(Malformed, "%v", syntax)
+	case errors.Is(err, sparql.ErrTooDeep):
+		return refuse(TooDeep, "brackets are nested more than %d deep", r.parsing.MaxNesting)
+	case errors.Is(err, sparql.ErrTooLarge):
+		return refuse(TooLarge, "with its names spelled out and its graphs listed, the text grows by more than %d bytes", r.parsing.MaxGrowth)
+	}
+	return err
+}

@@ -3,7 +3,14 @@
 // Text, a view and a store's profile go in; text or a classified error comes out. The package does no I/O of its own.
 package rewrite
 
-import "io"
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"strings"
+
+	"sparqlgate/rewrite/sparql"
+)
 
 // Options describe one database. The zero value is the most careful choice.
 type Options struct {
@@ -23,19 +30,47 @@ type Options struct {
 	MaxCopies int
 }
 
-// Profiles lists the stores that Options.Profile can name.
-func Profiles() []string {
-	return []string{"generic", "jena", "oxigraph", "rdf4j", "stardog", "virtuoso"}
+// Rewriter rewrites requests for one database. It is safe for concurrent use.
+type Rewriter struct {
+	profile   *profile
+	union     bool
+	parsing   sparql.Options
+	maxCopies int
+	doors     doors
 }
 
-// Rewriter rewrites requests for one database. It is safe for concurrent use.
-type Rewriter struct{ options Options }
-
 // New checks the options and returns their Rewriter.
-func New(options Options) (*Rewriter, error) { return &Rewriter{options}, nil }
+func New(options Options) (*Rewriter, error) {
+	store, known := profiles[cmp.Or(options.Profile, "generic")]
+	if !known {
+		return nil, fmt.Errorf("unknown profile %q; choose one of %s", options.Profile, strings.Join(Profiles(), ", "))
+	}
+	if options.DefaultGraph != "" && options.DefaultGraph != "union" && options.DefaultGraph != "separate" {
+		return nil, fmt.Errorf("the default graph is separate or union, not %q", options.DefaultGraph)
+	}
+	prefixes := maps.Clone(commonPrefixes)
+	maps.Copy(prefixes, store.prefixes)
+	for name, iri := range options.Prefixes {
+		if !sparql.IsIRI(iri) {
+			return nil, fmt.Errorf("the prefix %q stands for %q, which is not an absolute IRI", name, iri)
+		}
+		prefixes[name] = iri
+	}
+	doors, err := newDoors(options, store)
+	if err != nil {
+		return nil, err
+	}
+	return &Rewriter{
+		profile:   store,
+		union:     options.DefaultGraph == "union" || options.DefaultGraph == "" && store.union,
+		parsing:   sparql.Options{Prefixes: prefixes, MaxNesting: cmp.Or(options.MaxNesting, 200), MaxGrowth: cmp.Or(options.MaxGrowth, 16<<20)},
+		maxCopies: cmp.Or(options.MaxCopies, 256),
+		doors:     doors,
+	}, nil
+}
 
 // Union reports whether the store's default graph is all its graphs together.
-func (r *Rewriter) Union() bool { return r.options.DefaultGraph != "separate" }
+func (r *Rewriter) Union() bool { return r.union }
 
 // Request is a client's text, with the protocol's dataset parameters.
 type Request struct {
@@ -75,34 +110,4 @@ type Result struct {
 	Written []string
 	// WritesUnlisted reports that an update may also write graphs that are not in Written.
 	WritesUnlisted bool
-}
-
-// Query confines a query to the view.
-func (r *Rewriter) Query(Request, View) (Result, error) {
-	return Result{}, &Error{Kind: Unsupported, Message: "queries cannot be rewritten yet"}
-}
-
-// Update checks every operation of an update against the view, and confines what it reads.
-func (r *Rewriter) Update(Request, View) (Result, error) {
-	return Result{}, &Error{Kind: Unsupported, Message: "updates cannot be rewritten yet"}
-}
-
-// MayRead reports whether the Graph Store Protocol may fetch the graph from the store. graph may be DefaultGraph.
-// It is false for the default graph of a union store unless the caller reads everything.
-func (r *Rewriter) MayRead(graph string, view View) bool { return false }
-
-// MayWrite returns nil if the Graph Store Protocol may change the graph. graph may be DefaultGraph.
-func (r *Rewriter) MayWrite(graph string, view View) error {
-	return &Error{Kind: Unsupported, Message: "graphs cannot be written yet"}
-}
-
-// NamesGraphs reports whether Upload can find fault with a body of this media type after it has let part of it through
-// that would already write to the store. Spool such a body, and forward it only once Upload has returned nil.
-func NamesGraphs(mediaType string) bool { return true }
-
-// Upload copies an RDF document from src to dst in bounded memory, and returns the graphs that it writes. mediaType is in
-// lower case, without parameters. target, which may be DefaultGraph, takes the triples that name no graph.
-// After an error, what dst received must not reach the store as a whole request.
-func (r *Rewriter) Upload(dst io.Writer, src io.Reader, mediaType, target string, view View) ([]string, error) {
-	return nil, &Error{Kind: Unsupported, Message: "uploads cannot be checked yet"}
 }

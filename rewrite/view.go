@@ -2,9 +2,6 @@ package rewrite
 
 import "iter"
 
-// DefaultGraph is the name that grants and requests use for a store's unnamed graph.
-const DefaultGraph = "tag:stardog:api:context:default"
-
 // Graphs is a set of graph names, made of exact names and of prefixes.
 type Graphs interface {
 	// All reports whether every graph is in the set, the unnamed one included.
@@ -29,3 +26,7 @@ type View struct {
 
 // GraphListQuery asks a store for the names that View.Stored returns, in the column "g".
 const GraphListQuery = "SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }"
+
+func holdsAll(set Graphs) bool { return set != nil && set.All() }
+
+func holds(set Graphs, iri string) bool { return set != nil && set.Contains(iri) }

@@ -1,0 +1,236 @@
+package rewrite
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"sparqlgate/rewrite/sparql"
+)
+
+// treatment is the second layer: what becomes of one GRAPH clause.
+type treatment uint8
+
+const (
+	asWritten  treatment = iota // it names a readable graph
+	hidden                      // it can match no readable graph
+	restricted                  // its variable is held to the readable graphs
+	asAllNamed                  // its special name becomes the store's own name for the dataset's named graphs
+	asDefault                   // its special name is made the default graph, and the clause a plain group
+)
+
+func isGraphClause(node *sparql.Node) bool {
+	return node.Kind == sparql.Graph || node.Kind == sparql.Quads && !node.Name.Empty()
+}
+
+// treatmentOf also returns the graphs that a special name stands for.
+func (j *job) treatmentOf(clause *sparql.Node) (treatment, selection) {
+	named := j.dataset.named
+	iri, constant := j.iri(clause)
+	if !constant {
+		if len(j.list(named)) == 0 {
+			return hidden, selection{}
+		}
+		return restricted, selection{}
+	}
+	m := j.meaningOf(iri)
+	if m == ordinaryGraph && j.includes(named, iri) {
+		return asWritten, selection{}
+	}
+	var graphs selection
+	if m&namedGraphs != 0 {
+		graphs.every, graphs.names = named.every, named.names
+	}
+	graphs.unnamed = j.standingFor(m).unnamed && (named.unnamed || !j.dataset.given)
+	switch {
+	case graphs.empty():
+		return hidden, graphs
+	case !graphs.unnamed && j.profile.allNamed != "":
+		return asAllNamed, graphs
+	}
+	return asDefault, graphs
+}
+
+// riskyTraits leaves out the loose group that "GRAPH ?g { }" is, which lists graphs and reads nothing in them.
+func riskyTraits(text string, clause *sparql.Node) sparql.Traits {
+	if strings.TrimLeft(text[clause.Body.Start:clause.Body.End], " \t\n") == "" {
+		return 0
+	}
+	return clause.Traits
+}
+
+// writePattern writes a range of text, with the nodes that lie in it confined.
+func (j *job) writePattern(span sparql.Span, nodes sparql.Nodes) {
+	if j.dataset.open {
+		j.keep(span.Start, span.End)
+		return
+	}
+	at := span.Start
+	for node, inside := range nodes.Roots() {
+		if node.Start < span.Start || node.End > span.End || j.err != nil {
+			continue
+		}
+		j.keep(at, node.Start)
+		switch at = node.End; {
+		case isGraphClause(node):
+			j.writeClause(clause{node, inside})
+		case node.Kind == sparql.Service:
+			j.writeRemote(node.Span, inside)
+		case node.Kind == sparql.BlankLabel:
+			j.writeLabel(node)
+		default:
+			j.writePattern(node.Span, inside)
+		}
+	}
+	j.keep(at, span.End)
+}
+
+// writeRemote writes a SERVICE pattern, whose GRAPH clauses are about another store's graphs.
+func (j *job) writeRemote(span sparql.Span, nodes sparql.Nodes) {
+	at := span.Start
+	for i := range nodes {
+		if node := &nodes[i]; node.Kind == sparql.BlankLabel {
+			j.keep(at, node.Start)
+			j.writeLabel(node)
+			at = node.End
+		}
+	}
+	j.keep(at, span.End)
+}
+
+// writeLabel gives each copy of a pattern blank nodes of its own, as the grammar demands.
+func (j *job) writeLabel(label *sparql.Node) {
+	if j.copy == 0 {
+		j.keep(label.Start, label.End)
+	} else {
+		j.write("_:", j.fresh(), strconv.Itoa(j.copy), "_", j.parsed.Text[label.Start+len("_:"):label.End])
+	}
+}
+
+// clause is a GRAPH clause with the nodes inside it.
+type clause struct {
+	*sparql.Node
+	inside sparql.Nodes
+}
+
+func (j *job) writeClause(c clause) {
+	name := string(j.parsed.Term(c.Node))
+	switch treatment, _ := j.treatmentOf(c.Node); treatment {
+	case asWritten:
+		if j.mustCheckExistence(c) {
+			j.write("{ ")
+			j.writeGraph(name, c)
+			j.writeExistenceCheck(name, c)
+			j.write(" }")
+		} else {
+			j.writePattern(c.Span, c.inside)
+		}
+	case hidden:
+		j.writeHidden(name, c)
+	case restricted:
+		j.writeRestricted(name, c)
+	case asAllNamed:
+		j.writeGraph("<"+j.profile.allNamed+">", c)
+	case asDefault:
+		j.writeBody(c)
+	}
+}
+
+func (j *job) writeGraph(name string, c clause) {
+	j.write("GRAPH ", name, " ")
+	j.writeBody(c)
+}
+
+func (j *job) writeBody(c clause) {
+	j.write("{")
+	j.writePattern(c.Body, c.inside)
+	j.write("}")
+}
+
+// writeHidden writes a clause with no solution that keeps its variables in scope. A pattern that could match even an
+// empty graph gets a triple that cannot match: a false FILTER would do, but makes Virtuoso fail beside a path.
+func (j *job) writeHidden(name string, c clause) {
+	const empty = "<" + emptyGraph + ">"
+	_, constant := j.iri(c.Node)
+	if !constant {
+		j.write("{ ")
+	}
+	if c.Traits&sparql.Anchored != 0 {
+		j.writeGraph(empty, c)
+	} else {
+		j.write("GRAPH ", empty, " { ", empty, " ", empty, " ", empty, " . ")
+		j.writeBody(c)
+		j.write(" }")
+	}
+	if !constant {
+		j.write(" VALUES ", name, " { ", empty, " } }")
+	}
+}
+
+func (j *job) writeRestricted(variable string, c clause) {
+	graphs := j.list(j.dataset.named)
+	if riskyTraits(j.parsed.Text, c.Node)&j.profile.unroll != 0 {
+		j.writeUnion(graphs, 1, func(one []string) {
+			name := "<" + one[0] + ">"
+			j.writeGraph(name, c)
+			j.write(" VALUES ", variable, " { ", name, " }")
+			j.writeExistenceCheck(name, c)
+		})
+		return
+	}
+	size := maxInList
+	if j.profile.joinsValues {
+		size = len(graphs)
+	}
+	j.writeUnion(graphs, size, func(some []string) {
+		j.writeGraph(variable, c)
+		if j.profile.joinsValues {
+			j.write(" VALUES ", variable, " {")
+			j.writeEach(some, " ", " ")
+			j.write(" }")
+		} else {
+			j.write(" FILTER(", variable, " IN (")
+			j.writeEach(some, "", ", ")
+			j.write("))")
+		}
+		j.writeExistenceCheck(variable, c)
+	})
+}
+
+// writeUnion writes one group for every size graphs.
+func (j *job) writeUnion(graphs []string, size int, writeGroup func([]string)) {
+	if len(graphs) <= size {
+		j.write("{ ")
+		writeGroup(graphs)
+		j.write(" }")
+		return
+	}
+	outer, opening := j.copy, "{ { "
+	for some := range slices.Chunk(graphs, size) {
+		if j.copies++; j.copies > j.maxCopies {
+			j.fail(refuse(TooManyCopies, "this store needs a copy of the pattern under GRAPH for each of your %d graphs, and a request may "+
+				"have %d copies in all; name fewer graphs with FROM NAMED", len(graphs), j.maxCopies))
+		}
+		if j.err != nil {
+			return
+		}
+		j.copy = j.copies
+		j.write(opening)
+		writeGroup(some)
+		opening = " }\nUNION { "
+	}
+	j.write(" } }")
+	j.copy = outer
+}
+
+// mustCheckExistence is true if a granted graph that does not exist would match, only because we list it in FROM NAMED.
+func (j *job) mustCheckExistence(c clause) bool {
+	return c.Traits&sparql.Anchored == 0 && j.dataset.sent && !j.dataset.given
+}
+
+func (j *job) writeExistenceCheck(name string, c clause) {
+	if j.mustCheckExistence(c) {
+		stem := j.fresh()
+		j.write(" FILTER EXISTS { GRAPH ", name, " { ?", stem, "s ?", stem, "p ?", stem, "o } }")
+	}
+}

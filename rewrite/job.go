@@ -1,0 +1,96 @@
+package rewrite
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+
+	"sparqlgate/rewrite/sparql"
+)
+
+// job is the rewriting of one request. Its first error sticks, and turns all further writing into nothing.
+type job struct {
+	*Rewriter
+	parsed sparql.Request
+	view   View
+	// protocolDefaults and protocolNamed are the dataset that came beside the text.
+	protocolDefaults, protocolNamed []string
+
+	result Result
+	err    error
+	output
+
+	// dataset belongs to the operation being written.
+	dataset dataset
+	// copies counts the copies of patterns so far, and copy numbers the one being written.
+	copies, copy int
+	stem         string
+
+	listed []string
+	// mayHaveNewGraphs is true once an operation could have made a readable graph whose name we cannot know.
+	mayHaveNewGraphs bool
+}
+
+func (r *Rewriter) start(request Request, view View) (*job, error) {
+	parsed, err := sparql.Parse(request.Text, r.parsing)
+	if err != nil {
+		return nil, r.classify(err)
+	}
+	j := &job{Rewriter: r, parsed: parsed, view: view}
+	j.room = len(request.Text) + r.parsing.MaxGrowth
+	j.protocolDefaults, j.protocolNamed = j.protocolGraphs(request.DefaultGraphs), j.protocolGraphs(request.NamedGraphs)
+	return j, nil
+}
+
+func (j *job) protocolGraphs(values []string) (iris []string) {
+	for _, value := range values {
+		if value == "" {
+			continue
+		}
+		if !sparql.IsIRI(value) {
+			j.fail(refuse(BadArgument, "the graph parameter %.300q is not an absolute IRI", value))
+		}
+		iris = append(iris, value)
+	}
+	return iris
+}
+
+func (j *job) hasProtocolDataset() bool { return len(j.protocolDefaults)+len(j.protocolNamed) > 0 }
+
+func (j *job) fail(err error) {
+	if j.err == nil {
+		j.err = err
+	}
+}
+
+func (j *job) finish() (Result, error) {
+	j.result.Text = j.text()
+	if j.err != nil {
+		return Result{}, j.err
+	}
+	j.result.Kept, j.result.Dropped, j.result.Written = sortedSet(j.result.Kept), sortedSet(j.result.Dropped), sortedSet(j.result.Written)
+	return j.result, nil
+}
+
+// iri returns the node's name, or false if that is a variable or there is none.
+func (j *job) iri(node *sparql.Node) (string, bool) { return j.parsed.Term(node).IRI() }
+
+// fresh returns a start for variable names and blank node labels that the client's text does not hold.
+func (j *job) fresh() string {
+	if j.stem == "" {
+		j.stem = "sg_"
+		if strings.Contains(j.parsed.Text, j.stem) {
+			// No text can hold its own hash.
+			digest := sha256.Sum256([]byte(j.parsed.Text))
+			j.stem = fmt.Sprintf("sg%x_", digest[:12])
+		}
+	}
+	return j.stem
+}
+
+// sortedSet sorts in place.
+func sortedSet(names []string) []string {
+	slices.Sort(names)
+	return slices.Compact(names)
+}

@@ -1,0 +1,61 @@
+package rewrite
+
+import "sparqlgate/rewrite/sparql"
+
+// output is the text for the store. It copies nothing until the first change, which a large block of data never makes.
+type output struct {
+	changed []byte
+	// unchanged is how much of the parsed text has gone out as it was, while changed is nil.
+	unchanged int
+	// room is how many more bytes may be written, probes included.
+	room int
+}
+
+func (j *job) text() string {
+	if j.changed == nil {
+		return j.parsed.Text[:j.unchanged]
+	}
+	return string(j.changed)
+}
+
+// keep writes a range of the parsed text.
+func (j *job) keep(start, end int) {
+	if j.changed == nil && start == j.unchanged {
+		j.unchanged = end
+	} else {
+		j.write(j.parsed.Text[start:end])
+	}
+}
+
+func (j *job) write(parts ...string) {
+	if j.changed == nil {
+		j.changed = append(make([]byte, 0, len(j.parsed.Text)+1024), j.parsed.Text[:j.unchanged]...)
+		j.room -= j.unchanged
+	}
+	for _, part := range parts {
+		if j.room -= len(part); j.room < 0 && j.err == nil {
+			j.err = j.classify(sparql.ErrTooLarge)
+		}
+		if j.err == nil {
+			j.changed = append(j.changed, part...)
+		}
+	}
+}
+
+// writeEach writes the IRIs, with first before the first one and rest before each of the others.
+func (j *job) writeEach(iris []string, first, rest string) {
+	for _, iri := range iris {
+		j.write(first, "<", iri, ">")
+		first = rest
+	}
+}
+
+// aside returns what write produces as a text of its own.
+func (j *job) aside(write func()) string {
+	j.write()
+	start, copies := len(j.changed), j.copies
+	write()
+	text := string(j.changed[start:])
+	j.changed, j.copies = j.changed[:start], copies
+	return text
+}

@@ -1,0 +1,155 @@
+package rewrite
+
+import (
+	"maps"
+	"slices"
+
+	"sparqlgate/rewrite/sparql"
+)
+
+// profile is what we know about a kind of store. The rewriter asks it, and never asks which store it has before it.
+// docs/stores.md gives the behaviour behind each entry.
+type profile struct {
+	// union is the usual meaning of the default graph.
+	union bool
+	// unnamed is the store's name for its unnamed graph in FROM and USING, if it has one.
+	unnamed string
+	// unnamedInUnion is true if that name still means the unnamed graph alone when the default graph is a union.
+	unnamedInUnion bool
+	// allNamed is the store's name, after GRAPH, for the named graphs of the dataset together.
+	allNamed string
+	// aliases are the store's own names for what Stardog's special names mean.
+	aliases map[string]meaning
+	// knowsSpecialNames is true if Stardog's special names can go to the store as they are.
+	knowsSpecialNames bool
+
+	// unroll lists what the store cannot be trusted with under GRAPH ?g.
+	unroll sparql.Traits
+	// needsDataset lists what the store cannot be trusted with under any GRAPH clause unless it also gets a dataset.
+	needsDataset sparql.Traits
+	// leaksOuterExists is true if EXISTS ignores the dataset in the outermost SELECT list.
+	leaksOuterExists bool
+	// describesDefaultOnly is true if DESCRIBE never looks into named graphs.
+	describesDefaultOnly bool
+	// joinsValues is true if VALUES is the better way to restrict a graph variable. Otherwise it is FILTER with IN.
+	joinsValues bool
+	// maxDataset is the most graphs that FROM or FROM NAMED can list. Zero means no limit.
+	maxDataset int
+
+	// magic lists the namespaces in which a predicate can run code in the store.
+	magic []string
+	// harmless lists the store's own functions and magic predicates that stay within the dataset.
+	harmless []string
+	// prefixes are those that the store's users leave undeclared, beyond commonPrefixes.
+	prefixes map[string]string
+}
+
+// maxInList is the longest IN list that we write. Virtuoso refuses one of 4,096, and Oxigraph breaks on one of 5,000.
+const maxInList = 1000
+
+const unproven = sparql.HasSubSelect | sparql.HasExists | sparql.HasLooseGroup | sparql.HasPath
+
+var (
+	jena = profile{
+		unnamed:  "urn:x-arq:DefaultGraph",
+		allNamed: "urn:x-arq:UnionGraph",
+		aliases: map[string]meaning{
+			"urn:x-arq:DefaultGraph": unnamedGraph, "urn:x-arq:DefaultGraphNode": unnamedGraph, "urn:x-arq:UnionGraph": namedGraphs,
+		},
+		joinsValues: true,
+		magic:       []string{"http://jena.apache.org/", "http://jena.hpl.hp.com/", "java:"},
+		harmless: slices.Concat(
+			within("http://jena.apache.org/ARQ/list#", "member", "index", "length"),
+			within("http://jena.apache.org/ARQ/function#", "localname", "namespace", "strjoin", "substr", "substring", "sha1sum",
+				"min", "max", "pi", "e", "sqrt"),
+			within("http://www.w3.org/2005/xpath-functions#", "abs", "boolean", "ceiling", "concat", "contains", "ends-with",
+				"floor", "lower-case", "matches", "normalize-space", "not", "replace", "round", "starts-with", "string-length",
+				"substring", "substring-after", "substring-before", "upper-case"),
+		),
+	}
+
+	oxigraph = profile{
+		unroll:               sparql.HasSubSelect | sparql.HasLooseGroup,
+		describesDefaultOnly: true,
+		joinsValues:          true,
+		harmless:             []string{"http://www.w3.org/ns/sparql#adjust"},
+	}
+
+	virtuoso = profile{
+		union:            true,
+		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup,
+		needsDataset:     unproven,
+		leaksOuterExists: true,
+		maxDataset:       4000,
+		magic:            []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
+		prefixes: map[string]string{
+			"bif": "bif:", "sql": "sql:", "dc": "http://purl.org/dc/elements/1.1/", "foaf": "http://xmlns.com/foaf/0.1/",
+			"skos": "http://www.w3.org/2004/02/skos/core#",
+		},
+	}
+
+	rdf4j = profile{
+		union:          true,
+		unnamed:        "http://rdf4j.org/schema/rdf4j#nil",
+		unnamedInUnion: true,
+		aliases: map[string]meaning{
+			"http://rdf4j.org/schema/rdf4j#nil": unnamedGraph, "http://www.openrdf.org/schema/sesame#nil": unnamedGraph,
+		},
+		unroll:           unproven,
+		leaksOuterExists: true,
+		magic: []string{
+			"http://www.openrdf.org/contrib/", "http://www.ontotext.com/", "http://spinrdf.org/spin#", "http://spinrdf.org/spif#",
+		},
+	}
+
+	stardog = profile{
+		unnamed:           DefaultGraph,
+		unnamedInUnion:    true,
+		knowsSpecialNames: true,
+		unroll:            unproven,
+		leaksOuterExists:  true,
+		magic:             []string{"tag:stardog:api:", "http://jena.apache.org/", "http://jena.hpl.hp.com/"},
+		prefixes:          map[string]string{"stardog": "tag:stardog:api:"},
+	}
+
+	profiles = map[string]*profile{
+		"jena": &jena, "oxigraph": &oxigraph, "virtuoso": &virtuoso, "rdf4j": &rdf4j, "stardog": &stardog,
+		"generic": wariestOf(&jena, &oxigraph, &virtuoso, &rdf4j, &stardog),
+	}
+)
+
+// wariestOf takes every precaution that any of the profiles takes, and relies on nothing that they offer.
+func wariestOf(known ...*profile) *profile {
+	wariest := &profile{
+		union: true,
+		magic: []string{"http://www.bigdata.com/", "http://franz.com/ns/", "http://qlever.cs.uni-freiburg.de/", "https://qlever.cs.uni-freiburg.de/"},
+	}
+	for _, p := range known {
+		wariest.unroll |= p.unroll
+		wariest.needsDataset |= p.needsDataset
+		wariest.leaksOuterExists = wariest.leaksOuterExists || p.leaksOuterExists
+		wariest.magic = append(wariest.magic, p.magic...)
+		if p.maxDataset > 0 && (wariest.maxDataset == 0 || p.maxDataset < wariest.maxDataset) {
+			wariest.maxDataset = p.maxDataset
+		}
+	}
+	return wariest
+}
+
+var commonPrefixes = map[string]string{
+	"rdf":  "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+	"rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+	"owl":  "http://www.w3.org/2002/07/owl#",
+	"xsd":  "http://www.w3.org/2001/XMLSchema#",
+}
+
+// Profiles lists the stores that Options.Profile can name.
+func Profiles() []string { return slices.Sorted(maps.Keys(profiles)) }
+
+func within(namespace string, names ...string) []string {
+	iris := make([]string, len(names))
+	for i, name := range names {
+		iris[i] = namespace + name
+	}
+	return iris
+}

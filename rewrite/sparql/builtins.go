@@ -1,0 +1,60 @@
+package sparql
+
+import (
+	"math"
+	"strings"
+)
+
+type builtInForm uint8
+
+const (
+	notBuiltIn builtInForm = iota
+	ordinary
+	boundTest
+	existence
+	aggregation
+)
+
+// builtIn is a function that the grammar names by a keyword.
+type builtIn struct {
+	form        builtInForm
+	least, most int
+}
+
+var builtIns = func() map[string]builtIn {
+	table := map[string]builtIn{}
+	for function, names := range map[builtIn]string{
+		{ordinary, 0, 0}: "RAND NOW UUID STRUUID",
+		{ordinary, 0, 1}: "BNODE",
+		{ordinary, 1, 1}: `STR LANG LANGDIR DATATYPE IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI
+			YEAR MONTH DAY HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512
+			ISIRI ISURI ISBLANK ISLITERAL ISNUMERIC ISTRIPLE HASLANG HASLANGDIR SUBJECT PREDICATE OBJECT`,
+		{ordinary, 2, 2}:           "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
+		{ordinary, 2, 3}:           "SUBSTR REGEX",
+		{ordinary, 3, 3}:           "IF STRLANGDIR TRIPLE",
+		{ordinary, 3, 4}:           "REPLACE",
+		{ordinary, 0, math.MaxInt}: "CONCAT COALESCE",
+		{form: boundTest}:          "BOUND",
+		{form: existence}:          "EXISTS NOT",
+		{form: aggregation}:        "COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT",
+	} {
+		for name := range strings.FieldsSeq(names) {
+			table[name] = function
+		}
+	}
+	return table
+}()
+
+// builtIn looks the current token up, in any letter case.
+func (p *parser) builtIn() builtIn {
+	var upper [len("ENCODE_FOR_URI")]byte
+	if p.tok.kind != word || len(p.tok.text) > len(upper) {
+		return builtIn{}
+	}
+	for i := range len(p.tok.text) {
+		if upper[i] = p.tok.text[i]; is(upper[i], letter) {
+			upper[i] &^= 0x20
+		}
+	}
+	return builtIns[string(upper[:len(p.tok.text)])]
+}

@@ -1,0 +1,181 @@
+package sparql
+
+import "strings"
+
+// expr reads operands and the operators between them. Nothing here needs their precedence, except that comparisons
+// do not chain.
+func (p *parser) expr() {
+	for more := true; more; more = p.accept(logical) {
+		p.arithmetic()
+		if p.tok.kind == openReified {
+			// SPARQL 1.1 reads "?a<<iri>" as a comparison, and no triple can stand here.
+			p.tok.kind, p.tok.text, p.pos = '<', "<", p.tok.start+1
+		}
+		switch {
+		case p.accept(comparison), p.accept('<'):
+			p.arithmetic()
+		case p.isWord("IN"), p.isWord("NOT"):
+			p.acceptWord("NOT")
+			p.expectWord("IN")
+			p.enter('(', "(")
+			p.expressionList()
+			p.leave(')', ", or )")
+		}
+	}
+}
+
+func (p *parser) arithmetic() {
+	for more := true; more; more = p.accept('+') || p.accept('-') || p.accept('*') || p.accept('/') || p.atSignedNumber() {
+		for p.accept('!') {
+		}
+		_ = p.accept('+') || p.accept('-')
+		p.operand()
+	}
+}
+
+// atSignedNumber finds the "-1" of "?a-1", whose sign is also the operator.
+func (p *parser) atSignedNumber() bool {
+	return p.tok.kind == number && (p.tok.text[0] == '+' || p.tok.text[0] == '-')
+}
+
+func (p *parser) operand() {
+	switch p.tok.kind {
+	case '(':
+		p.bracketed()
+	case iriRef, prefixedName:
+		// The token after it decides whether it is called, so it is spelled out either way.
+		if name := p.absoluteIRI(); p.tok.kind == '(' {
+			p.call(name)
+		}
+	case variable, quoted, number, openTripleTerm:
+		p.value(true)
+	default:
+		if p.atBoolean() {
+			p.take()
+		} else {
+			p.builtInCall()
+		}
+	}
+}
+
+func (p *parser) expressionVariable() {
+	if p.expression.selecting {
+		p.mention(used)
+	} else {
+		p.variable()
+	}
+}
+
+func (p *parser) bracketed() {
+	p.enter('(', "(")
+	p.expr()
+	p.leave(')', "an operator or )")
+}
+
+// expressionList stops at the closing bracket, and returns how many expressions it read.
+func (p *parser) expressionList() (count int) {
+	for more := p.tok.kind != ')'; more; more = p.accept(',') {
+		p.expr()
+		count++
+	}
+	return count
+}
+
+func (p *parser) atConstraint() bool {
+	return p.tok.kind == '(' || p.atIRI() || p.builtIn().form != notBuiltIn
+}
+
+func (p *parser) constraint() {
+	switch {
+	case p.tok.kind == '(':
+		p.bracketed()
+	case p.atIRI():
+		p.call(p.absoluteIRI())
+	case p.builtIn().form == notBuiltIn:
+		p.expected("an expression in brackets, or a function call")
+	default:
+		p.builtInCall()
+	}
+}
+
+// call reads the arguments of a function named by an IRI. It may be the store's own aggregate, so its variables need
+// not be group keys.
+func (p *parser) call(name Span) {
+	p.mark(Function, name)
+	selecting := p.expression.selecting
+	p.expression.selecting = selecting && strings.HasPrefix(p.out.String()[name.Start:], "<http://www.w3.org/")
+	p.enter('(', "(")
+	if p.isWord("DISTINCT") {
+		p.noteAggregate()
+		p.take()
+		if p.tok.kind == ')' {
+			p.expected("an expression")
+		}
+	}
+	p.expressionList()
+	p.leave(')', ", or )")
+	p.expression.selecting = selecting
+}
+
+func (p *parser) builtInCall() {
+	name, function := p.tok, p.builtIn()
+	switch function.form {
+	case notBuiltIn:
+		p.expected("an expression")
+	case existence:
+		p.exists()
+	case aggregation:
+		p.aggregate()
+	case boundTest:
+		p.take()
+		p.expect('(', "(")
+		p.expressionVariable()
+		p.expect(')', ")")
+	case ordinary:
+		p.take()
+		p.enter('(', "(")
+		if count := p.expressionList(); count < function.least || count > function.most {
+			p.failAt(name.start, "%s cannot take %d arguments", name.text, count)
+		}
+		p.leave(')', ", or )")
+	}
+}
+
+func (p *parser) exists() {
+	p.acceptWord("NOT")
+	p.expectWord("EXISTS")
+	p.traits |= HasExists
+	if p.expression.outermost {
+		p.traits |= HasOuterExists
+	}
+	p.hiddenGroup()
+}
+
+func (p *parser) noteAggregate() {
+	if !p.expression.mayAggregate {
+		p.fail("an aggregate can stand only in SELECT, HAVING or ORDER BY, and not inside another")
+	}
+	p.expression.aggregated = true
+}
+
+func (p *parser) aggregate() {
+	p.noteAggregate()
+	outer, counts, concatenates := p.expression, p.isWord("COUNT"), p.isWord("GROUP_CONCAT")
+	p.expression = expressionRules{outermost: outer.outermost}
+	p.take()
+	p.enter('(', "(")
+	p.acceptWord("DISTINCT")
+	if !counts || !p.accept('*') {
+		p.expr()
+	}
+	if concatenates && p.accept(';') {
+		p.expectWord("SEPARATOR")
+		if p.tok.text != "=" {
+			p.expected("=")
+		}
+		p.take()
+		p.expect(quoted, "a string")
+	}
+	p.leave(')', ")")
+	p.expression = outer
+}

@@ -1,0 +1,141 @@
+package sparql
+
+import "strings"
+
+type prefix struct {
+	iri string
+	// hidden is true if the store has not been told this meaning, so that names must be spelled out.
+	hidden bool
+}
+
+func (p *parser) prologue() {
+	for p.declaration() {
+	}
+}
+
+func (p *parser) declaration() bool {
+	switch {
+	case p.isWord("BASE"):
+		p.baseDeclaration()
+	case p.isWord("PREFIX"):
+		p.prefixDeclaration()
+	case p.isWord("VERSION"):
+		p.versionDeclaration()
+	default:
+		return false
+	}
+	return true
+}
+
+func (p *parser) baseDeclaration() {
+	p.take()
+	if p.base = p.declaredIRI(); schemeEnd(p.base) == 0 {
+		p.fail("BASE needs an absolute IRI")
+	}
+	p.baseSpan = p.takeAs("<", p.base, ">")
+}
+
+// prefixDeclaration passes on a prefix's first declaration, if it comes before the first operation. Stores disagree
+// about the others, so those stay with us.
+func (p *parser) prefixDeclaration() {
+	keyword := p.tok
+	p.advance()
+	name := p.tok
+	key, local, _ := strings.Cut(name.text, ":")
+	if name.kind != prefixedName || local != "" {
+		p.expected("a prefix that ends in a colon")
+	}
+	p.advance()
+	iri := p.declaredIRI()
+	_, repeated := p.prefixes[key]
+	if p.stream != nil {
+		p.keepPrefix(key, iri)
+	} else if repeated || len(p.nodes) > 0 {
+		p.prefixes[key] = prefix{iri: iri, hidden: true}
+		p.charge(len(iri))
+		p.advance()
+		return
+	} else {
+		p.prefixes[key] = prefix{iri: iri}
+	}
+	p.tok.gap = keyword.gap
+	p.takeAs(keyword.text, " ", name.text, " <", iri, ">")
+}
+
+func (p *parser) versionDeclaration() {
+	p.take()
+	if p.tok.kind != quoted || quoteWidth(p.tok.text) != 1 {
+		p.expected("a version in single or double quotes")
+	}
+	p.take()
+}
+
+func (p *parser) declaredIRI() string {
+	if p.tok.kind != iriRef {
+		p.expected("an IRI in angle brackets")
+	}
+	iri, _ := p.expand()
+	return iri
+}
+
+// charge counts work that wrote nothing against the limit on growth.
+func (p *parser) charge(bytes int) {
+	if p.limit -= bytes; p.out.Len() > p.limit {
+		panic(abort{ErrTooLarge})
+	}
+}
+
+func (p *parser) atIRI() bool { return p.tok.kind == iriRef || p.tok.kind == prefixedName }
+
+// expand returns the current token's IRI in two parts, which spares joining them.
+func (p *parser) expand() (head, tail string) {
+	if p.tok.kind == prefixedName {
+		declared, local := p.lookUp()
+		return declared.iri, strings.ReplaceAll(local, `\`, "")
+	}
+	ref := p.tok.text[1 : len(p.tok.text)-1]
+	if !p.tok.plain {
+		ref = decode(ref)
+	}
+	if p.base == "" || schemeEnd(ref) > 0 {
+		return ref, ""
+	}
+	resolved := resolve(p.base, ref)
+	p.charge(max(len(p.base)-len(resolved), 0))
+	return resolved, ""
+}
+
+func (p *parser) lookUp() (declared prefix, local string) {
+	key, local, _ := strings.Cut(p.tok.text, ":")
+	declared, found := p.prefixes[key]
+	if found {
+		return declared, local
+	}
+	iri, found := p.options.Prefixes[key]
+	if !found {
+		p.fail("the prefix %.40q is not declared; add a PREFIX line", key+":")
+	}
+	return prefix{iri: iri, hidden: true}, local
+}
+
+// iri takes an IRI that no decision rests on, in the client's spelling if the store will read that as we do.
+func (p *parser) iri() {
+	if p.tok.kind == prefixedName {
+		if declared, _ := p.lookUp(); declared.hidden || !p.tok.plain {
+			p.absoluteIRI()
+			return
+		}
+	} else if p.tok.kind != iriRef {
+		p.expected("an IRI")
+	}
+	p.take()
+}
+
+// absoluteIRI takes an IRI and spells it out.
+func (p *parser) absoluteIRI() Span {
+	if !p.atIRI() {
+		p.expected("an IRI")
+	}
+	head, tail := p.expand()
+	return p.takeAs("<", head, tail, ">")
+}

@@ -1,0 +1,103 @@
+package sparql
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+)
+
+const (
+	chunkSize = 64 << 10
+	// lookahead is more than the lexer needs after a token to know that it has ended.
+	lookahead = 4 << 10
+	// expansion is how many bytes a document may write for each that it reads, before MaxGrowth is drawn on.
+	expansion = 8
+)
+
+// stream feeds the lexer a window of a document, and drains what has been written, so that memory stays bounded.
+type stream struct {
+	src   io.Reader
+	dst   io.Writer
+	ended bool
+	// verbatim passes on the bytes that have been understood, in place of what the parser writes.
+	verbatim    bool
+	buffer      []byte
+	prefixBytes int
+}
+
+// scanStream widens the window until it holds the next token whole.
+func (p *parser) scanStream() token {
+	for !p.stream.ended {
+		start := p.pos
+		tok, err := p.tryScan()
+		// No document has a lone <, so that is an IRI which runs past the window, or a fault.
+		if err == nil && len(p.src)-p.pos > lookahead && tok.kind != '<' {
+			return tok
+		}
+		if len(p.src)-start > p.options.MaxGrowth {
+			if err == nil || p.pos == len(p.src) {
+				err = ErrTooLarge
+			}
+			panic(abort{err})
+		}
+		p.refill(start)
+	}
+	return p.scan()
+}
+
+// tryScan can fail merely because the window ends inside a token.
+func (p *parser) tryScan() (tok token, err error) {
+	defer catch(&err)
+	return p.scan(), nil
+}
+
+// refill lets go of the text before offset, and reads at least as much again as is left.
+func (p *parser) refill(offset int) {
+	p.flush(offset)
+	kept := p.src[offset:]
+	s := p.stream
+	s.buffer = append(append(s.buffer[:0], kept...), make([]byte, max(chunkSize, len(kept)))...)
+	filled := len(kept)
+	for filled < len(s.buffer) && !s.ended {
+		count, err := s.src.Read(s.buffer[filled:])
+		if s.ended = errors.Is(err, io.EOF); err != nil && !s.ended {
+			panic(abort{err})
+		}
+		filled += count
+	}
+	if p.src == "" && bytes.HasPrefix(s.buffer, []byte(byteOrderMark)) {
+		// Some stores refuse the mark. Spaces keep the document's length.
+		copy(s.buffer, "   ")
+	}
+	p.limit += expansion * (filled - len(kept))
+	p.lexer = lexer{src: string(s.buffer[:filled]), passed: p.passed.after(p.src[:offset])}
+}
+
+// flush passes on all that has been taken, which ends at offset in the window.
+func (p *parser) flush(offset int) {
+	text := p.out.String()
+	p.limit = min(p.limit-len(text), 2*p.options.MaxGrowth)
+	if p.stream.verbatim {
+		text = p.src[:offset]
+	}
+	if text != "" {
+		if _, err := io.WriteString(p.stream.dst, text); err != nil {
+			panic(abort{err})
+		}
+	}
+	p.out = strings.Builder{}
+	p.out.Grow(chunkSize + chunkSize/4)
+}
+
+// keepPrefix copies a declaration out of the window, and bounds what all of them take.
+func (p *parser) keepPrefix(key, iri string) {
+	if p.prefixes[key].iri == iri && iri != "" {
+		return
+	}
+	const entrySize = 64
+	if p.stream.prefixBytes += entrySize + len(key) + len(iri); p.stream.prefixBytes > p.options.MaxGrowth {
+		panic(abort{ErrTooLarge})
+	}
+	p.prefixes[strings.Clone(key)] = prefix{iri: strings.Clone(iri)}
+}

@@ -1,0 +1,70 @@
+package sparql
+
+import "strings"
+
+// take writes the current token and moves on.
+func (p *parser) take() {
+	switch {
+	case p.tok.kind == iriRef && !p.tok.plain:
+		p.takeAs(decode(p.tok.text))
+	case p.tok.kind == quoted && !p.tok.plain:
+		p.takeAs(respell(p.tok.text))
+	default:
+		p.takeAs(p.tok.text)
+	}
+}
+
+// takeAs writes other text for the current token and moves on.
+func (p *parser) takeAs(parts ...string) Span {
+	start := p.here()
+	for _, part := range parts {
+		if p.out.Len()+len(part) > p.limit {
+			panic(abort{ErrTooLarge})
+		}
+		p.out.WriteString(part)
+	}
+	written := Span{start, p.out.Len()}
+	p.previous = p.tok.kind
+	p.advance()
+	return written
+}
+
+// here writes the gap before the current token, once, and returns where the token will start.
+// Lines and their indentation are kept, so that people can still read the text. Tokens that touched are parted unless
+// no lexer could join them.
+func (p *parser) here() int {
+	gap := p.tok.gap
+	switch {
+	case p.previous == 0, p.previous == datatypeMark:
+	case p.previous == quoted && (p.tok.kind == languageTag || p.tok.kind == datatypeMark):
+	case gap == "":
+		if !mayTouch(p.previous, p.tok.kind) {
+			p.out.WriteByte(' ')
+		}
+	case gap == " ":
+		p.out.WriteByte(' ')
+	default:
+		if lineEnd := strings.LastIndexAny(gap, "\r\n"); lineEnd >= 0 {
+			p.out.WriteByte('\n')
+			p.out.WriteString(gap[lineEnd+1:])
+		} else {
+			p.out.WriteByte(' ')
+		}
+	}
+	p.previous = 0
+	return p.out.Len()
+}
+
+func mayTouch(left, right tokenKind) bool {
+	switch left {
+	case '<', comparison, openReified:
+		return false
+	case '(', '[', '{', '^', '!', '/', '|':
+		return true
+	}
+	switch right {
+	case '(', ')', ']', '}', ',', ';', '/', '|', '*', '+', '?':
+		return true
+	}
+	return false
+}

@@ -1,0 +1,67 @@
+package rewrite
+
+import (
+	"cmp"
+	"strings"
+
+	"sparqlgate/rewrite/sparql"
+)
+
+// checkTemplate checks the graphs that blocks name. Triples in no block go to with, or else to the unnamed graph.
+func (j *job) checkTemplate(blocks sparql.Nodes, with string) {
+	for block := range blocks.Roots() {
+		switch {
+		case j.err != nil:
+			return
+		case block.Name.Empty():
+			j.needWrite(cmp.Or(with, DefaultGraph))
+		case j.graphVariable(block) != "":
+			j.result.WritesUnlisted = true
+		default:
+			j.needWrite(j.graphName(block))
+		}
+	}
+}
+
+// graphVariable returns the name, without its sigil, of the variable that stands for a block's graph, if one does.
+func (j *job) graphVariable(block *sparql.Node) string {
+	term := j.parsed.Term(block)
+	if _, constant := term.IRI(); constant || term == "" {
+		return ""
+	}
+	return string(term[1:])
+}
+
+// writeTemplate writes a template or a DATA block. If into is a graph, triples in no block are put into it.
+func (j *job) writeTemplate(template *sparql.Node, blocks sparql.Nodes, into string) {
+	at, unfinished := template.Start, false
+	for block := range blocks.Roots() {
+		j.keep(at, block.Start)
+		at = block.End
+		body := strings.Trim(j.parsed.Text[block.Body.Start:block.Body.End], " \t\n")
+		variable := j.graphVariable(block)
+		switch {
+		case block.Name.Empty() && into != "":
+			j.write("GRAPH <", into, "> { ", body, " }")
+		case variable != "" && !holdsAll(j.view.Write):
+			j.write("GRAPH ", j.guarded(variable), " { ", body, " }")
+		case variable == "" && !block.Name.Empty() && j.graphName(block) == DefaultGraph:
+			j.writeBareTriples(body, unfinished)
+		default:
+			j.keep(block.Start, block.End)
+		}
+		unfinished = block.Name.Empty() && into == "" && !strings.HasSuffix(body, ".")
+	}
+	j.keep(at, template.End)
+}
+
+// writeBareTriples takes triples out of their GRAPH block, and so needs the dots that the braces made needless.
+func (j *job) writeBareTriples(triples string, afterUnfinished bool) {
+	if afterUnfinished {
+		j.write(". ")
+	}
+	j.write(triples)
+	if triples != "" && !strings.HasSuffix(triples, ".") {
+		j.write(" .")
+	}
+}
