@@ -11,43 +11,68 @@ import (
 )
 
 // patternToken splits a pattern finely enough to spot where the two dialects part:
-// quoted text, a property, an escape, a group's opening, a count, && or one character.
+// quoted text, a property, an escape, a group's opening, a count or one character.
 var (
-	patternToken = regexp.MustCompile(`(?s)\\Q.*?(?:\\E|$)|\\[pP](?:\{[^}]*\}|.)|\\x\{[^}]*\}|\\.|\(\?P?<[^=!>]*>|\(\?[a-zA-Z-]+[:)]|\{\d+,?\d*\}|&&|.`)
+	patternToken = regexp.MustCompile(`(?s)\\Q.*?(?:\\E|$)|\\[pP](?:\{[^}]*\}|.)|\\x\{[^}]*\}|\\.|\(\?P?<[^=!>]*>|\(\?[a-zA-Z-]*[:)]|\{(?:0|[1-9]\d*)(?:,(?:0|[1-9]\d*)?)?\}|.`)
 	classToken   = regexp.MustCompile(`(?s)^(?:\\[pP](?:\{[^}]*\}|.)|\\.|&&|.)`)
 	category     = regexp.MustCompile(`^\\[pP](?:[LMNPSZ]|\{[LMNPSZ][a-z]?\})$`)
+	flagGroup    = regexp.MustCompile(`^\(\?([a-zA-Z-]*)([:)])$`)
 	namedGroup   = regexp.MustCompile(`^\(\?<[a-zA-Z][a-zA-Z0-9]*>$`)
 )
 
-// parseJavaPattern accepts the part of Java's syntax that means the same to Go,
-// on names without line ends.
-func parseJavaPattern(pattern string) (parsed *syntax.Regexp, ignoresCase bool, err error) {
-	if parsed, err = syntax.Parse(pattern, syntax.Perl); err != nil {
-		return nil, false, fmt.Errorf("%w; look-ahead, look-behind, back-references, possessive counts and Java's class names are not supported", err)
+// javaPattern is a pattern that means the same to Java and to Go, on names without line ends.
+type javaPattern struct {
+	source      string   // safe to put in brackets
+	groups      []string // the name of each group, with the whole match first
+	ignoresCase bool
+}
+
+func parseJavaPattern(source string) (javaPattern, error) {
+	parsed, err := syntax.Parse(source, syntax.Perl)
+	if err != nil {
+		return javaPattern{}, fmt.Errorf("%w; look-ahead, look-behind, back-references, possessive counts and Java's class names are not supported", err)
 	}
-	beyondASCII := false
-	for rest := pattern; rest != ""; {
-		token := patternToken.FindString(rest)
+	tokens, err := splitPattern(source)
+	if err != nil {
+		return javaPattern{}, err
+	}
+	pattern := javaPattern{source: source, groups: parsed.CapNames()}
+	for i, token := range tokens {
+		flags := flagGroup.FindStringSubmatch(token)
+		pattern.ignoresCase = pattern.ignoresCase || flags != nil && strings.Contains(flags[1], "i")
+		matchesNothing := token == `\Q\E` || flags != nil && flags[2] == ")"
+		if matchesNothing && i+1 < len(tokens) && strings.ContainsAny(tokens[i+1][:1], "*+?{") {
+			return pattern, fmt.Errorf("%s follows %s, which cannot be repeated", tokens[i+1], token)
+		}
+		if strings.HasPrefix(token, `\Q`) && !strings.HasSuffix(token, `\E`) {
+			pattern.source += `\E`
+		}
+	}
+	if pattern.ignoresCase && slices.ContainsFunc(tokens, mayLeaveASCII) {
+		return pattern, errors.New(`in Java (?i) covers only ASCII, so it cannot be used with other letters, \p or \x; list both cases in a class`)
+	}
+	for i, name := range pattern.groups {
+		if name != "" && slices.Index(pattern.groups, name) < i {
+			return pattern, fmt.Errorf("two groups have the same name, %s", name)
+		}
+	}
+	return pattern, checkLoops(parsed)
+}
+
+func splitPattern(text string) (tokens []string, err error) {
+	for text != "" {
+		token := patternToken.FindString(text)
 		if token == "[" {
-			token, err = readClass(rest)
+			token, err = readClass(text)
 		} else {
 			err = checkToken(token)
 		}
 		if err != nil {
-			return nil, false, err
+			return nil, err
 		}
-		rest = rest[len(token):]
-		ignoresCase = ignoresCase || strings.HasPrefix(token, "(?") && !namedGroup.MatchString(token) && strings.Contains(token, "i")
-		beyondASCII = beyondASCII || mayLeaveASCII(token)
+		tokens, text = append(tokens, token), text[len(token):]
 	}
-	if ignoresCase && beyondASCII {
-		return nil, false, errors.New(`Java's (?i) covers only ASCII, so it cannot be used with other letters, \p or \x; list both cases in a class`) //nolint:staticcheck // a proper noun
-	}
-	names := slices.DeleteFunc(parsed.CapNames(), func(name string) bool { return name == "" })
-	if slices.Sort(names); len(slices.Compact(names)) < len(names) {
-		return nil, false, errors.New("two groups have the same name")
-	}
-	return parsed, ignoresCase, checkLoops(parsed)
+	return tokens, nil
 }
 
 func mayLeaveASCII(token string) bool {
@@ -85,7 +110,7 @@ func checkToken(token string) error {
 		advice = `write a range such as [A-Z], or a category such as \p{Lu}`
 	case strings.HasPrefix(token, "(?") && strings.HasSuffix(token, ">") && !namedGroup.MatchString(token):
 		advice = "write (?<name>...), with letters and digits for the name"
-	case strings.HasPrefix(token, "(?") && !strings.HasSuffix(token, ">") && strings.Contains(token, "U"):
+	case flagGroup.MatchString(token) && strings.Contains(token, "U"):
 		advice = `write a category such as \p{L}`
 	case token == "{":
 		advice = `write {0,n} for a count, or \{ for a brace`
@@ -100,7 +125,7 @@ func checkToken(token string) error {
 func checkLoops(node *syntax.Regexp) error {
 	repeats := node.Op == syntax.OpStar || node.Op == syntax.OpPlus || node.Op == syntax.OpRepeat
 	if repeats && canBeEmpty(node.Sub[0]) {
-		return fmt.Errorf("%s repeats something that can be empty, where Java and Go differ; make the inner part match at least one character", node)
+		return errors.New("it repeats something that can be empty, where Java and Go differ; make the inner part match at least one character")
 	}
 	for _, sub := range node.Sub {
 		if err := checkLoops(sub); err != nil {

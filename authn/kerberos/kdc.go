@@ -97,8 +97,8 @@ func (i *Initiator) locate(service string) principal {
 	return target
 }
 
-// newClient offers the KDC only the newest keys, and only their types. Left to
-// itself, the library picks a key by timestamp and offers types that it has no key for.
+// newClient keeps only the newest keys, and asks the KDC for their types first. Left
+// to itself, the library picks a key by timestamp and prefers types that it has no key for.
 func (i *Initiator) newClient() (*client.Client, error) {
 	keys, err := loadKeyring(i.keytab, i.self.String())
 	if err != nil {
@@ -116,6 +116,12 @@ func (i *Initiator) newClient() (*client.Client, error) {
 		entry.Principal.Realm, entry.Principal.Components = k.owner.realm, k.owner.parts
 		entry.Key, entry.KVNO, entry.Timestamp = k.secret, uint32(k.version), time.Now()
 		conf.LibDefaults.DefaultTktEnctypeIDs = append(conf.LibDefaults.DefaultTktEnctypeIDs, k.secret.KeyType)
+	}
+	// The rest are for the session key, whose type the KDC's own key limits.
+	for _, cipher := range i.conf.LibDefaults.DefaultTktEnctypeIDs {
+		if !slices.Contains(conf.LibDefaults.DefaultTktEnctypeIDs, cipher) {
+			conf.LibDefaults.DefaultTktEnctypeIDs = append(conf.LibDefaults.DefaultTktEnctypeIDs, cipher)
+		}
 	}
 	// Active Directory does not answer the library's FAST negotiation as it expects.
 	return client.NewWithKeytab(i.self.name(), i.self.realm, table, &conf, client.DisablePAFXFAST(true)), nil

@@ -30,18 +30,18 @@ func ParseTranslation(expression string) (*Translation, error) {
 	if colon < 0 {
 		return nil, errors.New(`write it as pattern:replacement, such as "/:-"`)
 	}
-	pattern, ignoresCase, err := parseJavaPattern(expression[:colon])
+	pattern, err := parseJavaPattern(expression[:colon])
 	if err != nil {
 		return nil, fmt.Errorf("in the pattern %s: %w", expression[:colon], err)
 	}
-	t := &Translation{ignoresCase: ignoresCase}
-	if t.replacement, err = parseReplacement(expression[colon+1:], pattern.CapNames()); err != nil {
+	t := &Translation{ignoresCase: pattern.ignoresCase}
+	if t.replacement, err = parseReplacement(expression[colon+1:], pattern.groups); err != nil {
 		return nil, fmt.Errorf("in the replacement %s: %w", expression[colon+1:], err)
 	}
-	if t.first, err = regexp.Compile("(" + pattern.String() + ")"); err != nil {
+	if t.first, err = regexp.Compile("(" + pattern.source + ")"); err != nil {
 		return nil, err
 	}
-	if t.later, err = regexp.Compile(`\A(?s:.+?)(` + pattern.String() + ")"); err != nil {
+	if t.later, err = regexp.Compile(`\A(?s:.+?)(` + pattern.source + ")"); err != nil {
 		return nil, err
 	}
 	return t, nil
