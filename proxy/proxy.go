@@ -16,6 +16,7 @@ import (
 	"sparqlgate/policy/live"
 	"sparqlgate/proxy/internal/protocol"
 	"sparqlgate/proxy/internal/route"
+	"sparqlgate/proxy/internal/securityapi"
 	"sparqlgate/proxy/internal/serverapi"
 	"sparqlgate/rewrite"
 )
@@ -76,9 +77,11 @@ type area struct {
 
 // areas lists every route. It must work on zero Options, from which the reference is written.
 func (o *Options) areas() []area {
+	security := securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, Audit: o.Audit}
 	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}
 	return []area{
 		{"Databases", o.protocol().Routes()},
+		{"Users, roles and permissions", securityapi.Routes(security)},
 		{"The server", server.Routes()},
 	}
 }

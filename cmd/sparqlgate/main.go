@@ -29,6 +29,8 @@ func newRootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
 	})
 	root.AddCommand(
+		newServerCommand(),
+		newExplainCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -67,9 +67,19 @@ func parseRange(text string) (netip.Prefix, error) {
 	return prefix.Masked(), nil
 }
 
-// FixedAtStart lists the properties that a reload cannot change.
-func FixedAtStart() []string {
-	return []string{"metrics.address", "limits.header.size", "limits.client.timeout"}
+// fixedAtStart are the properties that the open ports were made with.
+var fixedAtStart = []string{"metrics.address", "limits.header.size", "limits.client.timeout"}
+
+// KeepFixed takes over from the running configuration what a reload cannot change, and returns the keys that differed.
+func (c *Config) KeepFixed(running *Config) (differed []string) {
+	c.Metrics, c.Limits.Header, c.Limits.ClientTime = running.Metrics, running.Limits.Header, running.Limits.ClientTime
+	for _, kept := range running.Properties {
+		i := slices.IndexFunc(c.Properties, func(p Property) bool { return p.Key == kept.Key })
+		if slices.Contains(fixedAtStart, kept.Key) && c.Properties[i].Value != kept.Value {
+			c.Properties[i], differed = kept, append(differed, kept.Key)
+		}
+	}
+	return differed
 }
 
 // loginKeys are those that Stardog lets change at run time. They decide who is a superuser.
@@ -83,7 +93,7 @@ func Settable(key string) (settable, bySuperuser bool) {
 		return true, true
 	}
 	declared := slices.ContainsFunc(catalog(), func(d declaration) bool { return d.key == key })
-	return declared && strings.HasPrefix(key, "limits.") && !slices.Contains(FixedAtStart(), key), false
+	return declared && strings.HasPrefix(key, "limits.") && !slices.Contains(fixedAtStart, key), false
 }
 
 // Override returns the entry of Load's environ that sets a property.

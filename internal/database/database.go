@@ -35,7 +35,9 @@ type Options struct {
 	GraphSecurity bool
 	// KeepGraphs is how long the list of the store's graphs is kept.
 	KeepGraphs time.Duration
-	Client     store.Options
+	// ObserveGraphs, if set, hears whether each use of that list found it in the cache.
+	ObserveGraphs func(hit bool)
+	Client        store.Options
 }
 
 // Database is a store as the gateway serves it.
@@ -78,7 +80,7 @@ func (b *backend) database(name string, endpoints Endpoints) *Database {
 		GraphSecurity: b.options.GraphSecurity,
 		Endpoints:     endpoints,
 		Client:        b.client,
-		Graphs:        store.NewGraphList(b.client, endpoints.Query, b.options.KeepGraphs),
+		Graphs:        store.NewGraphList(b.client, endpoints.Query, b.options.KeepGraphs, b.options.ObserveGraphs),
 		Rewriter:      b.rewriter,
 	}
 }

@@ -23,6 +23,7 @@ type GraphList struct {
 	client   Doer
 	endpoint *Endpoint
 	keep     time.Duration
+	observe  func(hit bool)
 	turn     chan struct{} // held while asking the store, so that callers who wait share one answer
 
 	mu      sync.Mutex
@@ -35,8 +36,9 @@ type GraphList struct {
 }
 
 // NewGraphList returns a list that is kept for the given time, or fetched for each call if that is zero.
-func NewGraphList(client Doer, endpoint *Endpoint, keep time.Duration) *GraphList {
-	return &GraphList{client: client, endpoint: endpoint, keep: keep, turn: make(chan struct{}, 1)}
+// observe, unless nil, hears of each call of Names and whether it could do without the store.
+func NewGraphList(client Doer, endpoint *Endpoint, keep time.Duration, observe func(hit bool)) *GraphList {
+	return &GraphList{client: client, endpoint: endpoint, keep: keep, observe: observe, turn: make(chan struct{}, 1)}
 }
 
 // Wrote reports a write that has ended, or may have. unlisted says that it may have touched other graphs too.
@@ -61,7 +63,10 @@ func AbsoluteIRI(text string) bool { return utf8.ValidString(text) && absoluteIR
 
 // Names returns the sorted names of all graphs, with every reported write reflected. Callers must not change the slice.
 func (l *GraphList) Names(ctx context.Context) ([]string, error) {
-	oldest := time.Now().Add(-l.keep)
+	oldest, hit := time.Now().Add(-l.keep), true
+	if l.observe != nil {
+		defer func() { l.observe(hit) }()
+	}
 	l.mu.Lock()
 	writes := l.writes
 	l.mu.Unlock()
@@ -78,6 +83,7 @@ func (l *GraphList) Names(ctx context.Context) ([]string, error) {
 	if names, ok := l.cached(oldest, writes); ok {
 		return names, nil
 	}
+	hit = false
 	return l.refresh(ctx, oldest)
 }
 

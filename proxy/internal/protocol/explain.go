@@ -80,9 +80,13 @@ func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Su
 		return missing
 	case int64(len(r.Text)) > size.Max:
 		return route.TooLarge(size)
+	case r.kind == updates && db.Update == nil:
+		return notServed(db, "updates")
 	}
 
-	e.GraphSecurity = db.GraphSecurity
+	if e.GraphSecurity = db.GraphSecurity; !db.GraphSecurity {
+		e.Notes = append(e.Notes, "Graph security is off for this database, so a right on it covers every graph.")
+	}
 	sc := newScope(ctx, db, subject, limits, r.kind.action())
 	sc.view.Stored = func() ([]string, error) {
 		names, err := sc.stored()
