@@ -1,0 +1,88 @@
+package ldap
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"sparqlgate/authn"
+	"sparqlgate/internal/testbed"
+)
+
+func groupOfNames(name string, members ...string) string {
+	return "dn: cn=" + name + groups + "\nobjectClass: groupOfNames\nmember: " + strings.Join(members, "\nmember: ") + "\n\n"
+}
+
+func TestKindsOfGroups(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	server.AddPerson(t, "uid=mal"+people, "malpassword", "uid: hank", "uid: mal")
+	server.Apply(t, groupOfNames("spelt", "UID=Hank, OU=People, DC=Example, DC=com")+
+		"dn: cn=unique"+groups+"\nobjectClass: groupOfUniqueNames\nuniqueMember: "+hankDN+"\n\n"+
+		"dn: cn=posix"+groups+"\nobjectClass: posixGroup\ngidNumber: 1\nmemberUid: hank\n")
+	mapped := func(o *Options) {
+		o.MemberAttributes = []string{"MEMBER", "uniquemember", "memberuid", "unknownToTheServer"}
+		o.Roles = map[string][]string{
+			"posix": {"cn=posix" + groups}, "unique": {"cn=unique" + groups},
+			"spelt": {"CN=Spelt , OU=GROUP,  dc=example,dc=com", modelersDN},
+		}
+	}
+	c := connect(t, server, mapped)
+	c.logsIn("HANK", "hankpassword", "hank posix spelt unique")
+	c.logsIn("mal", "malpassword", "mal")
+	connect(t, server, mapped, func(o *Options) { o.GroupFilter = "(cn=spelt)" }).finds("hank", "hank spelt")
+}
+
+func TestNestedGroups(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	ldif := groupOfNames("g0", hankDN, "cn=g2"+groups) // g2 closes a circle
+	for i := 1; i <= maxNesting+1; i++ {
+		ldif += groupOfNames(fmt.Sprint("g", i), fmt.Sprint("cn=g", i-1, groups))
+	}
+	server.Apply(t, ldif)
+	mapped := func(o *Options) {
+		o.Roles = map[string][]string{
+			"direct": {"cn=g0" + groups}, "nested": {"cn=g2" + groups},
+			"farthest": {fmt.Sprint("cn=g", maxNesting, groups)}, "too-far": {fmt.Sprint("cn=g", maxNesting+1, groups)},
+		}
+	}
+	connect(t, server, mapped).finds("hank", "hank direct")
+	c := connect(t, server, mapped, func(o *Options) { o.NestedGroupsBase = base })
+	c.finds("hank", "hank direct farthest nested")
+	c.finds("beth", "beth")
+}
+
+func TestPartialResultsAreNeverUsed(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{Global: "sizelimit 1"})
+	crowd := []string{hankDN}
+	for i := range 2000 {
+		crowd = append(crowd, fmt.Sprint("uid=u", i, people))
+	}
+	server.Apply(t, groupOfNames("crowd", crowd...))
+	mapped := func(o *Options) { o.Roles["crowd"] = []string{"cn=crowd" + groups} }
+	connect(t, server, mapped).logsIn("hank", "hankpassword", "hank crowd modelers")
+	connect(t, server, mapped, func(o *Options) { o.NestedGroupsBase = base }).fails("hank", "hankpassword", authn.ErrUnavailable, "size limit")
+}
+
+func TestMissingAndHiddenGroupsAreReported(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{Database: `access to dn.exact="` + modelersDN + `" by * none`})
+	c := connect(t, server, func(o *Options) {
+		o.Roles["typo"], o.Roles["not-a-group"] = []string{"cn=typo" + groups}, []string{hankDN}
+		o.Templates = append(o.Templates, must(ParseTemplates("uid={0},ou=gone,"+base))...)
+	})
+	c.logsIn("hank", "hankpassword", "hank")
+	c.logsIn("beth", "bethpassword", "beth queryers")
+	for _, dn := range []string{modelersDN, "cn=typo" + groups} {
+		if log := c.logged.text.String(); strings.Count(log, dn) != 1 {
+			t.Errorf("the log should name %s once:\n%s", dn, log)
+		}
+	}
+	var blamed []string
+	for _, fault := range must(c.Faults(t.Context())) {
+		dn, _, _ := strings.Cut(fault, ": ")
+		blamed = append(blamed, dn)
+	}
+	if want := []string{"ou=gone," + base, modelersDN, hankDN, "cn=typo" + groups}; !slices.Equal(blamed, want) {
+		t.Errorf("faults with %q, want %q", blamed, want)
+	}
+}

@@ -1,0 +1,60 @@
+package local
+
+import (
+	"context"
+	"errors"
+	"testing"
+
+	"sparqlgate/internal/password"
+	"sparqlgate/internal/testbed"
+)
+
+func TestChecksWaitForATurn(t *testing.T) {
+	c := NewChecker(1)
+	c.turns <- struct{}{}
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, hash := range []string{testbed.PasswordHash, ""} {
+		if ok, err := c.Matches(ended, hash, testbed.Password); ok || !errors.Is(err, ErrBusy) {
+			t.Errorf("hash %q with no turn free: %v, %v", hash, ok, err)
+		}
+	}
+	<-c.turns
+	if ok, err := c.Matches(t.Context(), testbed.PasswordHash, testbed.Password); !ok {
+		t.Errorf("with a turn free: %v", err)
+	}
+}
+
+func TestUnknownNamesCostWhatTheSitesAccountsCost(t *testing.T) {
+	c := NewChecker(0)
+	if decoy, err := c.decoyHash(); err != nil || password.CheckHash(decoy) != nil {
+		t.Fatalf("the first decoy %q would not be computed: %v", decoy, err)
+	}
+	if ok, err := c.Matches(t.Context(), testbed.PasswordHash, testbed.Password); !ok {
+		t.Fatal(err)
+	}
+	if decoy, _ := c.decoyHash(); decoy != testbed.PasswordHash {
+		t.Errorf("the decoy is %q", decoy)
+	}
+	if ok, _ := c.Matches(t.Context(), "", testbed.Password); ok {
+		t.Error("the decoy's password logs an unknown name in")
+	}
+}
+
+// BenchmarkRefusal shows that the two refusals take the same time.
+func BenchmarkRefusal(b *testing.B) {
+	known, err := password.Hash("the right one")
+	if err != nil {
+		b.Fatal(err)
+	}
+	for name, hash := range map[string]string{"wrong password": known, "unknown name": ""} {
+		b.Run(name, func(b *testing.B) {
+			c := NewChecker(1)
+			for b.Loop() {
+				if ok, err := c.Matches(b.Context(), hash, "a guess"); ok || err != nil {
+					b.Fatal(ok, err)
+				}
+			}
+		})
+	}
+}
