@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"sparqlgate/authn/internal/names"
@@ -21,6 +22,8 @@ const (
 // ErrNoToken means that the login is good, but no token can be issued for it. Errors that wrap it are fit to show.
 var ErrNoToken = errors.New("no token can be issued")
 
+var errChanged = Wrong("the user's password or directory entry has changed since this login")
+
 // Token is a signed login.
 type Token struct {
 	Text    string
@@ -33,18 +36,15 @@ func (a *Authenticator) IssueToken(ctx context.Context, id Identity, c Credentia
 	if a.options.NoBearerTokens {
 		return Token{}, fmt.Errorf("%w: tokens are turned off", ErrNoToken)
 	}
-	// A cached password may have been changed in the directory since, and must not buy a token.
-	if id.Realm == RealmLDAP && id.proof.realm != "" {
-		_, encoded := splitAuthorization(c.Authorization)
-		if encoded != "" {
-			a.logins.entries.Remove(a.logins.key(c.Client, "", encoded))
-			var err error
-			if id, err = a.basic(ctx, encoded, c.Client); err != nil {
-				return Token{}, attribute(err, RealmLDAP, "")
-			}
+	issued, err := a.issue(ctx, id, bearerAudience)
+	if scheme, encoded := splitAuthorization(c.Authorization); id.Realm == RealmLDAP && errors.Is(err, ErrWrong) && strings.EqualFold(scheme, "Basic") {
+		// The entry has changed since the login was cached. Only the directory knows whether the password is still right.
+		if id, err = a.basic(ctx, encoded, c.Client); err != nil {
+			return Token{}, attribute(err, RealmLDAP, "")
 		}
+		return a.issue(ctx, id, bearerAudience)
 	}
-	return a.issue(ctx, id, bearerAudience)
+	return issued, err
 }
 
 // StartSession returns the value of a browser's session cookie, to come back as Credentials.Session.
@@ -70,27 +70,38 @@ func (a *Authenticator) issue(ctx context.Context, id Identity, audience string)
 	if id.proof.realm == "" {
 		return Token{}, fmt.Errorf("%w: log in as this user with a password, a Kerberos ticket or a certificate", ErrNoToken)
 	}
-	claims := token.Claims{Name: id.Name, Realm: id.proof.realm, Audience: audience, Session: id.proof.session, Started: id.proof.started}
-	var err error
+	claims := token.Claims{
+		Name: id.Name, Realm: id.proof.realm, Audience: audience, Stamp: a.stamp(id),
+		Session: id.proof.session, Started: id.proof.started,
+	}
+	issued, err := a.sign(ctx, claims)
+	if err != nil {
+		return Token{}, attribute(err, claims.Realm, claims.Name)
+	}
+	return issued, nil
+}
+
+func (a *Authenticator) sign(ctx context.Context, claims token.Claims) (Token, error) {
 	if claims.Session == "" {
+		// A session starts from the directory as it is now: a cached password that has since been changed must not buy one.
 		claims.Session, claims.Started = rand.Text(), time.Now()
-		if claims.Realm == RealmKerberos || claims.Realm == RealmCertificate {
-			id, err = a.holder(ctx, claims, claims.Started) // another replica may know a newer entry than the cached one
+		holder, err := a.holder(ctx, claims, claims.Started)
+		if err != nil {
+			return Token{}, err
 		}
+		stamp := a.stamp(holder)
+		if stamp != claims.Stamp && (claims.Realm == RealmLDAP || claims.Realm == RealmLocal) {
+			return Token{}, errChanged
+		}
+		claims.Stamp = stamp
 	}
-	var account Account
-	if err == nil {
-		account, err = a.enabledAccount(claims.Name)
-	}
+	account, err := a.enabledAccount(claims.Name)
 	if err != nil {
-		return Token{}, attribute(err, claims.Realm, claims.Name)
+		return Token{}, err
 	}
-	claims.Listed, claims.Stamp = account.Exists, a.stamp(id)
+	claims.Listed = account.Exists
 	text, expires, err := a.options.Tokens.Sign(claims)
-	if err != nil {
-		return Token{}, attribute(err, claims.Realm, claims.Name)
-	}
-	return Token{Text: text, Expires: expires}, nil
+	return Token{Text: text, Expires: expires}, err
 }
 
 // stamp ties a token to the password that it was bought with, without telling anything about that password.
@@ -151,7 +162,7 @@ func (a *Authenticator) unchangedHolder(ctx context.Context, claims token.Claims
 	if errors.Is(err, ErrWrong) || err == nil && a.stamp(id) != claims.Stamp {
 		// The token may come from a replica that has read the directory more recently than this one.
 		if id, err = a.holder(ctx, claims, claims.Started); err == nil && a.stamp(id) != claims.Stamp {
-			return Identity{}, Wrong("the user's password or directory entry has changed since this login")
+			return Identity{}, errChanged
 		}
 	}
 	return id, err

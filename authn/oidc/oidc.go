@@ -61,11 +61,15 @@ func New(options Options, log *slog.Logger) (*Issuer, error) {
 			TLSClientConfig: &tls.Config{RootCAs: options.Roots, MinVersion: tls.VersionTLS12},
 		},
 	}
+	// Verify checks the signature first. The library would not tell an outage from a forgery, nor drop a withdrawn key.
+	checks := &oidc.Config{ClientID: options.Audience, InsecureSkipSignatureCheck: true}
+	for _, algorithm := range algorithms {
+		checks.SupportedSigningAlgs = append(checks.SupportedSigningAlgs, string(algorithm))
+	}
 	return &Issuer{
 		options: options,
 		keys:    &keySet{issuer: options.Issuer, client: client, log: log, now: time.Now},
-		// Verify checks the signature first. The library would not tell an outage from a forgery, nor drop a withdrawn key.
-		claims: oidc.NewVerifier(options.Issuer, nil, &oidc.Config{ClientID: options.Audience, InsecureSkipSignatureCheck: true}),
+		claims:  oidc.NewVerifier(options.Issuer, nil, checks),
 	}, nil
 }
 
