@@ -28,7 +28,7 @@ func newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (
 	}
 	directory, directoryErr := newDirectory(cfg, m.DirectoryUp, log)
 	issuer, issuerErr := newIssuer(cfg, log)
-	acceptor, kerberosErr := newKerberos(ctx, cfg, log)
+	acceptor, kerberosErr := newKerberos(ctx, cfg, m, log)
 	var tokensErr error
 	options.Tokens, tokensErr = newSigner(cfg, log)
 	if err := errors.Join(directoryErr, issuerErr, kerberosErr, tokensErr); err != nil {
