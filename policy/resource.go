@@ -171,6 +171,9 @@ func checkResourceName(r Resource) error {
 	if types[r.Type].perDatabase && strings.ContainsAny(r.Name, ` \/:{}`) {
 		return refuse(ErrName, `%q is not a database name: it cannot hold a space or any of \ / : { }`, r.Name)
 	}
+	if r.Type.Named(r.Name).Name != r.Name {
+		return refuse(ErrName, "the name %q has its scheme twice; remove one", r.Name)
+	}
 	return CheckName(r.Name)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"sparqlgate/internal/cli"
 	"sparqlgate/internal/config"
 )
 
@@ -31,8 +32,10 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newServerCommand(),
 		newExplainCommand(),
+		newPolicyCommand(),
 		newVersionCommand(),
 	)
+	cli.Register(root, newUserHashCommand())
 	return root
 }
 

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"os"
@@ -10,18 +9,21 @@ import (
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"sparqlgate/internal/textfile"
 )
 
 // A Prompter asks for passwords: on a terminal without echo, and otherwise as lines of standard input.
 type Prompter struct {
 	terminal int // its descriptor, or -1
-	lines    *bufio.Reader
+	in       io.Reader
+	lines    []string // what is left of in, once it has been read
 	out      io.Writer
 }
 
 // NewPrompter returns the Prompter of a command's input.
 func NewPrompter(command *cobra.Command) *Prompter {
-	p := &Prompter{terminal: -1, lines: bufio.NewReader(command.InOrStdin()), out: command.ErrOrStderr()}
+	p := &Prompter{terminal: -1, in: command.InOrStdin(), out: command.ErrOrStderr()}
 	if file, ok := command.InOrStdin().(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		p.terminal = int(file.Fd())
 	}
@@ -47,13 +49,32 @@ func (p *Prompter) password(prompt string) (password string, err error) {
 	if p.interactive() {
 		password, err = p.readUnseen(prompt)
 	} else {
-		line, _ := p.lines.ReadString('\n') // the last line may have no end
-		password = strings.TrimPrefix(strings.TrimRight(line, "\r\n"), "\ufeff")
+		password, err = p.readLine()
 	}
 	if err == nil && password == "" {
 		return "", fail(exitUsage, "%s: nothing was given; type it, or send it as a line of standard input", prompt)
 	}
 	return password, err
+}
+
+func (p *Prompter) readLine() (string, error) {
+	if p.lines == nil {
+		input, err := io.ReadAll(io.LimitReader(p.in, 1<<20))
+		if err != nil {
+			return "", err
+		}
+		text, err := textfile.Decode(input)
+		if err != nil {
+			return "", fail(exitUsage, "standard input: %w", err)
+		}
+		p.lines = strings.Split(text, "\n")
+	}
+	if len(p.lines) == 0 {
+		return "", nil
+	}
+	line := p.lines[0]
+	p.lines = p.lines[1:]
+	return line, nil
 }
 
 // readUnseen turns the echo back on after Ctrl-C too.

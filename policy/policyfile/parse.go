@@ -129,7 +129,11 @@ func (p *parser) user(f field) policy.User {
 	for _, setting := range p.fields(f.value, fmt.Sprintf("user %q", u.Name), "any of "+settings) {
 		switch setting.key.Value {
 		case "password":
-			u.PasswordHash = p.passwordHash(setting)
+			if u.PasswordHash = setting.value.Value; password.CheckHash(u.PasswordHash) != nil {
+				p.fail(setting.key, "the password is not a whole argon2id or bcrypt hash; make one with `sparqlgate user hash`, "+
+					"quote it inside { }, or leave the line out for somebody who logs in elsewhere")
+				return u // Unquoted inside { }, the rest of the secret would be reported as unknown settings.
+			}
 		case "roles":
 			u.Roles = p.roleNames(setting.value)
 		case "permissions":
@@ -146,15 +150,6 @@ func (p *parser) user(f field) policy.User {
 		p.fail(f.key, "%v", err)
 	}
 	return u
-}
-
-// passwordHash never quotes the value, which may be a password in the clear.
-func (p *parser) passwordHash(f field) string {
-	if f.value.Kind != yaml.ScalarNode || password.CheckHash(f.value.Value) != nil {
-		p.fail(f.key, "the password is not a whole argon2id or bcrypt hash; make one with `sparqlgate user hash`, "+
-			"quote it inside { }, or leave the line out for somebody who logs in elsewhere")
-	}
-	return f.value.Value
 }
 
 func (p *parser) roleNames(list *yaml.Node) []string {
