@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"sparqlgate/internal/cli"
 	"sparqlgate/internal/password"
 )
 
@@ -28,7 +29,7 @@ func newUserHashCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			plain, err := password.ReadNew(command.InOrStdin(), command.ErrOrStderr())
+			plain, err := cli.NewPrompter(command).NewPassword("the policy file")
 			if err != nil {
 				return err
 			}

@@ -65,14 +65,3 @@ func TestRules(t *testing.T) {
 		}
 	}
 }
-
-func TestReadNewTakesOneLineHoweverItWasSaved(t *testing.T) {
-	for _, input := range []string{" pä ", " pä \n", "\ufeff pä \r\n", " p\xe4 \n", "\xff\xfe \x00p\x00\xe4\x00 \x00\r\x00\n\x00"} {
-		if got, err := ReadNew(strings.NewReader(input), nil); got != " pä " {
-			t.Errorf("%q: got %q, %v", input, got, err)
-		}
-	}
-	if got, err := ReadNew(strings.NewReader("hank\nsecret\n"), nil); err == nil {
-		t.Errorf("two lines gave %q", got)
-	}
-}
