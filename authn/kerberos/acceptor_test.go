@@ -199,6 +199,18 @@ func TestBadOptions(t *testing.T) {
 	}
 }
 
+func TestKeytabCutAnywhereInAnEntry(t *testing.T) {
+	path := fixedKeytab(t, "HTTP/one", "HTTP/two")
+	whole := testbed.ReadFile(t, path)
+	afterFirst := 2 + (len(whole)-2)/2
+	for length := range len(whole) {
+		testbed.WriteFile(t, path, whole[:length])
+		if _, err := loadKeyring(path, ""); (err == nil) != (length == afterFirst) {
+			t.Errorf("the first %d bytes: %v", length, err)
+		}
+	}
+}
+
 func wantNoKeys(t *testing.T, text string) {
 	t.Helper()
 	for _, key := range []string{"KKKK", "SSSS", hex.EncodeToString([]byte("KKKK")), hex.EncodeToString([]byte("SSSS")), "75 75", "83 83"} {

@@ -59,6 +59,21 @@ func TestInitiatorAgainstMITServer(t *testing.T) {
 	}
 }
 
+func TestJavaOnEitherSide(t *testing.T) {
+	t.Parallel()
+	kdc := testbed.SharedKDC(t)
+	offer := negotiate(t, newInitiator(t, kdc, kdc.AddPrincipal(t, "gate/java")), "HTTP/localhost")
+	url := serve(t, newAcceptor(t, Options{Keytab: kdc.Keytab}))
+	output := kdc.Kinit(t, "hank").Run(t, "java", "-XX:TieredStopAtLevel=1", "-Djava.security.krb5.conf="+kdc.Conf,
+		"testdata/Negotiate.java", url, kdc.Keytab, offer.Header)
+
+	reply, found := strings.CutPrefix(output, "hank, mutual\ngate/java@EXAMPLE.COM\n")
+	if !found {
+		t.Fatalf("Java printed %q", output)
+	}
+	check(t, offer.Confirm(reply))
+}
+
 func TestInitiatorCrossesRealms(t *testing.T) {
 	t.Parallel()
 	kdc := testbed.SharedKDC(t)
@@ -126,7 +141,7 @@ func TestBadInitiatorOptions(t *testing.T) {
 		return path
 	}
 	one, two := fixedKeytab(t, "gate/one"), fixedKeytab(t, "gate/one", "gate/two")
-	good := conf("\ufeffincludedir /absent/\r\n[realms]\r\nEXAMPLE.COM = {\r\nkdc = 127.0.0.1:1\r\n}\r\n")
+	good := conf("\ufeffincludedir /absent/\r\n[libdefaults]\r\n  dns_canonicalize_hostname = fallback\r\n[realms]\r\nEXAMPLE.COM = {\r\nkdc = 127.0.0.1:1\r\n}\r\n")
 	for name, tc := range map[string]struct {
 		options InitiatorOptions
 		want    error

@@ -3,6 +3,7 @@ package kerberos
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -23,6 +24,9 @@ type ticket struct {
 	refresh, expires time.Time
 }
 
+// canonicalizeLine has no bearing on us, and the library rejects its value "fallback", which Red Hat ships.
+var canonicalizeLine = regexp.MustCompile(`(?m)^[ \t]*dns_canonicalize_hostname\b.*`)
+
 // loadConf reads a krb5.conf, which must say how to reach the KDC of realm.
 func loadConf(path, realm string) (conf *config.Config, err error) {
 	text, err := textfile.Read(path)
@@ -34,7 +38,7 @@ func loadConf(path, realm string) (conf *config.Config, err error) {
 			conf, err = nil, fmt.Errorf("%s is not a valid krb5.conf; check its braces", path)
 		}
 	}()
-	conf, err = config.NewFromString(text)
+	conf, err = config.NewFromString(canonicalizeLine.ReplaceAllString(text, ""))
 	if _, obsolete := errors.AsType[config.UnsupportedDirective](err); err != nil && !obsolete {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -108,6 +112,10 @@ func (i *Initiator) newClient() (*client.Client, error) {
 	keys = keys.where(func(k key) bool { return k.version == newest })
 
 	conf := *i.conf
+	conf.Realms = slices.Clone(conf.Realms)
+	for n := range conf.Realms {
+		conf.Realms[n].KDC = slices.Clone(conf.Realms[n].KDC) // the library shuffles it in place
+	}
 	conf.LibDefaults.DefaultTktEnctypeIDs = nil
 	table := keytab.New()
 	table.Entries = slices.Grow(table.Entries, len(keys))[:len(keys)] // the entry type is not exported

@@ -1,6 +1,7 @@
 package kerberos
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
@@ -82,6 +83,22 @@ func loadKeyring(path, owner string) (keyring, error) {
 
 var errNotKeytab = errors.New(`not a keytab, or a damaged one; check it with "klist -k", and copy it in binary mode`)
 
+// endsInALength reports whether a keytab breaks off within the four bytes that
+// begin an entry, which the library takes for its proper end.
+func endsInALength(data []byte) bool {
+	const bigEndianVersion = 2
+	rest := data[2:]
+	for data[1] == bigEndianVersion && len(rest) >= 4 {
+		size := int64(int32(binary.BigEndian.Uint32(rest)))
+		size = max(size, -size) // a negative one marks a removed entry
+		if size == 0 || size > int64(len(rest)-4) {
+			return false
+		}
+		rest = rest[4+size:]
+	}
+	return 0 < len(rest) && len(rest) < 4
+}
+
 func readKeytab(path string) (keys keyring, err error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
@@ -93,7 +110,7 @@ func readKeytab(path string) (keys keyring, err error) {
 		}
 	}()
 	table := keytab.New()
-	if table.Unmarshal(data) != nil { // the library's message quotes the file, keys included
+	if table.Unmarshal(data) != nil || endsInALength(data) { // the library's message quotes the file, keys included
 		return nil, fmt.Errorf("%s: %w", path, errNotKeytab)
 	}
 	for _, entry := range table.Entries {

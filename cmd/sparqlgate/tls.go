@@ -77,7 +77,7 @@ func operatorKeyPair(cfg *config.Config, log *slog.Logger) (*gatetls.KeyPair, er
 func selfSignedKeyPair(home, bind string, log *slog.Logger) (*gatetls.KeyPair, error) {
 	hosts := []string{"localhost", "127.0.0.1", "::1"}
 	machine, _ := os.Hostname()
-	for _, host := range []string{bind, machine} {
+	for _, host := range []string{strings.Trim(bind, "[]"), machine} {
 		ip := net.ParseIP(host)
 		name, err := idna.Lookup.ToASCII(host)
 		if ip != nil {

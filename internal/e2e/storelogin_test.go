@@ -3,6 +3,8 @@ package e2e
 import (
 	"crypto/tls"
 	"fmt"
+	"io"
+	"log"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -57,6 +59,7 @@ func TestStoreLoginByCertificate(t *testing.T) {
 		fmt.Fprintln(w, "called by", r.TLS.PeerCertificates[0].Subject.CommonName)
 	}))
 	store.TLS = &tls.Config{Certificates: []tls.Certificate{*ca.Issue(t, "store").Pair()}, ClientAuth: tls.RequireAndVerifyClientCert, ClientCAs: ca.Pool()}
+	store.Config.ErrorLog = log.New(io.Discard, "", 0)
 	store.StartTLS()
 	defer store.Close()
 

@@ -5,10 +5,10 @@ import (
 	"crypto/x509"
 	"fmt"
 	"net/http"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -89,7 +89,7 @@ func TestJavaKeystore(t *testing.T) {
 	wantRefusal(t, setup(store, "javax.net.ssl.keyStorePassword=wrong"), ":2: javax.net.ssl.keyStorePassword:", "-storepass")
 	wantRefusal(t, setup(store, password), "tls.keystore.alias:", `["ca" "server"]`)
 	wantRefusal(t, setup(store, password, alias), "tls.keystore.key.password:", "-keypass")
-	wantRefusal(t, setup(password, "javax.net.ssl.trustStore=keys.jks"), "javax.net.ssl.trustStorePassword:", "-storepass")
+	wantRefusal(t, setup(password, "javax.net.ssl.trustStore=keys.jks", "db.db.query.url=https://127.0.0.1:1"), "javax.net.ssl.trustStorePassword:", "-storepass")
 }
 
 func TestBadCertificateStopsTheStart(t *testing.T) {
@@ -112,10 +112,9 @@ func TestBadCertificateStopsTheStart(t *testing.T) {
 func TestSelfSignedCertificate(t *testing.T) {
 	t.Parallel()
 	g := testbed.StartGateway(t, testbed.Setup{Flags: []string{"--require-ssl"}})
+	g.WaitForLog(t, "listening")
 	trusted := filepath.Join(t.TempDir(), "trusted.pem")
-	if err := os.Link(filepath.Join(g.Home, "self-signed.crt"), trusted); err != nil {
-		t.Fatal(err)
-	}
+	testbed.WriteFile(t, trusted, testbed.ReadFile(t, filepath.Join(g.Home, "self-signed.crt")))
 	g.Stop(t)
 	g.Start(t)
 	wantAll(t, curlAlive(t, g, trusted), "200 HTTP/2")
@@ -142,6 +141,22 @@ func TestCertificateRenewal(t *testing.T) {
 	wantAll(t, servedName(t, g.HTTPS(ca.ClientConfig(nil))), "renewed")
 	wantAll(t, servedName(t, open), "old") // so its connection was never dropped
 	wantAll(t, scrape(), "sparqlgate_certificate_expiry_timestamp_seconds "+strconv.FormatFloat(float64(renewed.Leaf.NotAfter.Unix()), 'g', -1, 64))
+}
+
+func TestSessionDoesNotOutliveItsCA(t *testing.T) {
+	t.Parallel()
+	serverCA, userCA := testbed.NewCA(t), testbed.NewCA(t)
+	g := testbed.StartGateway(t, pemSetup(serverCA.Issue(t, "gateway"), "tls.client.ca.file = "+userCA.CertFile, "--require-ssl"))
+	resuming := serverCA.ClientConfig(userCA.Issue(t, "hank"))
+	resuming.ClientSessionCache = tls.NewLRUClientSessionCache(1)
+	g.HTTPS(resuming).Get(t, "/admin/status/whoami").Want(t, http.StatusOK, "hank")
+
+	testbed.WriteFile(t, userCA.CertFile, testbed.NewCA(t).CertPEM)
+	g.Signal(syscall.SIGHUP)
+	g.WaitForLog(t, "was reloaded")
+	if reply, err := g.HTTPS(resuming).Try(http.MethodGet, "/admin/status/whoami", ""); err == nil {
+		t.Errorf("a new connection got %d %s", reply.Status, reply.Body)
+	}
 }
 
 func TestClientCertificateModes(t *testing.T) {
