@@ -31,14 +31,15 @@ var (
 // errors of Accept, it does not mean that the token is bad.
 var ErrBusy = errors.New("the Kerberos replay cache is full; try again shortly, or use a bearer token for heavy traffic")
 
-// Options configure an Acceptor. A principal without a realm is in the keytab's.
+// Options configure an Acceptor.
 type Options struct {
 	Keytab string
 	// Principal limits the keytab to this service. Empty accepts a ticket for any in it.
 	Principal string
-	// AdminPrincipal logs in as the user "admin".
+	// AdminPrincipal logs in as the user "admin". Without a realm it is in the keytab's.
 	AdminPrincipal string
 	// PeerPrincipal is kept for calls between replicas, and is refused as a user.
+	// Without a realm it is refused in all, since the replicas have a keytab of their own.
 	PeerPrincipal string
 	// Realms lists those, besides the keytab's own, whose users may log in.
 	Realms []string

@@ -149,6 +149,7 @@ func TestNames(t *testing.T) {
 		{"example.com", "hank", "", "nor a listed one"},
 		{"EXAMPLE.COM", "admin", "", "kept for the administrator"},
 		{"EXAMPLE.COM", "pack,peers", "", "not a user"},
+		{"OTHER.ORG", "pack,peers", "", "not a user"},
 		{"EXAMPLE.COM", "stardog/admin", "", "within one"},
 		{"EXAMPLE.COM", "hank@OTHER.ORG", "", "within one"},
 		{"EXAMPLE.COM", "hank\n", "", "unprintable"},

@@ -67,7 +67,7 @@ func loadKeyring(path, owner string) (keyring, error) {
 	if err != nil {
 		return nil, err
 	}
-	owned := all.where(func(k key) bool { return owner == "" || k.owner.equal(parsePrincipal(owner, k.owner.realm)) })
+	owned := all.where(func(k key) bool { return owner == "" || k.owner.matches(owner) })
 	if len(owned) == 0 {
 		return nil, fmt.Errorf("%w: %s has no key for %q; name one that it has: %s", ErrPrincipal, path, owner, all)
 	}

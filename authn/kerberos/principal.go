@@ -34,6 +34,9 @@ func (p principal) equal(other principal) bool {
 	return p.realm == other.realm && slices.Equal(p.parts, other.parts)
 }
 
+// matches reports whether text names p, in any realm if it gives none.
+func (p principal) matches(text string) bool { return p.equal(parsePrincipal(text, p.realm)) }
+
 // plain reports whether no other principal is written the same way. The
 // one-part name "stardog/admin" must not pass for the two-part one.
 func (p principal) plain() bool {
@@ -49,15 +52,13 @@ func printable(s string) bool {
 type naming struct {
 	realm       string
 	otherRealms []string
-	admin, peer principal
+	admin       principal
+	peer        string
 	translation *Translation
 }
 
 func newNaming(realm string, options Options) (naming, error) {
-	n := naming{realm: realm, otherRealms: options.Realms, translation: options.Translation}
-	if options.PeerPrincipal != "" {
-		n.peer = parsePrincipal(options.PeerPrincipal, realm)
-	}
+	n := naming{realm: realm, otherRealms: options.Realms, peer: options.PeerPrincipal, translation: options.Translation}
 	if options.AdminPrincipal == "" {
 		return n, nil
 	}
@@ -67,7 +68,7 @@ func newNaming(realm string, options Options) (naming, error) {
 		return n, fmt.Errorf("%w %q: write it as name@REALM or name/instance@REALM", ErrAdminPrincipal, options.AdminPrincipal)
 	case !n.allows(n.admin.realm):
 		return n, fmt.Errorf("%w %s: its realm is neither the keytab's (%s) nor a listed one; letter case counts", ErrAdminPrincipal, n.admin, realm)
-	case n.admin.equal(n.peer):
+	case n.admin.matches(n.peer):
 		return n, fmt.Errorf("%w %s: it is also the replicas' principal; give the replicas one of their own", ErrAdminPrincipal, n.admin)
 	}
 	return n, nil
@@ -85,7 +86,7 @@ func (n naming) identify(p principal) (Login, error) {
 		return Login{}, errors.New("an anonymous ticket names no user")
 	case !n.allows(p.realm):
 		return Login{}, fmt.Errorf("the realm of %s is neither the keytab's (%s) nor a listed one", p, n.realm)
-	case p.equal(n.peer):
+	case p.matches(n.peer):
 		return Login{}, fmt.Errorf("%s is the replicas' principal, and not a user", p)
 	case p.equal(n.admin):
 		return Login{Name: adminUser, Principal: p.String(), Admin: true}, nil
