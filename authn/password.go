@@ -95,9 +95,9 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 
 	var checked *login
 	if realm == RealmLDAP {
-		checked, err = a.directoryPassword(ctx, name, password)
+		checked, err = a.directoryPassword(ctx, name, password, client)
 	} else {
-		checked, err = a.localPassword(ctx, name, password, account)
+		checked, err = a.localPassword(ctx, name, password, client, account)
 	}
 	if err == nil {
 		checked.attempts, checked.folded = attempts, names.Fold(checked.identity.Name)
@@ -110,11 +110,11 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 	return checked, nil
 }
 
-func (a *Authenticator) localPassword(ctx context.Context, name, password string, account Account) (*login, error) {
+func (a *Authenticator) localPassword(ctx context.Context, name, password string, client netip.Addr, account Account) (*login, error) {
 	if !a.options.LocalPasswords {
 		return nil, Wrong("logins with a password are off")
 	}
-	matches, err := a.hashes.Matches(ctx, account.PasswordHash, password)
+	matches, err := a.hashes.Matches(ctx, networkOf(client), account.PasswordHash, password)
 	switch {
 	case err != nil:
 		return nil, err
@@ -126,7 +126,7 @@ func (a *Authenticator) localPassword(ctx context.Context, name, password string
 	return &login{identity: localIdentity(name, RealmLocal, account)}, nil
 }
 
-func (a *Authenticator) directoryPassword(ctx context.Context, name, password string) (*login, error) {
+func (a *Authenticator) directoryPassword(ctx context.Context, name, password string, client netip.Addr) (*login, error) {
 	// A local account's password must not travel to the directory.
 	err := a.admitOutsider(strings.TrimSpace(name), names.Fold(name))
 	var entry *Entry
@@ -138,7 +138,7 @@ func (a *Authenticator) directoryPassword(ctx context.Context, name, password st
 	}
 	if errors.Is(err, ErrWrong) && a.options.LocalPasswords {
 		// Without this, a quick refusal would tell which names are not local accounts.
-		_, _ = a.hashes.Matches(ctx, "", password)
+		_, _ = a.hashes.Matches(ctx, networkOf(client), "", password)
 	}
 	return nil, err
 }

@@ -25,6 +25,7 @@ type conn struct {
 	socket  net.Conn
 	server  int
 	timeout time.Duration
+	opened  time.Time
 	// hasPasswordPolicy tells that the server records failed logins in the user's entry, and password changes too.
 	hasPasswordPolicy bool
 }
@@ -35,7 +36,7 @@ func dial(ctx context.Context, options *Options, server int) (*conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &conn{socket: socket, server: server, timeout: options.Timeout}
+	c := &conn{socket: socket, server: server, timeout: options.Timeout, opened: time.Now()}
 	c.extendDeadline(ctx)
 	secure := &tls.Config{ServerName: target.Host, RootCAs: options.Roots, MinVersion: tls.VersionTLS12}
 	if target.TLS {
@@ -84,6 +85,11 @@ func (c *conn) prepareForSearches(ctx context.Context, options *Options) error {
 			return err
 		}
 	}
+	return c.readCapabilities(ctx)
+}
+
+// readCapabilities reads the root entry, which a server need not show.
+func (c *conn) readCapabilities(ctx context.Context) error {
 	root, err := c.search(ctx, "", ldap.ScopeBaseObject, anyEntry, "supportedControl")
 	c.hasPasswordPolicy = len(root) == 1 && slices.Contains(root[0].GetEqualFoldAttributeValues("supportedControl"), ldap.ControlTypeBeheraPasswordPolicy)
 	if errors.Is(err, errNoBase) || ldap.IsErrorWithCode(err, ldap.LDAPResultInsufficientAccessRights) {

@@ -21,24 +21,15 @@ type healthCheck struct {
 	passed  atomic.Pointer[time.Time]
 }
 
-// Check reports whether a server answers, accepts the service account, and shows it a place where users are.
+// Check reports whether a server answers and accepts the service account.
 func (d *Directory) Check(ctx context.Context) error {
 	if passed := d.health.passed.Load(); passed != nil && d.cache.now().Sub(*passed) < healthyFor {
 		return nil
 	}
 	_, err := d.health.running.Do(ctx, "", func(ctx context.Context) (struct{}, error) {
-		err := d.searches.use(ctx, func(c *conn) (err error) {
-			for _, base := range d.users.bases {
-				if _, err = c.searchBelow(ctx, base, ldap.ScopeBaseObject, anyEntry, noAttributes); err == nil || !isAnswer(err) {
-					break
-				}
-			}
-			return err
-		})
+		err := d.searches.use(ctx, func(c *conn) error { return c.readCapabilities(ctx) })
 		if err == nil {
 			d.health.passed.Store(new(d.cache.now()))
-		} else {
-			d.options.ObserveHealth(false)
 		}
 		return struct{}{}, err
 	})

@@ -16,6 +16,8 @@ const (
 	poolSize = 16
 	// idleTime ends an unused connection before a firewall forgets it without telling either side.
 	idleTime = time.Minute
+	// lifeTime makes a busy connection bind again, since a server may let a login lapse without a word (RFC 4513, section 4).
+	lifeTime = 5 * time.Minute
 )
 
 // pool lends connections for one purpose. A user's bind changes who a connection is, so binds and searches have a pool each.
@@ -113,7 +115,7 @@ func (p *pool) takeIdle(server int) *conn {
 	for {
 		select {
 		case c := <-p.idle:
-			if c.server == server && !c.ldap.IsClosing() {
+			if c.server == server && time.Since(c.opened) < lifeTime && !c.ldap.IsClosing() {
 				return c
 			}
 			c.close()

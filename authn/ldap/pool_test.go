@@ -144,9 +144,15 @@ func TestFailoverIsForOutagesOnly(t *testing.T) {
 	c.logsIn("hank", "hankpassword", "hank modelers")
 }
 
-func TestCheckFailsIfNoUserCanBeSeen(t *testing.T) {
-	anonymous := connect(t, testbed.SharedLDAP(t), func(o *Options) { o.ServiceDN, o.ServicePassword = "", "" })
-	if err := anonymous.Check(t.Context()); !errors.Is(err, authn.ErrUnavailable) {
+func TestServiceAccountIsCheckedAgainOnABusyConnection(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	c := connect(t, server)
+	c.finds("hank", "hank modelers")
+	server.Replace(t, serviceDN, "userPassword", "rotated")
+	idle := <-c.searches.idle
+	idle.opened = idle.opened.Add(-lifeTime)
+	c.searches.idle <- idle
+	if err := c.Check(t.Context()); !errors.Is(err, authn.ErrUnavailable) || !strings.Contains(err.Error(), "service account") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/go-ldap/ldap/v3"
+	"golang.org/x/net/idna"
 )
 
 // placeholder stands for the typed name in templates and search filters.
@@ -53,7 +54,12 @@ func ParseServers(text string) ([]Server, error) {
 		case strings.Trim(u.Path, "/") != "" || u.RawQuery != "":
 			return nil, fmt.Errorf("%q goes on after the port; leave that out, and write each DN in full", field)
 		}
-		server := Server{Host: u.Hostname(), Port: cmp.Or(u.Port(), ldap.DefaultLdapPort)}
+		// Certificates hold international names in their ASCII form (RFC 4513, section 3.1.3.1).
+		host := u.Hostname()
+		if ascii, err := idna.Lookup.ToASCII(host); err == nil {
+			host = ascii
+		}
+		server := Server{Host: host, Port: cmp.Or(u.Port(), ldap.DefaultLdapPort)}
 		if u.Scheme == "ldaps" {
 			server.TLS, server.Port = true, cmp.Or(u.Port(), ldap.DefaultLdapsPort)
 		}

@@ -37,6 +37,7 @@ func TestParsers(t *testing.T) {
 		text, want string
 	}{
 		{servers, "LDAP://a/, ldaps://b  ldap://[::1]:5860", "[ldap://a:389 ldaps://b:636 ldap://[::1]:5860]"},
+		{servers, "ldaps://Bücher.example ldap://dc_1", "[ldaps://xn--bcher-kva.example:636 ldap://dc_1:389]"},
 		{servers, "localhost:389", `error: "localhost:389" is not of the form`},
 		{servers, "ldap://a/dc=example,dc=com", `error: "ldap://a/dc=example" goes on after the port`},
 		{servers, "ldap://me:sec,ret@a", "error: a URL holds a login"},

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"hash/maphash"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -21,6 +22,9 @@ var firstDecoy = sync.OnceValues(func() (string, error) { return password.Hash(r
 // Checker verifies passwords against hashes. Each hash takes a core and many megabytes, so only a few run at once.
 type Checker struct {
 	turns chan struct{}
+	// queues come before turns, one for each client but for collisions, so that one client's flood mostly delays itself.
+	queues [256]chan struct{}
+	seed   maphash.Seed
 	// decoy is the hash that matched last, whose cost is typical of this site's accounts.
 	decoy atomic.Pointer[string]
 }
@@ -30,17 +34,23 @@ func NewChecker(atOnce int) *Checker {
 	if atOnce <= 0 {
 		atOnce = max(1, runtime.GOMAXPROCS(0)/2)
 	}
-	return &Checker{turns: make(chan struct{}, atOnce)}
+	c := &Checker{turns: make(chan struct{}, atOnce), seed: maphash.MakeSeed()}
+	for i := range c.queues {
+		c.queues[i] = make(chan struct{}, atOnce)
+	}
+	return c
 }
 
 // Matches reports whether plain is the password behind hash. An empty hash stands for a name
-// without an account: it never matches, and takes as long as a wrong password does.
-func (c *Checker) Matches(ctx context.Context, hash, plain string) (bool, error) {
-	select {
-	case c.turns <- struct{}{}:
-		defer func() { <-c.turns }()
-	case <-ctx.Done():
-		return false, ErrBusy
+// without an account: it never matches, and takes as long as a wrong password does. Clients take turns.
+func (c *Checker) Matches(ctx context.Context, client [16]byte, hash, plain string) (bool, error) {
+	for _, gate := range []chan struct{}{c.queueOf(client), c.turns} {
+		select {
+		case gate <- struct{}{}:
+			defer func() { <-gate }()
+		case <-ctx.Done():
+			return false, ErrBusy
+		}
 	}
 	if hash == "" {
 		decoy, err := c.decoyHash()
@@ -52,6 +62,10 @@ func (c *Checker) Matches(ctx context.Context, hash, plain string) (bool, error)
 	}
 	c.decoy.Store(&hash)
 	return true, nil
+}
+
+func (c *Checker) queueOf(client [16]byte) chan struct{} {
+	return c.queues[maphash.Comparable(c.seed, client)%uint64(len(c.queues))]
 }
 
 func (c *Checker) decoyHash() (string, error) {

@@ -3,11 +3,44 @@ package local
 import (
 	"context"
 	"errors"
+	"sync"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 
 	"sparqlgate/internal/password"
 	"sparqlgate/internal/testbed"
 )
+
+var someone [16]byte
+
+func TestOneClientsFloodDoesNotHoldUpAnother(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := NewChecker(1)
+		other := someone
+		for c.queueOf(other) == c.queueOf(someone) {
+			other[0]++
+		}
+		c.turns <- struct{}{}
+		var flood sync.WaitGroup
+		var checked atomic.Int32
+		for range 100 {
+			flood.Go(func() {
+				_, _ = c.Matches(t.Context(), someone, testbed.PasswordHash, "a guess")
+				checked.Add(1)
+			})
+		}
+		synctest.Wait()
+		flood.Go(func() {
+			if ok, err := c.Matches(t.Context(), other, testbed.PasswordHash, testbed.Password); !ok || checked.Load() == 100 {
+				t.Errorf("after %d of the flood: %v, %v", checked.Load(), ok, err)
+			}
+		})
+		synctest.Wait()
+		<-c.turns
+		flood.Wait()
+	})
+}
 
 func TestChecksWaitForATurn(t *testing.T) {
 	c := NewChecker(1)
@@ -15,12 +48,12 @@ func TestChecksWaitForATurn(t *testing.T) {
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, hash := range []string{testbed.PasswordHash, ""} {
-		if ok, err := c.Matches(ended, hash, testbed.Password); ok || !errors.Is(err, ErrBusy) {
+		if ok, err := c.Matches(ended, someone, hash, testbed.Password); ok || !errors.Is(err, ErrBusy) {
 			t.Errorf("hash %q with no turn free: %v, %v", hash, ok, err)
 		}
 	}
 	<-c.turns
-	if ok, err := c.Matches(t.Context(), testbed.PasswordHash, testbed.Password); !ok {
+	if ok, err := c.Matches(t.Context(), someone, testbed.PasswordHash, testbed.Password); !ok {
 		t.Errorf("with a turn free: %v", err)
 	}
 }
@@ -30,13 +63,13 @@ func TestUnknownNamesCostWhatTheSitesAccountsCost(t *testing.T) {
 	if decoy, err := c.decoyHash(); err != nil || password.CheckHash(decoy) != nil {
 		t.Fatalf("the first decoy %q would not be computed: %v", decoy, err)
 	}
-	if ok, err := c.Matches(t.Context(), testbed.PasswordHash, testbed.Password); !ok {
+	if ok, err := c.Matches(t.Context(), someone, testbed.PasswordHash, testbed.Password); !ok {
 		t.Fatal(err)
 	}
 	if decoy, _ := c.decoyHash(); decoy != testbed.PasswordHash {
 		t.Errorf("the decoy is %q", decoy)
 	}
-	if ok, _ := c.Matches(t.Context(), "", testbed.Password); ok {
+	if ok, _ := c.Matches(t.Context(), someone, "", testbed.Password); ok {
 		t.Error("the decoy's password logs an unknown name in")
 	}
 }
@@ -51,7 +84,7 @@ func BenchmarkRefusal(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			c := NewChecker(1)
 			for b.Loop() {
-				if ok, err := c.Matches(b.Context(), hash, "a guess"); ok || err != nil {
+				if ok, err := c.Matches(b.Context(), someone, hash, "a guess"); ok || err != nil {
 					b.Fatal(ok, err)
 				}
 			}
