@@ -2,7 +2,6 @@ package rewrite
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"sparqlgate/rewrite/sparql"
@@ -53,59 +52,13 @@ func (j *job) treatmentOf(clause *sparql.Node) (treatment, selection) {
 
 // riskyTraits leaves out the loose group that "GRAPH ?g { }" is, which lists graphs and reads nothing in them.
 func riskyTraits(text string, clause *sparql.Node) sparql.Traits {
-	if strings.TrimLeft(text[clause.Body.Start:clause.Body.End], " \t\n") == "" {
+	if unbraced(text[clause.Body.Start:clause.Body.End]) == "" {
 		return 0
 	}
 	return clause.Traits
 }
 
-// writePattern writes a range of text, with the nodes that lie in it confined.
-func (j *job) writePattern(span sparql.Span, nodes sparql.Nodes) {
-	if j.dataset.open {
-		j.keep(span.Start, span.End)
-		return
-	}
-	at := span.Start
-	for node, inside := range nodes.Roots() {
-		if node.Start < span.Start || node.End > span.End || j.err != nil {
-			continue
-		}
-		j.keep(at, node.Start)
-		switch at = node.End; {
-		case isGraphClause(node):
-			j.writeClause(clause{node, inside})
-		case node.Kind == sparql.Service:
-			j.writeRemote(node.Span, inside)
-		case node.Kind == sparql.BlankLabel:
-			j.writeLabel(node)
-		default:
-			j.writePattern(node.Span, inside)
-		}
-	}
-	j.keep(at, span.End)
-}
-
-// writeRemote writes a SERVICE pattern, whose GRAPH clauses are about another store's graphs.
-func (j *job) writeRemote(span sparql.Span, nodes sparql.Nodes) {
-	at := span.Start
-	for i := range nodes {
-		if node := &nodes[i]; node.Kind == sparql.BlankLabel {
-			j.keep(at, node.Start)
-			j.writeLabel(node)
-			at = node.End
-		}
-	}
-	j.keep(at, span.End)
-}
-
-// writeLabel gives each copy of a pattern blank nodes of its own, as the grammar demands.
-func (j *job) writeLabel(label *sparql.Node) {
-	if j.copy == 0 {
-		j.keep(label.Start, label.End)
-	} else {
-		j.write("_:", j.fresh(), strconv.Itoa(j.copy), "_", j.parsed.Text[label.Start+len("_:"):label.End])
-	}
-}
+func unbraced(body string) string { return strings.Trim(body[1:len(body)-1], " \t\n") }
 
 // clause is a GRAPH clause with the nodes inside it.
 type clause struct {
@@ -141,11 +94,7 @@ func (j *job) writeGraph(name string, c clause) {
 	j.writeBody(c)
 }
 
-func (j *job) writeBody(c clause) {
-	j.write("{")
-	j.writePattern(c.Body, c.inside)
-	j.write("}")
-}
+func (j *job) writeBody(c clause) { j.writePattern(c.Body, c.inside) }
 
 // writeHidden writes a clause with no solution that keeps its variables in scope. A pattern that could match even an
 // empty graph gets a triple that cannot match: a false FILTER would do, but makes Virtuoso fail beside a path.

@@ -44,9 +44,11 @@ func (j *job) writeProbe(m modify, variable string) {
 	j.writeDataset("FROM")
 	j.write(" WHERE { ")
 	j.writeWhere(m)
-	j.write("\nFILTER(BOUND(", variable, ") && !isLiteral(", variable, ") && !(")
+	// Virtuoso drops every row if the negated test stands in the FILTER itself.
+	verdict := "?" + j.fresh() + "writable"
+	j.write("\nBIND(IF(")
 	j.writeWritableTest(variable)
-	j.write(")) } LIMIT 1")
+	j.write(", 1, 0) AS ", verdict, ")\nFILTER(BOUND(", variable, ") && !isLiteral(", variable, ") && ", verdict, " = 0) } LIMIT 1")
 }
 
 // writeWritableTest writes MayWrite as an expression.

@@ -27,7 +27,8 @@ type job struct {
 	copies, copy int
 	stem         string
 
-	listed []string
+	// stored is the store's list of graphs, and listed the readable graphs. Each is nil until it is needed.
+	stored, listed []string
 	// mayHaveNewGraphs is true once an operation could have made a readable graph whose name we cannot know.
 	mayHaveNewGraphs bool
 }

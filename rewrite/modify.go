@@ -102,12 +102,12 @@ func (j *job) keepsWith(m modify) bool {
 }
 
 func (j *job) writeWhere(m modify) {
-	kind := sparql.Where
+	kind := sparql.Group
 	if m.Kind == sparql.DeleteWhere {
 		kind = sparql.Template
 	}
 	pattern, nodes := m.nodes.Find(kind)
-	j.writePattern(pattern.Span, nodes)
+	j.writeNode(pattern, nodes)
 }
 
 // noteNewGraphs finds an INSERT into a variable that no GRAPH clause binds, which can name a graph that does not exist yet.

@@ -29,6 +29,9 @@ type profile struct {
 	needsDataset sparql.Traits
 	// leaksOuterExists is true if EXISTS ignores the dataset in the outermost SELECT list.
 	leaksOuterExists bool
+	// failsOnHidden is true if the store may test a condition on a triple before it tests the triple's graph, and ends the
+	// query if the condition fails to evaluate.
+	failsOnHidden bool
 	// describesDefaultOnly is true if DESCRIBE never looks into named graphs.
 	describesDefaultOnly bool
 	// joinsValues is true if VALUES is the better way to restrict a graph variable. Otherwise it is FILTER with IN.
@@ -77,8 +80,9 @@ var (
 
 	virtuoso = profile{
 		union:            true,
-		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup,
-		needsDataset:     unproven,
+		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup | sparql.Fallible,
+		needsDataset:     unproven | sparql.Fallible,
+		failsOnHidden:    true,
 		leaksOuterExists: true,
 		maxDataset:       4000,
 		magic:            []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
@@ -128,6 +132,7 @@ func wariestOf(known ...*profile) *profile {
 		wariest.unroll |= p.unroll
 		wariest.needsDataset |= p.needsDataset
 		wariest.leaksOuterExists = wariest.leaksOuterExists || p.leaksOuterExists
+		wariest.failsOnHidden = wariest.failsOnHidden || p.failsOnHidden
 		wariest.magic = append(wariest.magic, p.magic...)
 		if p.maxDataset > 0 && (wariest.maxDataset == 0 || p.maxDataset < wariest.maxDataset) {
 			wariest.maxDataset = p.maxDataset

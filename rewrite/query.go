@@ -35,6 +35,10 @@ func (j *job) writeQuery(query *sparql.Node, nodes sparql.Nodes) {
 	if nests && query.Kind != sparql.Select {
 		j.fail(refuse(Unsupported, "this store cannot be trusted with EXISTS outside WHERE; move it into a BIND or a FILTER"))
 	}
+	// The short form of CONSTRUCT has no group, and so no room for a fence.
+	if group, _ := nodes.Find(sparql.Group); group == nil && query.Traits&sparql.Fallible != 0 && j.profile.failsOnHidden && !j.dataset.open {
+		j.fail(refuse(Unsupported, "this store cannot be trusted with these modifiers here; give the query a WHERE clause of its own"))
+	}
 	if nests {
 		j.write("SELECT *")
 		j.writeDataset("FROM")

@@ -93,8 +93,12 @@ func (j *job) storedUnder(prefixes []string) (names []string) {
 	if j.err != nil {
 		return nil
 	}
-	stored, err := j.view.Stored()
-	j.fail(err)
+	if j.stored == nil {
+		stored, err := j.view.Stored()
+		j.fail(err)
+		j.stored = stored
+	}
+	stored := j.stored
 	for _, prefix := range prefixes {
 		i, _ := slices.BinarySearch(stored, prefix)
 		for ; i < len(stored) && strings.HasPrefix(stored[i], prefix); i++ {

@@ -38,7 +38,10 @@ func (j *job) writeTemplate(template *sparql.Node, blocks sparql.Nodes, into str
 	for block := range blocks.Roots() {
 		j.keep(at, block.Start)
 		at = block.End
-		body := strings.Trim(j.parsed.Text[block.Body.Start:block.Body.End], " \t\n")
+		body := j.parsed.Text[block.Start:block.End]
+		if !block.Name.Empty() {
+			body = unbraced(j.parsed.Text[block.Body.Start:block.Body.End])
+		}
 		variable := j.graphVariable(block)
 		switch {
 		case block.Name.Empty() && into != "":

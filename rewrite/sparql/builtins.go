@@ -19,26 +19,29 @@ const (
 type builtIn struct {
 	form        builtInForm
 	least, most int
+	accepts     domain
+	gives       valueType
 }
 
 var builtIns = func() map[string]builtIn {
 	table := map[string]builtIn{}
 	for function, names := range map[builtIn]string{
-		{ordinary, 0, 0}: "RAND NOW UUID STRUUID",
-		{ordinary, 0, 1}: "BNODE",
-		{ordinary, 1, 1}: `STR LANG LANGDIR DATATYPE IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI
+		{form: ordinary, least: 0, most: 0}: "RAND NOW UUID STRUUID",
+		{form: ordinary, least: 0, most: 1}: "BNODE",
+		{form: ordinary, least: 1, most: 1}: `STR LANG LANGDIR DATATYPE IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI
 			YEAR MONTH DAY HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512
 			ISIRI ISURI ISBLANK ISLITERAL ISNUMERIC ISTRIPLE HASLANG HASLANGDIR SUBJECT PREDICATE OBJECT`,
-		{ordinary, 2, 2}:           "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
-		{ordinary, 2, 3}:           "SUBSTR REGEX",
-		{ordinary, 3, 3}:           "IF STRLANGDIR TRIPLE",
-		{ordinary, 3, 4}:           "REPLACE",
-		{ordinary, 0, math.MaxInt}: "CONCAT COALESCE",
-		{form: boundTest}:          "BOUND",
-		{form: existence}:          "EXISTS NOT",
-		{form: aggregation}:        "COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT",
+		{form: ordinary, least: 2, most: 2}:           "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
+		{form: ordinary, least: 2, most: 3}:           "SUBSTR REGEX",
+		{form: ordinary, least: 3, most: 3}:           "IF STRLANGDIR TRIPLE",
+		{form: ordinary, least: 3, most: 4}:           "REPLACE",
+		{form: ordinary, least: 0, most: math.MaxInt}: "CONCAT COALESCE",
+		{form: boundTest}:                             "BOUND",
+		{form: existence}:                             "EXISTS NOT",
+		{form: aggregation}:                           "COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT",
 	} {
 		for name := range strings.FieldsSeq(names) {
+			function.accepts, function.gives = domains[name], results[name]
 			table[name] = function
 		}
 	}

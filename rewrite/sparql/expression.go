@@ -4,33 +4,61 @@ import "strings"
 
 // expr reads operands and the operators between them. Nothing here needs their precedence, except that comparisons
 // do not chain.
-func (p *parser) expr() {
-	for more := true; more; more = p.accept(logical) {
-		p.arithmetic()
-		if p.tok.kind == openReified {
-			// SPARQL 1.1 reads "?a<<iri>" as a comparison, and no triple can stand here.
-			p.tok.kind, p.tok.text, p.pos = '<', "<", p.tok.start+1
+func (p *parser) expr() (known valueType) {
+	for first, more := true, true; more; first, more = false, p.accept(logical) {
+		if known = p.arithmetic(); !first {
+			known = anyValue
 		}
-		switch {
-		case p.accept(comparison), p.accept('<'):
-			p.arithmetic()
-		case p.isWord("IN"), p.isWord("NOT"):
-			p.acceptWord("NOT")
-			p.expectWord("IN")
-			p.enter('(', "(")
-			p.expressionList()
-			p.leave(')', ", or )")
+		if p.comparison() {
+			known = anyValue
 		}
 	}
+	return known
 }
 
-func (p *parser) arithmetic() {
-	for more := true; more; more = p.accept('+') || p.accept('-') || p.accept('*') || p.accept('/') || p.atSignedNumber() {
-		for p.accept('!') {
-		}
-		_ = p.accept('+') || p.accept('-')
-		p.operand()
+func (p *parser) comparison() bool {
+	if p.tok.kind == openReified {
+		// SPARQL 1.1 reads "?a<<iri>" as a comparison, and no triple can stand here.
+		p.tok.kind, p.tok.text, p.pos = '<', "<", p.tok.start+1
 	}
+	switch {
+	case p.accept(comparison), p.accept('<'):
+		p.arithmetic()
+	case p.isWord("IN"), p.isWord("NOT"):
+		p.acceptWord("NOT")
+		p.expectWord("IN")
+		p.enter('(', "(")
+		p.expressionList()
+		p.leave(')', ", or )")
+	default:
+		return false
+	}
+	return true
+}
+
+func (p *parser) arithmetic() valueType {
+	known := p.unary()
+	for p.accept('+') || p.accept('-') || p.accept('*') || p.accept('/') || p.atSignedNumber() {
+		p.unary()
+		p.fallibles++
+		known = anyValue
+	}
+	return known
+}
+
+func (p *parser) unary() valueType {
+	bare := true
+	for p.accept('!') {
+		bare = false
+	}
+	if p.accept('+') || p.accept('-') {
+		bare = false
+		p.fallibles++
+	}
+	if known := p.operand(); bare {
+		return known
+	}
+	return anyValue
 }
 
 // atSignedNumber finds the "-1" of "?a-1", whose sign is also the operator.
@@ -38,7 +66,7 @@ func (p *parser) atSignedNumber() bool {
 	return p.tok.kind == number && (p.tok.text[0] == '+' || p.tok.text[0] == '-')
 }
 
-func (p *parser) operand() {
+func (p *parser) operand() valueType {
 	switch p.tok.kind {
 	case '(':
 		p.bracketed()
@@ -47,15 +75,23 @@ func (p *parser) operand() {
 		if name := p.absoluteIRI(); p.tok.kind == '(' {
 			p.call(name)
 		}
-	case variable, quoted, number, openTripleTerm:
+	case quoted:
+		text, start := p.tok.text, p.here()
+		if p.constant(); p.out.Len()-start == len(text) {
+			return typeOfString(text)
+		}
+	case variable, number:
+		p.value(true)
+	case openTripleTerm:
+		p.fallibles++
 		p.value(true)
 	default:
-		if p.atBoolean() {
-			p.take()
-		} else {
-			p.builtInCall()
+		if !p.atBoolean() {
+			return p.builtInCall()
 		}
+		p.take()
 	}
+	return anyValue
 }
 
 func (p *parser) expressionVariable() {
@@ -72,13 +108,28 @@ func (p *parser) bracketed() {
 	p.leave(')', "an operator or )")
 }
 
-// expressionList stops at the closing bracket, and returns how many expressions it read.
-func (p *parser) expressionList() (count int) {
+// arguments sums up an expression list.
+type arguments struct {
+	count   int
+	allText bool
+	// second and third are the types of those arguments, if they are there.
+	second, third valueType
+}
+
+// expressionList stops at the closing bracket.
+func (p *parser) expressionList() arguments {
+	list := arguments{allText: true}
 	for more := p.tok.kind != ')'; more; more = p.accept(',') {
-		p.expr()
-		count++
+		known := p.expr()
+		list.allText = list.allText && known != anyValue
+		switch list.count++; list.count {
+		case 2:
+			list.second = known
+		case 3:
+			list.third = known
+		}
 	}
-	return count
+	return list
 }
 
 func (p *parser) atConstraint() bool {
@@ -102,6 +153,7 @@ func (p *parser) constraint() {
 // not be group keys.
 func (p *parser) call(name Span) {
 	p.mark(Function, name)
+	p.fallibles++
 	selecting := p.expression.selecting
 	p.expression.selecting = selecting && strings.HasPrefix(p.out.String()[name.Start:], "<http://www.w3.org/")
 	p.enter('(', "(")
@@ -117,7 +169,7 @@ func (p *parser) call(name Span) {
 	p.expression.selecting = selecting
 }
 
-func (p *parser) builtInCall() {
+func (p *parser) builtInCall() valueType {
 	name, function := p.tok, p.builtIn()
 	switch function.form {
 	case notBuiltIn:
@@ -134,11 +186,16 @@ func (p *parser) builtInCall() {
 	case ordinary:
 		p.take()
 		p.enter('(', "(")
-		if count := p.expressionList(); count < function.least || count > function.most {
-			p.failAt(name.start, "%s cannot take %d arguments", name.text, count)
+		list := p.expressionList()
+		if list.count < function.least || list.count > function.most {
+			p.failAt(name.start, "%s cannot take %d arguments", name.text, list.count)
 		}
 		p.leave(')', ", or )")
+		if !function.accepts.covers(list) {
+			p.fallibles++
+		}
 	}
+	return function.gives
 }
 
 func (p *parser) exists() {
@@ -148,7 +205,9 @@ func (p *parser) exists() {
 	if p.expression.outermost {
 		p.traits |= HasOuterExists
 	}
+	p.inExists++
 	p.hiddenGroup()
+	p.inExists--
 }
 
 func (p *parser) noteAggregate() {
@@ -162,6 +221,8 @@ func (p *parser) aggregate() {
 	p.noteAggregate()
 	outer, counts, concatenates := p.expression, p.isWord("COUNT"), p.isWord("GROUP_CONCAT")
 	p.expression = expressionRules{outermost: outer.outermost}
+	// An aggregate sees only whole solutions, whatever is done with its result.
+	defer func(before int) { p.fallibles = before }(p.fallibles)
 	p.take()
 	p.enter('(', "(")
 	p.acceptWord("DISTINCT")

@@ -34,6 +34,8 @@ type parser struct {
 	depth  int
 	traits Traits
 	place  place
+	// fallibles counts the fallible operations so far, and inExists the EXISTS around the current token.
+	fallibles, inExists int
 	scopes
 }
 

@@ -1,22 +1,32 @@
 package sparql
 
-// group reads a pattern in braces, and reports whether it is Anchored.
-func (p *parser) group() (anchored bool) {
+// group reads a pattern in braces, and returns the index of its node.
+func (p *parser) group() int {
 	outerPlace, outerRules := p.place, p.expression
 	p.place, p.expression = inPattern, expressionRules{}
+	index, traits := p.open(Group), Traits(0)
 	p.enter('{', "{")
 	if p.isWord("SELECT") {
 		p.traits |= HasSubSelect
 		p.selectQuery(false)
 	} else {
-		anchored = p.groupElements()
+		traits = p.groupElements()
 	}
 	p.leave('}', "}")
-	if !anchored {
+	if traits&Anchored == 0 {
 		p.traits |= HasLooseGroup
 	}
+	if p.inExists > 0 {
+		traits |= Correlated
+	}
+	p.close(index).Traits = traits
 	p.place, p.expression = outerPlace, outerRules
-	return anchored
+	return index
+}
+
+func (p *parser) anchoredGroup() bool {
+	index := p.group()
+	return p.nodes[index].Traits&Anchored != 0
 }
 
 // hiddenGroup reads a pattern whose variables do not come into scope.
@@ -26,62 +36,103 @@ func (p *parser) hiddenGroup() {
 	p.unbind(floor)
 }
 
-func (p *parser) groupElements() (anchored bool) {
-	floor := len(p.bound)
-	// OPTIONAL and MINUS work on what stands before them, so a triple after them comes too late to anchor.
-	inTime := true
+// groupState is what the elements of a group have shown so far.
+type groupState struct {
+	floor    int
+	anchored bool
+	// tooLate is true after OPTIONAL or MINUS. They work on what stands before them, so a later triple cannot anchor.
+	tooLate bool
+	// holdsData is true if something has been matched since the last fallible BIND.
+	holdsData      bool
+	fallibleFilter bool
+}
+
+func (g *groupState) matched(anchored bool) {
+	g.anchored, g.holdsData = g.anchored || anchored && !g.tooLate, true
+}
+
+func (p *parser) groupElements() (traits Traits) {
+	g := groupState{floor: len(p.bound)}
 	p.newBlock()
 	for mayStartTriples := true; p.tok.kind != '}'; {
-		if p.atTerm() {
-			if !mayStartTriples {
-				p.expected(". or }")
-			}
-			anchored = p.triples() && inTime || anchored
+		switch {
+		case p.atTerm() && mayStartTriples:
+			g.matched(p.triples())
 			mayStartTriples = p.accept('.')
 			continue
-		}
-		if block := p.block; p.acceptWord("FILTER") {
-			p.constraint()
-			p.block = block
-		} else {
-			inTime = inTime && !p.isWord("OPTIONAL") && !p.isWord("MINUS")
-			anchored = p.element(floor) && inTime || anchored
+		case p.atTerm():
+			p.expected(". or }")
+		case p.isWord("FILTER"):
+			p.filter(&g)
+		default:
+			p.element(&g)
 			p.newBlock()
 		}
 		p.accept('.')
 		mayStartTriples = true
 	}
-	return anchored
+	if g.anchored {
+		traits |= Anchored
+	}
+	if g.fallibleFilter && g.holdsData {
+		traits |= Fallible
+	}
+	return traits
+}
+
+func (p *parser) filter(g *groupState) {
+	index, block, fallibles := p.open(Filter), p.block, p.fallibles
+	p.take()
+	p.constraint()
+	if node := p.close(index); p.fallibles > fallibles {
+		node.Traits, g.fallibleFilter = Fallible, true
+		p.traits |= Fallible
+	}
+	p.block = block
+}
+
+func (p *parser) bindElement(g *groupState) {
+	index, fallibles := p.open(Bind), p.fallibles
+	p.take()
+	p.enter('(', "(")
+	p.expr()
+	p.expectWord("AS")
+	p.assignVariable(g.floor)
+	p.leave(')', ")")
+	if node := p.close(index); p.fallibles > fallibles && g.holdsData {
+		node.Traits, g.holdsData = Fallible, false
+		p.traits |= Fallible
+	}
 }
 
 // element reads a part of a group that ends a basic graph pattern.
-func (p *parser) element(floor int) (anchored bool) {
+func (p *parser) element(g *groupState) {
 	switch {
 	case p.tok.kind == '{':
-		anchored = p.group()
+		anchored := p.anchoredGroup()
 		for p.acceptWord("UNION") {
-			anchored = p.group() && anchored
+			anchored = p.anchoredGroup() && anchored
 		}
+		g.matched(anchored)
 	case p.isWord("GRAPH"):
 		p.elsewhere(Graph)
+		g.matched(false)
 	case p.isWord("SERVICE"):
 		p.elsewhere(Service)
 	case p.acceptWord("OPTIONAL"):
-		p.group()
+		optional := p.group()
+		p.nodes[optional].Traits |= Correlated
+		g.tooLate, g.holdsData = true, true
 	case p.acceptWord("MINUS"):
 		p.hiddenGroup()
+		g.tooLate = true
 	case p.acceptWord("VALUES"):
 		p.dataBlock()
-	case p.acceptWord("BIND"):
-		p.enter('(', "(")
-		p.expr()
-		p.expectWord("AS")
-		p.assignVariable(floor)
-		p.leave(')', ")")
+	case p.isWord("BIND"):
+		p.bindElement(g)
 	default:
 		p.expected("a triple pattern, a keyword such as FILTER or GRAPH, or }")
 	}
-	return anchored
 }
 
 // elsewhere reads a pattern that is matched against other data than the one around it.
@@ -94,11 +145,11 @@ func (p *parser) elsewhere(kind Kind) {
 	name := p.variableOrIRI(kind == Graph)
 	p.traits = 0
 	start := p.here()
-	if p.group() {
+	if p.anchoredGroup() {
 		p.traits |= Anchored
 	}
 	node := p.close(index)
-	node.Name, node.Body, node.Traits = name, Span{start + 1, node.End - 1}, p.traits
+	node.Name, node.Body, node.Traits = name, Span{start, node.End}, p.traits
 	p.traits = outerTraits
 }
 

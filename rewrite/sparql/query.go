@@ -11,16 +11,13 @@ func (p *parser) query() bool {
 		index = p.open(Ask)
 		p.take()
 		p.datasetClauses("FROM")
-		p.whereClause()
-		p.modifiers(0, true, false)
+		p.modifiers(0, true, p.whereClause(), listTraits{})
 	case p.isWord("CONSTRUCT"):
 		index = p.open(Construct)
-		p.constructQuery()
-		p.modifiers(0, true, false)
+		p.modifiers(0, true, p.constructQuery(), listTraits{})
 	case p.isWord("DESCRIBE"):
 		index = p.open(Describe)
-		p.describeQuery()
-		p.modifiers(0, true, false)
+		p.modifiers(0, true, p.describeQuery(), listTraits{})
 	default:
 		return false
 	}
@@ -35,26 +32,24 @@ func (p *parser) closeOperation(index int) {
 	p.unbind(0)
 }
 
+// listTraits are those of a SELECT list.
+type listTraits struct{ aggregated, fallible bool }
+
 func (p *parser) selectQuery(outermost bool) {
 	floor, first, outerRules := len(p.bound), len(p.selected), p.expression
 	p.take()
 	_ = p.acceptWord("DISTINCT") || p.acceptWord("REDUCED")
-	listOffset := p.tok.start
+	listOffset, fallibles := p.tok.start, p.fallibles
 	p.expression = expressionRules{mayAggregate: true, selecting: true, outermost: outermost}
 	star := p.accept('*')
 	if !star {
 		p.selectList()
 	}
-	aggregated := p.expression.aggregated
-
+	list := listTraits{aggregated: p.expression.aggregated, fallible: p.fallibles > fallibles}
 	if outermost {
 		p.datasetClauses("FROM")
-		p.whereClause()
-	} else {
-		p.acceptWord("WHERE")
-		p.group()
 	}
-	grouped := p.modifiers(floor, outermost, aggregated)
+	grouped := p.modifiers(floor, outermost, p.whereClause(), list)
 
 	if !star {
 		p.project(p.selected[first:], floor, grouped)
@@ -84,22 +79,25 @@ func (p *parser) selectList() {
 	}
 }
 
-func (p *parser) constructQuery() {
+// noGroup stands for the index of a Group where the query has none.
+const noGroup = -1
+
+func (p *parser) constructQuery() (where int) {
 	p.take()
 	if p.tok.kind == '{' {
 		p.place = inTemplate
 		p.triplesInBraces()
 		p.datasetClauses("FROM")
-		p.whereClause()
-		return
+		return p.whereClause()
 	}
 	p.datasetClauses("FROM")
 	p.expectWord("WHERE")
 	p.place = inShortPattern
 	p.triplesInBraces()
+	return noGroup
 }
 
-func (p *parser) describeQuery() {
+func (p *parser) describeQuery() (where int) {
 	p.take()
 	if !p.accept('*') {
 		for more := true; more; more = p.tok.kind == variable || p.atIRI() {
@@ -110,8 +108,9 @@ func (p *parser) describeQuery() {
 	}
 	p.datasetClauses("FROM")
 	if p.tok.kind == '{' || p.isWord("WHERE") {
-		p.whereClause()
+		return p.whereClause()
 	}
+	return noGroup
 }
 
 func (p *parser) datasetClauses(keyword string) {
@@ -126,92 +125,7 @@ func (p *parser) datasetClauses(keyword string) {
 	p.close(dataset)
 }
 
-func (p *parser) whereClause() {
+func (p *parser) whereClause() int {
 	p.acceptWord("WHERE")
-	where := p.open(Where)
-	p.group()
-	p.close(where)
-}
-
-// modifiers reads all that follows a query's pattern, and reports whether the query groups. If it does, only the group
-// keys stay in scope from floor upwards.
-func (p *parser) modifiers(floor int, outermost, aggregated bool) (grouped bool) {
-	p.expression = expressionRules{outermost: outermost}
-	var keys []string
-	if grouped = p.acceptWord("GROUP"); grouped {
-		p.expectWord("BY")
-		for more := true; more; more = p.tok.kind == variable || p.atConstraint() {
-			if key := p.groupCondition(floor); key != "" {
-				keys = append(keys, key)
-			}
-		}
-	}
-	p.expression.mayAggregate = true
-	if p.acceptWord("HAVING") {
-		for more := true; more; more = p.atConstraint() {
-			p.constraint()
-		}
-	}
-	if p.acceptWord("ORDER") {
-		p.orderConditions()
-	}
-	if p.count("LIMIT") {
-		p.count("OFFSET")
-	} else if p.count("OFFSET") {
-		p.count("LIMIT")
-	}
-	if grouped = grouped || aggregated || p.expression.aggregated; grouped {
-		p.unbind(floor)
-		for _, key := range keys {
-			p.bind(key)
-		}
-	}
-	if p.acceptWord("VALUES") {
-		p.dataBlock()
-	}
-	return grouped
-}
-
-// groupCondition returns the variable that the condition makes a key of, if any.
-func (p *parser) groupCondition(floor int) (key string) {
-	switch p.tok.kind {
-	case variable:
-		key, _ = p.variable()
-	case '(':
-		p.enter('(', "(")
-		first, start := p.tok, p.here()
-		p.expr()
-		if first.kind == variable && p.out.Len()-start == len(first.text) {
-			key = first.text[1:]
-		}
-		if p.acceptWord("AS") {
-			key = p.assignVariable(floor)
-		}
-		p.leave(')', ")")
-	default:
-		p.constraint()
-	}
-	return key
-}
-
-func (p *parser) orderConditions() {
-	p.expectWord("BY")
-	for more := true; more; more = p.tok.kind == variable || p.atConstraint() || p.isWord("ASC") || p.isWord("DESC") {
-		if p.acceptWord("ASC") || p.acceptWord("DESC") {
-			p.bracketed()
-		} else if !p.accept(variable) {
-			p.constraint()
-		}
-	}
-}
-
-func (p *parser) count(keyword string) bool {
-	if !p.acceptWord(keyword) {
-		return false
-	}
-	if p.tok.kind != number || skipASCII(p.tok.text, 0, digit) < len(p.tok.text) {
-		p.expected("a whole number")
-	}
-	p.take()
-	return true
+	return p.group()
 }

@@ -65,10 +65,12 @@ const (
 	Dataset                           // all FROM or USING clauses; an empty span where they would stand
 	From                              // FROM or USING
 	FromNamed                         // FROM NAMED or USING NAMED
-	Where                             // the braces of an operation's own pattern
 	Source                            // what LOAD, ADD, COPY or MOVE reads; no Name means DEFAULT
 	Target                            // what a management operation writes; no Name means DEFAULT
 	ManyGraphs                        // NAMED or ALL
+	Group                             // a pattern in braces
+	Filter                            // a FILTER with its expression
+	Bind                              // a BIND with its expression
 	Graph                             // a GRAPH pattern
 	Service                           // a SERVICE pattern
 	Function                          // the IRI of a call
@@ -79,7 +81,7 @@ const (
 // Traits sum up what a pattern holds. They stop at a nested Graph or Service, which has its own.
 type Traits uint16
 
-// The traits of an operation, a Graph, a Template or Quads.
+// The traits that nodes can have.
 const (
 	HasTriples     Traits = 1 << iota // it reads the graph that it stands in
 	HasPath                           // a property path
@@ -89,7 +91,11 @@ const (
 	HasLooseGroup                     // a group, at any depth, that is not Anchored
 	Anchored                          // it must match a triple first, so it has no solution in an empty graph
 	HasOuterExists                    // EXISTS in the query's own SELECT list or modifiers
-	Inserts                           // the Template adds triples
+	// Fallible marks an expression that some value can make fail: a Filter, a Bind that follows data, a Group whose
+	// solutions go into one, and a Graph or operation that holds one.
+	Fallible
+	Correlated // the filters of the Group also see variables from outside it
+	Inserts    // the Template adds triples
 )
 
 // Node marks one construct.
@@ -101,7 +107,7 @@ type Node struct {
 	Span
 	// Name is the construct's IRI or variable. An IRI is absolute unless the text gave no base for it.
 	Name Span
-	// Body is what a Graph, a Service or Quads holds, without the braces.
+	// Body is the braces of a Graph, a Service or named Quads, and what they hold.
 	Body Span
 }
 

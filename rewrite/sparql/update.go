@@ -73,8 +73,7 @@ func (p *parser) template(within place) {
 		if p.atTerm() {
 			bare := p.open(Quads)
 			p.triplesRun()
-			node := p.close(bare)
-			node.Body, node.Traits = node.Span, HasTriples
+			p.close(bare)
 		}
 		if more = p.isWord("GRAPH"); more {
 			p.quads()
@@ -94,11 +93,11 @@ func (p *parser) quads() {
 		p.fail("data cannot hold a variable")
 	}
 	name := p.variableOrIRI(false)
-	body, traits := Span{Start: p.here() + 1}, Traits(0)
+	body, traits := Span{Start: p.here()}, Traits(0)
 	if p.triplesInBraces() {
 		traits = HasTriples | Anchored
 	}
-	body.End = p.out.Len() - 1
+	body.End = p.out.Len()
 	p.accept('.')
 	node := p.close(index)
 	node.Name, node.Body, node.Traits = name, body, traits

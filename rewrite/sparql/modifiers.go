@@ -1,0 +1,98 @@
+package sparql
+
+// modifiers reads all that follows a query's pattern, and reports whether the query groups. If it does, only the group
+// keys stay in scope from floor upwards.
+func (p *parser) modifiers(floor int, outermost bool, where int, list listTraits) (grouped bool) {
+	p.expression = expressionRules{outermost: outermost}
+	fallibles := p.fallibles
+	keys, grouped := p.groupClause(floor)
+	p.expression.mayAggregate = true
+	having := p.acceptWord("HAVING")
+	for more := having; more; more = p.atConstraint() {
+		p.constraint()
+	}
+	// What the query itself selects is computed last, unless HAVING or VALUES makes a condition of it.
+	fallible := list.fallible || p.fallibles > fallibles
+	if p.acceptWord("ORDER") {
+		p.orderConditions()
+	}
+	if p.count("LIMIT") {
+		p.count("OFFSET")
+	} else if p.count("OFFSET") {
+		p.count("LIMIT")
+	}
+	if grouped = grouped || list.aggregated || p.expression.aggregated; grouped {
+		p.unbind(floor)
+		for _, key := range keys {
+			p.bind(key)
+		}
+	}
+	values := p.acceptWord("VALUES")
+	if values {
+		p.dataBlock()
+	}
+	if fallible && (!outermost || having || values || p.traits&HasOuterExists != 0) {
+		p.traits |= Fallible
+		if where != noGroup {
+			p.nodes[where].Traits |= Fallible
+		}
+	}
+	return grouped
+}
+
+func (p *parser) groupClause(floor int) (keys []string, found bool) {
+	if !p.acceptWord("GROUP") {
+		return nil, false
+	}
+	p.expectWord("BY")
+	for more := true; more; more = p.tok.kind == variable || p.atConstraint() {
+		if key := p.groupCondition(floor); key != "" {
+			keys = append(keys, key)
+		}
+	}
+	return keys, true
+}
+
+// groupCondition returns the variable that the condition makes a key of, if any.
+func (p *parser) groupCondition(floor int) (key string) {
+	switch p.tok.kind {
+	case variable:
+		key, _ = p.variable()
+	case '(':
+		p.enter('(', "(")
+		first, start := p.tok, p.here()
+		p.expr()
+		if first.kind == variable && p.out.Len()-start == len(first.text) {
+			key = first.text[1:]
+		}
+		if p.acceptWord("AS") {
+			key = p.assignVariable(floor)
+		}
+		p.leave(')', ")")
+	default:
+		p.constraint()
+	}
+	return key
+}
+
+func (p *parser) orderConditions() {
+	p.expectWord("BY")
+	for more := true; more; more = p.tok.kind == variable || p.atConstraint() || p.isWord("ASC") || p.isWord("DESC") {
+		if p.acceptWord("ASC") || p.acceptWord("DESC") {
+			p.bracketed()
+		} else if !p.accept(variable) {
+			p.constraint()
+		}
+	}
+}
+
+func (p *parser) count(keyword string) bool {
+	if !p.acceptWord(keyword) {
+		return false
+	}
+	if p.tok.kind != number || skipASCII(p.tok.text, 0, digit) < len(p.tok.text) {
+		p.expected("a whole number")
+	}
+	p.take()
+	return true
+}
