@@ -33,6 +33,8 @@ func newRootCommand() *cobra.Command {
 		newServerCommand(),
 		newExplainCommand(),
 		newPolicyCommand(),
+		newConfigCommand(),
+		newHealthcheckCommand(),
 		newVersionCommand(),
 	)
 	cli.Register(root, newUserHashCommand())

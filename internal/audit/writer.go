@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
 )
 
@@ -97,51 +96,4 @@ func (w *writer) finish() error {
 		err = w.lost(*failure)
 	}
 	return errors.Join(err, w.out.Close())
-}
-
-type keepOpen struct{ io.Writer }
-
-func (keepOpen) Close() error { return nil }
-
-func openDestination(path string, stdout io.Writer) (io.WriteCloser, error) {
-	if path == "" {
-		return keepOpen{stdout}, nil
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o640)
-	if err != nil {
-		return nil, fmt.Errorf("%w; name a file that the gateway may write, in a folder that exists", err)
-	}
-	return &appender{File: file}, nil
-}
-
-// appender ends a line that a crash or a full disk left unfinished, so that it cannot spoil the next.
-// It looks only at its first write, when the file's earlier writer has finished.
-type appender struct {
-	*os.File
-	atLineStart bool
-}
-
-func (a *appender) Write(lines []byte) (int, error) {
-	if !a.atLineStart && a.endsMidLine() {
-		if _, err := a.WriteString("\n"); err != nil {
-			return 0, err
-		}
-	}
-	a.atLineStart = true
-	return a.File.Write(lines)
-}
-
-func (a *appender) endsMidLine() bool {
-	info, err := a.Stat()
-	if err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	reader, err := os.Open(a.Name())
-	if err != nil {
-		return false
-	}
-	defer reader.Close()
-	var last [1]byte
-	_, err = reader.ReadAt(last[:], info.Size()-1)
-	return err == nil && last[0] != '\n'
 }
