@@ -6,8 +6,8 @@
 #   directory                OpenLDAP and MIT Kerberos
 #   test                     all that the tests need
 #   lint                     golangci-lint and shellcheck
-#   image                    buildah
-#   manifests                kustomize
+#   curl, zip, buildah       that command
+#   release                  all that the tests of the image, the packages and the manifests need
 set -euo pipefail
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/sparqlgate
 PATH=$PATH:/usr/sbin
@@ -23,14 +23,17 @@ want() {
     virtuoso) debian+=(virtuoso-opensource-7-bin) ;;
     directory) provide openssl openssl; debian+=(slapd ldap-utils krb5-kdc krb5-admin-server krb5-user) ;;
     test)
-      for group in oxigraph jena virtuoso directory; do want "$group"; done
-      provide curl curl; provide chromium chromium
+      for group in oxigraph jena virtuoso directory curl; do want "$group"; done
+      provide chromium chromium
       debian+=(postgresql prometheus python3-requests-kerberos python3-gssapi python3-sparqlwrapper)
       npm+=(stardog@9.1.1 sparql-http-client@3.1.0)
       ;;
     lint) provide shellcheck shellcheck; tools+=(golangci-lint=github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0) ;;
-    image) provide buildah buildah; provide curl curl ;;
-    manifests) tools+=(kustomize=sigs.k8s.io/kustomize/kustomize/v5@v5.7.1) ;;
+    curl | zip | buildah) provide "$1" "$1" ;;
+    release)
+      provide systemd-analyze systemd; provide logrotate logrotate; provide docker-compose docker-compose
+      tools+=(kustomize=sigs.k8s.io/kustomize/kustomize/v5@v5.7.1)
+      ;;
     *) echo "install.sh: unknown group '$1'" >&2; exit 2 ;;
   esac
 }

@@ -1,0 +1,111 @@
+#!/usr/bin/env bash
+# Runs a store, OpenLDAP, a KDC and the gateway on loopback until Ctrl-C, and prints a tour.
+# Usage: demo.sh GATEWAY-BINARY. DEMO_PORT is where the search for free ports begins.
+set -euo pipefail
+(($# == 1)) || { echo "usage: demo.sh GATEWAY-BINARY" >&2; exit 2; }
+here=$(cd "$(dirname "$0")" && pwd)
+gateway=$1 testbed=$here/../../internal/testbed
+dir=$(mktemp -d "${TMPDIR:-/tmp}/demo.XXXX")
+pids=()
+
+clean_up() {
+  trap '' INT TERM HUP
+  kill "${pids[@]}" 2>/dev/null || true
+  wait
+  rm -rf "$dir"
+}
+trap clean_up EXIT
+trap 'exit 0' INT TERM HUP
+
+listening() { (exec 3<>"/dev/tcp/127.0.0.1/$1") 2>/dev/null; }
+
+# serve NAME PORT COMMAND... starts a server and waits until it listens.
+serve() {
+  local name=$1 port=$2
+  shift 2
+  "$@" >"$dir/$name.log" 2>&1 &
+  pids+=($!)
+  until listening "$port"; do
+    kill -0 $! 2>/dev/null || { echo "The $name did not start:" >&2; cat "$dir/$name.log" >&2; exit 1; }
+    sleep 0.1
+  done
+}
+
+# next_port VARIABLE takes the next port that is free together with the one after it.
+port=${DEMO_PORT:-5821}
+next_port() {
+  while listening "$port" || listening $((port + 1)); do port=$((port + 1)); done
+  printf -v "$1" %d "$port"
+  port=$((port + 2))
+}
+https_port='' store_port='' ldap_port='' kdc_port=''
+for variable in https_port store_port ldap_port kdc_port; do next_port $variable; done
+
+start_store() {
+  "$testbed/install.sh" oxigraph curl
+  serve store "$store_port" "$testbed/store.sh" oxigraph "$store_port" "$dir/store"
+  local url=http://127.0.0.1:$store_port
+  curl -fsS --noproxy '*' -H 'Content-Type: application/trig' --data-binary "@$here/data.trig" "$url/store"
+  export SPARQLGATE_DB_MYDB_QUERY_URL=$url/query SPARQLGATE_DB_MYDB_UPDATE_URL=$url/update SPARQLGATE_DB_MYDB_STORE_URL=$url/store
+}
+
+use_directory() {
+  serve directory "$ldap_port" "$testbed/ldap.sh" "$dir/ldap" "$ldap_port"
+  serve KDC "$kdc_port" "$testbed/kdc.sh" "$dir/kdc" "$kdc_port"
+  export SPARQLGATE_LDAP_PROVIDER_URL=ldap://127.0.0.1:$ldap_port SPARQLGATE_KRB5_KEYTAB=$dir/kdc/http.keytab
+  cp "$here/sparqlgate.properties" "$dir"
+}
+
+use_local_accounts() {
+  echo "OpenLDAP and Kerberos could not be installed, so this demo uses local accounts."
+  sed '/^security.realms/,$d' "$here/sparqlgate.properties" >"$dir/sparqlgate.properties"
+  cat >>"$dir/policy.yaml" <<YAML
+users:
+  hank: {password: '$(echo hankpassword | "$gateway" user hash)', roles: [modelers]}
+  beth: {password: '$(echo bethpassword | "$gateway" user hash)', roles: [queryers]}
+  superuser: {password: '$(echo superpassword | "$gateway" user hash)', superuser: true}
+YAML
+}
+
+# The demo is not to pick up the settings of a real gateway.
+unset "${!SPARQLGATE_@}"
+cp "$here/policy.yaml" "$dir"
+start_store
+if "$testbed/install.sh" directory; then use_directory; else use_local_accounts; fi
+SPARQLGATE_AUDIT_FILE=audit.log serve gateway "$https_port" "$gateway" server start --home "$dir" --require-ssl --ssl-port "$https_port"
+
+url=https://localhost:$https_port
+printf 'cacert = "%s"\nheader = "Accept: text/csv"\nnoproxy = "localhost"\nsilent\nshow-error\n' "$dir/self-signed.crt" >"$dir/curlrc"
+curl="curl -K $(printf %q "$dir/curlrc")"
+query="$url/myDb/query -d 'query=SELECT ?fact { GRAPH ?g { ?s ?p ?fact } }'"
+cat <<TOUR
+
+sparqlgate is at $url, in front of Oxigraph. Paste these lines into another terminal.
+
+One query, three answers. hank is a modeler, beth a queryer, and the superuser sees all four graphs:
+
+    $curl -u hank:hankpassword $query
+    $curl -u beth:bethpassword $query
+    $curl -u superuser:superpassword $query
+
+hank may not write the salaries, and the audit log says why:
+
+    $curl -u hank:hankpassword $url/myDb/update -d 'update=CLEAR GRAPH <http://example.com/graphs/salaries>'
+    sleep 1; tail -n 1 $(printf %q "$dir/audit.log")
+TOUR
+[[ ! -d $dir/kdc ]] || cat <<TOUR
+
+With a Kerberos ticket in place of a password, hank has the same roles:
+
+    (. $(printf %q "$dir/kdc/env"); echo hankpassword | kinit hank; $curl --negotiate -u : $query)
+TOUR
+cat <<TOUR
+
+The console is at $url/admin/console/ (superuser, superpassword; the certificate is self-signed).
+Edit $dir/policy.yaml, and the answers change within a second or two.
+Ctrl-C stops everything.
+TOUR
+wait -n || true
+echo "A server has stopped. The ends of the logs:" >&2
+tail -n 5 "$dir"/*.log >&2
+exit 1
