@@ -1,8 +1,9 @@
 VERSION ?= $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || echo 0.0.0-dev))
 TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/sparqlgate/bin
 INSTALL := internal/testbed/install.sh
+TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
-.PHONY: build test lint demo docs
+.PHONY: build test lint demo docs dist image test-release
 
 # The static binary, in bin/.
 build:
@@ -15,8 +16,8 @@ test:
 
 lint:
 	$(INSTALL) lint
-	$(TOOLS)/golangci-lint run ./...
-	shellcheck .ci/run $$(find . -name '*.sh')
+	$(TOOLS)/golangci-lint run --build-tags release ./...
+	shellcheck .ci/run deploy/debian/p* $$(find . -name '*.sh')
 
 # A store, OpenLDAP, a KDC and the gateway on loopback, until Ctrl-C.
 demo: build
@@ -25,3 +26,19 @@ demo: build
 # The generated pages of the manual.
 docs:
 	go test ./internal/config -run TestTheReferenceIsCurrent -update
+
+# Archives, Debian packages and checksums, in dist/.
+dist:
+	$(INSTALL) zip
+	deploy/dist.sh $(VERSION) $(TARGETS)
+
+# The container image, as an archive in dist/. Needs root.
+image:
+	$(INSTALL) buildah
+	deploy/image.sh $(VERSION) dist/sparqlgate-image.tar
+
+# Runs the image, an archive and the Debian package, and validates the manifests.
+# Needs root, and installs and purges the package, so give it a machine that is not a gateway.
+test-release: dist image
+	$(INSTALL) release
+	go test -tags release -count 1 -run TestRelease ./deploy
