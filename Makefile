@@ -25,7 +25,7 @@ demo: build
 
 # The generated pages of the manual.
 docs:
-	go test ./internal/config -run TestTheReferenceIsCurrent -update
+	go test ./internal/config ./proxy -run TestTheReferenceIsCurrent -update
 
 # Archives, Debian packages and checksums, in dist/.
 dist:

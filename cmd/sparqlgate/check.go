@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -59,7 +58,7 @@ func checkConfiguration(home *homeFlags) (*config.Config, findings) {
 	found.notices, found.warnings = slices.Clone(cfg.Notices), slices.Clone(cfg.Warnings)
 	log := slog.New(warningCollector{&found.warnings})
 	for _, check := range []func(*config.Config, *slog.Logger) error{
-		checkHome, checkStoreLogins, checkPolicy, checkLogins, checkKerberos, checkTLS, checkPeers, checkAudit,
+		checkDatabases, checkPolicy, checkLogins, checkKerberos, checkTLS, checkPeers, checkAudit,
 	} {
 		found.addProblems(check(cfg, log))
 	}
@@ -103,22 +102,12 @@ func listProperties(out io.Writer, properties []config.Property) {
 	table.Flush()
 }
 
-func checkHome(cfg *config.Config, _ *slog.Logger) error {
-	if info, err := os.Stat(cfg.Home); err == nil && !info.IsDir() {
-		return fmt.Errorf("the home %s is not a folder; a properties file goes with --config", cfg.Home)
-	}
-	return nil
-}
-
-func checkStoreLogins(cfg *config.Config, log *slog.Logger) error {
+func checkDatabases(cfg *config.Config, log *slog.Logger) error {
 	ended, cancel := context.WithCancel(context.Background())
 	cancel() // so that no file is watched
-	_, _, problems := storeLogin(ended, cfg, cfg.Databases.Upstream.Login, log)
-	for _, db := range cfg.Databases.Named {
-		_, _, err := storeLogin(ended, cfg, db.Login, log)
-		problems = errors.Join(problems, err)
-	}
-	return problems
+	databases, err := openDatabases(ended, cfg, nil, log)
+	databases.Close()
+	return err
 }
 
 func checkAudit(cfg *config.Config, _ *slog.Logger) error {

@@ -57,6 +57,9 @@ func Load(home, file string, environ []string) (*Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("finding the home directory: %w", err)
 	}
+	if info, err := os.Stat(home); err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("the home %s is not a folder; a properties file goes with --config", home)
+	}
 	s := newSource(home, catalog())
 	if file = cmp.Or(file, findFile(home)); file == "" {
 		s.notices = append(s.notices, "there is no sparqlgate.properties in "+home+", so only defaults and the environment apply")

@@ -28,16 +28,16 @@ javax.net.ssl.trustStore = not.keytab
 audit.file = absent/audit.log
 db.a.query.url = https://127.0.0.1:1/query
 db.a.tls.ca.file = absent.pem
-db.b.query.url = https://127.0.0.1:1/query
+db.b.update.url = https://127.0.0.1:1/update
 `,
 		Policy: "roles:\n  r:\n    - reed db:a\n",
 		Files:  map[string]string{"not.keytab": "plain text"},
 	})
 	wantAll(t, output, "properties:1: security.named.graph: ", "the nearest is security.named.graphs", "properties:2: limits.query.size: ",
 		"properties:3: krb5.keytab: ", "properties:4: javax.net.ssl.keyStore: ", "properties:6: javax.net.ssl.trustStore: ",
-		"properties:7: audit.file: ", "properties:9: db.a.tls.ca.file: ", "policy.yaml:3")
+		"properties:7: audit.file: ", "properties:9: db.a.tls.ca.file: ", "db.b.query.url: is not set", "policy.yaml:3")
 	wantNone(t, output, "hunter2")
-	if n := strings.Count(output, "problem: "); status != 1 || n != 8 {
+	if n := strings.Count(output, "problem: "); status != 1 || n != 9 {
 		t.Errorf("exit %d with %d problems:\n%s", status, n, output)
 	}
 }
