@@ -105,11 +105,11 @@ func (s *Store) Properties(database string) string {
 		defaultGraph = "union"
 	}
 	return storeProperties(database, s.QueryURL, s.UpdateURL, s.StoreURL) +
-		fmt.Sprintf("db.%[1]s.profile = %s\ndb.%[1]s.default.graph = %s\n", database, s.Profile(), defaultGraph)
+		fmt.Sprintf("db.%[1]s.profile = %[2]s\ndb.%[1]s.default.graph = %[3]s\n", database, s.Profile(), defaultGraph)
 }
 
 func storeProperties(database, query, update, store string) string {
-	return fmt.Sprintf("db.%[1]s.query.url = %s\ndb.%[1]s.update.url = %s\ndb.%[1]s.store.url = %s\n", database, query, update, store)
+	return fmt.Sprintf("db.%[1]s.query.url = %[2]s\ndb.%[1]s.update.url = %[3]s\ndb.%[1]s.store.url = %[4]s\n", database, query, update, store)
 }
 
 // Query sends a query straight to the store.
