@@ -85,7 +85,7 @@ func (s *Service) getGraph(call *route.Call) error {
 	switch {
 	case target == "" && !sc.view.Read.All():
 		return apierror.Forbidden("The whole dataset is for callers who may read every graph. Ask for one with ?graph=IRI or ?default, or send a query").For("graph")
-	case target == rewrite.DefaultGraph && (db.Rewriter.Union() || !db.Rewriter.MayRead(target, sc.view)):
+	case target == rewrite.DefaultGraph && db.Rewriter.Union():
 		// The store's own default graph is more than the caller's. A query sees just what they may see in it.
 		return s.run(call, db, &request{kind: queries, Request: rewrite.Request{Text: "CONSTRUCT { ?s ?p ?o } WHERE { ?s ?p ?o }"}})
 	case db.Store == nil:

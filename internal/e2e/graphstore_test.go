@@ -1,0 +1,79 @@
+package e2e
+
+import (
+	"bytes"
+	"compress/gzip"
+	"os"
+	"strings"
+	"testing"
+
+	"sparqlgate/internal/testbed"
+)
+
+const oneTriple = "<http://x/s> <http://x/p> \"new\" .\n"
+
+func gzipped(text string) string {
+	var packed bytes.Buffer
+	writer := gzip.NewWriter(&packed)
+	writer.Write([]byte(text))
+	writer.Close()
+	return packed.String()
+}
+
+func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
+	g := startTeam(t, "db.db.default.graph = separate")
+	lateQuad := strings.Repeat("<http://x/s> <http://x/p> \"1\" <http://x/w> .\n", 5000) + "<http://x/s> <http://x/p> \"1\" <http://x/a> .\n"
+	for _, c := range []struct {
+		method, path, mediaType, body string
+		status                        int
+	}{
+		{"GET", "/db?graph=http://x/hidden", "", "", 404},
+		{"GET", "/db?graph-uri=http://x/hidden", "", "", 404},
+		{"GET", "/db?graph=urn:x-arq:UnionGraph", "", "", 404},
+		{"GET", "/db?default", "", "", 404},
+		{"GET", "/db", "", "", 403},
+		{"GET", "/db?graph=http://x/a&graph-uri=http://x/hidden", "", "", 400},
+		{"GET", "/db?graph=a", "", "", 400},
+		{"GET", "/db?graph=", "", "", 400},
+		{"DELETE", "/db?graph=http://x/a", "", "", 403},
+		{"DELETE", "/db", "", "", 400},
+		{"DELETE", "/db?graph=http://x/w&txid=1", "", "", 400},
+		{"PUT", "/db", "application/trig", "<http://x/w> {}", 400},
+		{"POST", "/db", "text/turtle", oneTriple, 403},
+		{"POST", "/db", "application/n-quads", oneTriple, 403},
+		{"POST", "/db", "application/n-quads", lateQuad, 403},
+		{"POST", "/db/data?graph=http://x/w", "application/trig", "<http://x/a> { " + oneTriple + " }", 403},
+		{"POST", "/db?graph=http://x/w", "application/ld+json", "{}", 415},
+		{"POST", "/db?graph=http://x/w", "text/turtle; charset=utf-16", oneTriple, 415},
+		{"POST", "/db?graph=http://x/w", "", oneTriple, 415},
+	} {
+		if reply := g.user("writer").Do(t, c.method, c.path, c.body, "Content-Type", c.mediaType); reply.Status != c.status {
+			t.Errorf("%s %s as %s: got %d %s, want %d", c.method, c.path, c.mediaType, reply.Status, reply.Body, c.status)
+		}
+	}
+	whole := gzipped(strings.Repeat(oneTriple, 1000))
+	for _, body := range []string{oneTriple, whole[:len(whole)-4]} {
+		g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", body, "Content-Type", "text/turtle", "Content-Encoding", "gzip").Want(t, 400, "gzip")
+	}
+	g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", "x", "Content-Type", "text/turtle", "Content-Encoding", "br").Want(t, 415)
+	g.Stop(t)
+	g.wantNothingSent(t)
+}
+
+func TestUploadsArriveAsSentAndLeaveNoFile(t *testing.T) {
+	store, spool := testbed.StartRecorder(t), t.TempDir()
+	g := team{testbed.StartGateway(t, testbed.Setup{Properties: teamSettings + store.Properties("db"), Policy: teamPolicy, Env: []string{"TMPDIR=" + spool}}), store}
+	text := strings.Repeat(oneTriple, 10_000)
+	for encoding, body := range map[string]string{"identity": text, "gzip": gzipped(text)} {
+		g.user("writer").Do(t, "PUT", "/db?graph=http://x/w&other=1", body, "Content-Type", "text/turtle; charset=UTF-8", "Content-Encoding", encoding).Want(t, 200)
+		got := g.sent(t)
+		if got.Method != "PUT" || got.Form.Encode() != "graph=http%3A%2F%2Fx%2Fw" || got.Body != text || got.Header.Get("Content-Encoding") != "" {
+			t.Errorf("%s: the store got %s %v with %d bytes", encoding, got.Method, got.Form, len(got.Body))
+		}
+	}
+	g.user("team").Do(t, "POST", "/db", "<http://x/team/1> { "+oneTriple+" }", "Content-Type", "application/trig", "X-Request-Id", "quads").Want(t, 200)
+	wantAll(t, g.auditLine(t, "quads"), `["http://x/team/1"]`)
+	if left, _ := os.ReadDir(spool); len(left) > 0 {
+		t.Errorf("left behind: %v", left)
+	}
+}
