@@ -104,7 +104,7 @@ func (p *Proxy) serve(call *route.Call) error {
 	if err := checkHeaderSize(call); err != nil {
 		return err
 	}
-	if err := p.table.Find(call, call.R.Method); err != nil {
+	if err := p.table.Find(call); err != nil {
 		return err
 	}
 	if err := p.origins.refuseCrossSite(call); err != nil {

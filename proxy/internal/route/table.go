@@ -97,8 +97,8 @@ func (e *entry) shape() string {
 	return shape.String()
 }
 
-// Find gives call the route for its request's path and the method. The error is a 404 or a 405.
-func (t *Table) Find(call *Call, method string) error {
+// Find gives call the route for its request. The error is a 404 or a 405.
+func (t *Table) Find(call *Call) error {
 	segments, ok := splitPath(call.segmentSpace[:0], call.R.URL)
 	var allowed []string
 	for i := 0; ok && i < len(t.entries); i++ {
@@ -106,7 +106,7 @@ func (t *Table) Find(call *Call, method string) error {
 		if !entry.matches(segments) {
 			continue
 		}
-		if slices.Contains(entry.methods, method) {
+		if slices.Contains(entry.methods, call.R.Method) {
 			call.Route, call.pattern, call.Segments = &entry.Route, entry.pattern, segments
 			return nil
 		}

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"sparqlgate/authn"
+	"sparqlgate/authn/kerberos"
 	"sparqlgate/internal/peers"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
@@ -43,6 +44,8 @@ func (s *Service) peerFlush(call *route.Call) error {
 	switch {
 	case errors.Is(err, peers.ErrNotPeer):
 		return apierror.Forbidden("%v", peers.ErrNotPeer)
+	case errors.Is(err, kerberos.ErrBusy):
+		return apierror.Unavailable(err, "%v", authn.ErrUnavailable)
 	case err != nil:
 		return call.LoginFailed(&authn.Error{Kind: authn.ErrWrong, Realm: authn.RealmKerberos, Reason: err.Error()})
 	}
