@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 )
 
+const noBreakSpace = 0xa0
+
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // Read returns the text of the file at path, decoded as by [Decode]. Its errors name the file.
@@ -29,7 +31,7 @@ func Read(path string) (string, error) {
 	return text, nil
 }
 
-// Decode accepts UTF-8 and UTF-16, each with or without a byte-order mark, and reads anything else as
+// Decode accepts UTF-8 and UTF-16, each with or without a byte-order mark, and
 // Latin-1 with the additions of Windows-1252. CRLF and CR become LF. Errors never quote the text.
 func Decode(data []byte) (string, error) {
 	text, err := toUTF8(data)
@@ -53,11 +55,25 @@ func toUTF8(data []byte) (string, error) {
 	if utf8.Valid(data) {
 		return string(data), nil
 	}
-	// Reading a UTF-8 file with one stray byte as Latin-1 would silently spoil its other letters.
-	if valid := bytes.ToValidUTF8(data, nil); utf8.RuneCount(valid) < len(valid) {
-		return "", fmt.Errorf("line %d is not UTF-8 although other text in the file is; save all of it as UTF-8", firstInvalidLine(data))
+	if !plausiblyLatin1(data) {
+		return "", fmt.Errorf("line %d is not UTF-8, and the file does not look like Latin-1 either; save it as UTF-8", firstInvalidLine(data))
 	}
 	return charmap.Windows1252.NewDecoder().String(string(data))
+}
+
+// plausiblyLatin1 rules out what Latin-1 would silently spoil: UTF-8 with a stray byte, and the code pages
+// of other scripts, in which whole words are not ASCII.
+func plausiblyLatin1(data []byte) bool {
+	run := 0
+	for _, b := range data {
+		if run++; b < utf8.RuneSelf || b == noBreakSpace {
+			run = 0
+		} else if run == 4 {
+			return false
+		}
+	}
+	valid := bytes.ToValidUTF8(data, []byte("?"))
+	return utf8.RuneCount(valid) == len(valid)
 }
 
 // utf16Order returns nil for anything but UTF-16. Without a mark, the zero halves of ASCII letters give it away.

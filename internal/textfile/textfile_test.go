@@ -39,6 +39,7 @@ func TestEverySpellingGivesTheSameText(t *testing.T) {
 func TestDamagedTextIsRefusedWithItsCause(t *testing.T) {
 	for saved, want := range map[string]string{
 		"a = Jörg\nb = J\xf6rg\n":        "line 2 is not UTF-8",
+		"a = b\nc = \xc8\xe2\xe0\xed\n":  "line 2 is not UTF-8",
 		"first line\nsecond\x00line\n":   "line 2 holds a NUL",
 		"\xff\xfea\x00b":                 "middle of a character",
 		"\xff\xfe\n\x00\x00\xd8a\x00":    "line 2 holds a broken UTF-16",
