@@ -70,7 +70,7 @@ func ParseServers(text string) ([]Server, error) {
 
 // ParseDN checks a distinguished name, which may be in double quotes, and returns it without them.
 func ParseDN(text string) (string, error) {
-	dns, err := ParseDNs(text)
+	dns, err := ParseDNList(text)
 	if err != nil || len(dns) == 0 {
 		return "", err
 	}
@@ -80,8 +80,8 @@ func ParseDN(text string) (string, error) {
 	return dns[0], nil
 }
 
-// ParseDNs reads one distinguished name, or several in double quotes with commas between them.
-func ParseDNs(text string) ([]string, error) {
+// ParseDNList reads one distinguished name, or several in double quotes with commas between them.
+func ParseDNList(text string) ([]string, error) {
 	dns, err := parseList(text)
 	for _, dn := range dns {
 		err = cmp.Or(err, checkDN(dn))

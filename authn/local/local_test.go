@@ -31,12 +31,19 @@ func TestOneClientsFloodDoesNotHoldUpAnother(t *testing.T) {
 			})
 		}
 		synctest.Wait()
+		var admitted atomic.Bool
 		flood.Go(func() {
-			if ok, err := c.Matches(t.Context(), other, testbed.PasswordHash, testbed.Password); !ok || checked.Load() == 100 {
-				t.Errorf("after %d of the flood: %v, %v", checked.Load(), ok, err)
-			}
+			ok, _ := c.Matches(t.Context(), other, testbed.PasswordHash, testbed.Password)
+			admitted.Store(ok)
 		})
 		synctest.Wait()
+		flood.Go(func() { c.turns <- struct{}{} }) // stops the checks right after the other client's
+		synctest.Wait()
+		<-c.turns
+		synctest.Wait()
+		if !admitted.Load() || checked.Load() != 1 {
+			t.Errorf("admitted is %v after %d of the flood", admitted.Load(), checked.Load())
+		}
 		<-c.turns
 		flood.Wait()
 	})

@@ -24,7 +24,7 @@ func readDirectory(s *source, checksPasswords bool) *ldap.Options {
 		ServicePassword: s.Secret("ldap.security.credentials", "Password of the service account"),
 
 		Templates:     parsed(s, "ldap.user.dn.templates", "", "Users' DNs with `{0}` for the name, in double quotes with commas between them. A name belongs to the first that has it", ldap.ParseTemplates),
-		SearchBases:   parsed(s, "ldap.user.search.base", "", "DN below which users are searched for, in place of templates. Several go in double quotes", ldap.ParseDNs),
+		SearchBases:   parsed(s, "ldap.user.search.base", "", "DN below which users are searched for, in place of templates. Several go in double quotes", ldap.ParseDNList),
 		Search:        parsed(s, "ldap.user.search.filter", "(uid={0})", "Filter of that search, with `{0}` for the name", ldap.ParseSearchFilter),
 		UserFilter:    parsed(s, "ldap.user.class.filter", "", "Filter that a user's entry must match", ldap.ParseFilter),
 		NameAttribute: parsed(s, "ldap.user.name.attribute", "", "Attribute that gives the user's name. Without it, the one that has `{0}`", ldap.ParseAttribute),
