@@ -17,9 +17,9 @@ func newInitiator(t *testing.T, kdc *testbed.KDC, keytab string) *Initiator {
 	return initiator
 }
 
-func negotiate(t *testing.T, initiator *Initiator, service string) Offer {
+func negotiate(t *testing.T, initiator *Initiator) Offer {
 	t.Helper()
-	offer, err := initiator.Negotiate(t.Context(), service)
+	offer, err := initiator.Negotiate(t.Context(), "HTTP/localhost")
 	check(t, err)
 	return offer
 }
@@ -44,7 +44,7 @@ func TestInitiatorAgainstMITServer(t *testing.T) {
 		keytab := kdc.AddPrincipal(t, "gate/mit", cipher)
 		kdc.Admin(t, "modprinc", "+requires_preauth", "gate/mit")
 		initiator := newInitiator(t, kdc, keytab)
-		offer, other := negotiate(t, initiator, "HTTP/localhost"), negotiate(t, initiator, "HTTP/localhost")
+		offer, other := negotiate(t, initiator), negotiate(t, initiator)
 
 		client, reply := mitServer(t, kdc, kdc.Keytab, offer.Header)
 		if client != "gate/mit@EXAMPLE.COM" {
@@ -62,7 +62,7 @@ func TestInitiatorAgainstMITServer(t *testing.T) {
 func TestJavaOnEitherSide(t *testing.T) {
 	t.Parallel()
 	kdc := testbed.SharedKDC(t)
-	offer := negotiate(t, newInitiator(t, kdc, kdc.AddPrincipal(t, "gate/java")), "HTTP/localhost")
+	offer := negotiate(t, newInitiator(t, kdc, kdc.AddPrincipal(t, "gate/java")))
 	url := serve(t, newAcceptor(t, Options{Keytab: kdc.Keytab}))
 	output := kdc.Kinit(t, "hank").Run(t, "java", "-XX:TieredStopAtLevel=1", "-Djava.security.krb5.conf="+kdc.Conf,
 		"testdata/Negotiate.java", url, kdc.Keytab, offer.Header)
@@ -78,7 +78,7 @@ func TestInitiatorCrossesRealms(t *testing.T) {
 	t.Parallel()
 	kdc := testbed.SharedKDC(t)
 	initiator := newInitiator(t, kdc, kdc.AddPrincipal(t, "gate/abroad@OTHER.ORG"))
-	if client, _ := mitServer(t, kdc, kdc.Keytab, negotiate(t, initiator, "HTTP/localhost").Header); client != "gate/abroad@OTHER.ORG" {
+	if client, _ := mitServer(t, kdc, kdc.Keytab, negotiate(t, initiator).Header); client != "gate/abroad@OTHER.ORG" {
 		t.Errorf("logged in as %s", client)
 	}
 	_, err := initiator.Negotiate(t.Context(), "HTTP/unknown")
@@ -94,7 +94,7 @@ func TestInitiatorThroughRotationAndOutage(t *testing.T) {
 	initiator, acceptor := newInitiator(t, kdc, keytab), newAcceptor(t, Options{Keytab: kdc.Keytab})
 	logIn := func() Offer {
 		t.Helper()
-		offer := negotiate(t, initiator, service)
+		offer := negotiate(t, initiator)
 		login, err := acceptor.Accept(Token(offer.Header), loopback)
 		check(t, err)
 		check(t, offer.Confirm(Header(login.Reply)))

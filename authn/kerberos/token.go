@@ -39,7 +39,7 @@ func parseToken(token []byte) (request, error) {
 	var outer spnego.SPNEGOToken
 	wrapped := outer.Unmarshal(token) == nil
 	if wrapped {
-		token = append(outer.NegTokenInit.MechTokenBytes, outer.NegTokenResp.ResponseToken...)
+		token = slices.Concat(outer.NegTokenInit.MechTokenBytes, outer.NegTokenResp.ResponseToken) // it has one of the two
 	}
 	if bytes.HasPrefix(token, []byte("NTLMSSP\x00")) {
 		return req, errNTLM

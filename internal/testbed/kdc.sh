@@ -45,7 +45,7 @@ for realm in "${realms[@]}"; do
   printf '  %s = {\n    database_name = %s.db\n    key_stash_file = %s.stash\n  }\n' "$realm" "$dir/$realm" "$dir/$realm" >>kdc.conf
 done
 export KRB5_CONFIG=$dir/krb5.conf KRB5_KDC_PROFILE=$dir/kdc.conf
-printf 'export KRB5_CONFIG=%q KRB5_KDC_PROFILE=%q KRB5CCNAME=%q\n' "$KRB5_CONFIG" "$KRB5_KDC_PROFILE" "FILE:$dir/ccache" >env
+printf 'export KRB5_CONFIG=%q KRB5_KDC_PROFILE=%q KRB5CCNAME=%q\n' "$KRB5_CONFIG" "$KRB5_KDC_PROFILE" "FILE:$dir/ccache" >./env
 
 populate() {
   rm -f ./*.db* ./*.keytab
