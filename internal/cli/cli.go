@@ -14,12 +14,15 @@ import (
 func Register(root *cobra.Command, extra ...*cobra.Command) {
 	user := group("user", "Manage the users of a running gateway", userCommands())
 	user.AddCommand(extra...)
-	root.AddCommand(user, group("role", "Manage the roles of a running gateway", roleCommands()))
+	role := group("role", "Manage the roles of a running gateway", roleCommands())
+	root.AddCommand(user, role)
 
-	// stardog-admin takes these before the group. Cobra must know that they have no value to find the group behind them.
-	for _, name := range []string{"krb5", "krb5-disable-rdns"} {
-		root.Flags().Bool(name, false, "")
-		root.Flags().Lookup(name).Hidden = true
+	// stardog-admin takes these first. To find the command behind them, cobra must know at each level that they have no value.
+	for _, level := range []*cobra.Command{root, user, role} {
+		for _, name := range []string{"krb5", "krb5-disable-rdns"} {
+			level.Flags().Bool(name, false, "")
+			level.Flags().Lookup(name).Hidden = true
+		}
 	}
 }
 

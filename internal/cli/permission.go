@@ -44,7 +44,7 @@ func revoke(kind string) *cobra.Command {
 func permissionCommand(kind, verb, short string, run func(s *session, name string, p policy.Permission) error) *cobra.Command {
 	command := named(kind, verb, short)
 	command.Example = "  sparqlgate " + kind + " " + verb + ` NAME -a read -a write -o 'named-graph:myDb\http://example.com/graph'`
-	actions := command.Flags().StringSliceP("action", "a", nil, "`action`: create, read, write, delete, grant, revoke, execute or all; may be repeated")
+	actions := command.Flags().StringSliceP("action", "a", nil, "`name` of the action: create, read, write, delete, grant, revoke, execute or all; may be repeated")
 	objects := command.Flags().StringArrayP("object", "o", nil, "the resource, as `type:name`; may be repeated")
 	name := command.Flags().StringP("name", "n", "", "`name` of the "+kind+", in place of the argument")
 	completePermission(command)

@@ -96,7 +96,9 @@ func createPrivate(path string) error {
 
 func openSQLite(path string) (*sql.DB, error) {
 	// The rollback journal leaves one file to back up. EXTRA makes a commit outlast a power cut.
-	options := "?_pragma=busy_timeout(10000)&_pragma=synchronous(EXTRA)&_pragma=secure_delete(ON)&_txlock=immediate"
+	// Without spilling, a large import shuts readers out only while it commits.
+	const options = "?_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=synchronous(EXTRA)" +
+		"&_pragma=secure_delete(ON)&_pragma=cache_spill(OFF)"
 	return sql.Open("sqlite", "file:"+(&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()+options)
 }
 
