@@ -64,8 +64,10 @@ func TestDigestLoginAtVirtuoso(t *testing.T) {
 	wantAll(t, urls, "/sparql-auth", "-crud-auth")
 
 	// A new Virtuoso database has the account dba with that password.
-	writer := startTeam(t, urls+"db.db.username = dba\ndb.db.password = dba").user("writer")
+	login := urls + "db.db.username = dba\ndb.db.password = dba"
+	writer := startTeam(t, login).user("writer")
 	writer.Do(t, "PUT", "/db?graph=http://x/w", oneTriple, "Content-Type", "text/turtle").Want(t, 201)
+	writer = startTeam(t, login).user("writer") // one that has not met the challenge yet
 	writer.Update(t, "db", ownInsert).Want(t, 200)
 	wantValues(t, writer.Query(t, "db", "SELECT ?o { ?s ?p ?o }"), "1", "new")
 
@@ -102,7 +104,7 @@ const streams = new StreamClient(options);
 const { factory } = streams;
 const { Readable } = await import("node:stream");
 const [s, p, graph] = ["s", "p", "w"].map((name) => factory.namedNode("http://x/" + name));
-await streams.store.post(Readable.from([factory.quad(s, p, factory.literal("streamed"), graph)]));
+await streams.store.post(Readable.from([factory.quad(s, p, factory.literal("streamed"))]), { graph });
 for await (const quad of streams.store.get(graph)) console.log(quad.object.value);
 `
 

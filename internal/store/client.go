@@ -41,23 +41,29 @@ func (c *Client) Close() { c.pool.close() }
 // Do implements Doer.
 func (c *Client) Do(ctx context.Context, request *Request) (*http.Response, error) {
 	onceOnly := request.Body != nil
-	if onceOnly && c.login.needsChallenge() {
+	if onceOnly && c.login.inDoubt() {
 		if err := c.fetchChallenge(ctx, request); err != nil {
 			return nil, err
 		}
 	}
 	response, err := c.send(ctx, request)
-	if err != nil || !c.login.learn(response) || onceOnly {
+	if err != nil || !c.login.refused(response) || onceOnly {
 		return response, err
 	}
 	// A 401 says that nothing was done, so this second step of the login is safe for an update too.
 	response.Body.Close()
+	if !c.login.learn(response) {
+		// Virtuoso tells its challenge only to a request that tries no login.
+		if err := c.fetchChallenge(ctx, request); err != nil {
+			return nil, err
+		}
+	}
 	return c.send(ctx, request)
 }
 
-// fetchChallenge learns how the store wants its login, ahead of a body that can be sent only once.
+// fetchChallenge asks how the store wants its login, ahead of a request that needs to know.
 func (c *Client) fetchChallenge(ctx context.Context, ahead *Request) error {
-	response, err := c.send(ctx, &Request{Method: http.MethodHead, Endpoint: ahead.Endpoint, Repeatable: true, Waited: ahead.Waited})
+	response, err := c.send(ctx, &Request{Method: http.MethodHead, Endpoint: ahead.Endpoint, Repeatable: true, Waited: ahead.Waited, noLogin: true})
 	if err != nil {
 		return err
 	}
@@ -120,6 +126,9 @@ func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (re
 
 func (c *Client) write(ctx context.Context, conn *conn, request *Request) error {
 	target := request.Endpoint.target(request.Params)
+	if request.noLogin {
+		return writeRequest(conn.out, request, target, "")
+	}
 	authorization, err := c.login.header(ctx, request.Method, target, request.Endpoint)
 	if err != nil {
 		return fmt.Errorf("logging in to %s: %w", request.Endpoint, err)

@@ -45,29 +45,43 @@ func (l *login) header(ctx context.Context, method, target string, endpoint *End
 	return l.basic, nil
 }
 
-// needsChallenge reports whether the store may answer the next request with a Digest challenge.
-func (l *login) needsChallenge() bool {
+// inDoubt reports whether the store may answer the next request with a Digest challenge.
+func (l *login) inDoubt() bool {
 	return l.basic != "" && (l.digest.Load() != nil || !l.basicWorks.Load())
 }
 
-// learn takes note of an answer, and reports whether it is a challenge that can now be met.
-func (l *login) learn(response *http.Response) bool {
-	if l.basic == "" {
+// refused takes note of an answer, and reports whether it is a 401 that a Digest challenge could get past.
+func (l *login) refused(response *http.Response) bool {
+	switch {
+	case l.basic == "":
 		return false
-	}
-	if response.StatusCode != http.StatusUnauthorized {
+	case response.StatusCode != http.StatusUnauthorized:
 		if response.StatusCode < http.StatusMultipleChoices && !l.basicWorks.Load() {
 			l.basicWorks.Store(true)
 		}
 		return false
 	}
-	for _, challenge := range response.Header.Values("WWW-Authenticate") {
+	challenges := response.Header.Values("WWW-Authenticate")
+	return len(challenges) == 0 || findDigest(challenges) != nil
+}
+
+// learn takes up the answer's Digest challenge, and reports whether it had one. Once there has been one, the password
+// is never sent by Basic again.
+func (l *login) learn(response *http.Response) bool {
+	digest := findDigest(response.Header.Values("WWW-Authenticate"))
+	if digest != nil {
+		l.digest.Store(digest)
+	}
+	return digest != nil
+}
+
+func findDigest(challenges []string) *digest {
+	for _, challenge := range challenges {
 		if digest := parseDigest(challenge); digest != nil {
-			l.digest.Store(digest)
-			return true
+			return digest
 		}
 	}
-	return l.digest.Swap(nil) != nil // the store has gone back to Basic
+	return nil
 }
 
 // digest is a challenge of RFC 7616, which Virtuoso's authenticated endpoints send.

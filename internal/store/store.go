@@ -41,6 +41,8 @@ type Request struct {
 	Repeatable bool
 	// Waited, if set, grows by the time spent waiting for the store, until the answer's body is closed.
 	Waited *time.Duration
+
+	noLogin bool
 }
 
 // ErrTimeout means that the store took longer than Options.Timeout.
