@@ -123,9 +123,14 @@ func (p *Proxy) finish(x *exchange, err error) {
 func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	call, record := &x.call, &x.record
 	failure := p.inviteLogin(call, apierror.From(err))
-	left := errors.Is(err, context.Canceled) && (x.writer.status != 0 || call.R.Context().Err() != nil)
+	// A client that leaves makes whatever it was waiting for fail, in that part's own words.
+	left := failure.Status >= http.StatusInternalServerError &&
+		(call.R.Context().Err() != nil || x.writer.status != 0 && errors.Is(err, context.Canceled))
 	denied := failure.Status == http.StatusUnauthorized || failure.Status == http.StatusForbidden || failure.Reason == "graph"
 
+	if failure.Status < http.StatusInternalServerError {
+		record.GraphsWritten = nil // only a failure leaves it open whether they were
+	}
 	if denied {
 		record.Decision = audit.Deny
 	}

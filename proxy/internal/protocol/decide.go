@@ -6,6 +6,7 @@ import (
 	"iter"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"sparqlgate/internal/database"
@@ -128,7 +129,7 @@ func refusedAs(err error, kind rewrite.Kind) *rewrite.Error {
 // refusedGraphs returns the graph that err denies, if it denies one.
 func refusedGraphs(err error) []string {
 	if refused := refusedAs(err, rewrite.Denied); refused != nil && refused.Door == 0 && refused.IRI != "" {
-		return []string{refused.IRI}
+		return []string{strings.Clone(refused.IRI)} // the audit log keeps denials, and must not keep the whole text
 	}
 	return nil
 }

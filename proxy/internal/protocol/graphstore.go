@@ -91,7 +91,7 @@ func (s *Service) getGraph(call *route.Call) error {
 	case db.Store == nil:
 		return notServed(db, "the Graph Store Protocol")
 	case target != "" && !db.Rewriter.MayRead(target, sc.view):
-		call.Audit.GraphsRefused = []string{target}
+		call.Audit.GraphsRefused, call.Audit.Reason = []string{target}, sc.read.Decide(target).Reason()
 		hidden := *errNoGraph
 		return hidden.For("graph")
 	}

@@ -49,11 +49,14 @@ func (c *Call) ReadBody(bound limit.Limit[int64], most int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	size := length + 1 // room to see the end
+	// The buffer grows with what arrives, so that a mere claim takes little. A true claim is reached in few steps.
+	const first = 64 << 10
+	last, growth := length+1, int64(16) // one byte more, to see the end
 	if length < 0 {
-		size = 4 << 10
+		last, growth = most+1, 2
 	}
-	for text := []byte(nil); ; size = min(2*size, most+1) {
+	var text []byte
+	for size := min(first, last); ; size = min(growth*size, last) {
 		if err := c.Hold(size - int64(cap(text))); err != nil {
 			return nil, err
 		}
