@@ -36,6 +36,8 @@ type profile struct {
 	describesDefaultOnly bool
 	// joinsValues is true if VALUES is the better way to restrict a graph variable. Otherwise it is FILTER with IN.
 	joinsValues bool
+	// inlinesValues is true if the store fails on some VALUES clauses after a query that it runs inside WHERE.
+	inlinesValues bool
 	// maxDataset is the most graphs that FROM or FROM NAMED can list. Zero means no limit.
 	maxDataset int
 
@@ -84,6 +86,7 @@ var (
 		needsDataset:     unproven | sparql.Fallible,
 		failsOnHidden:    true,
 		leaksOuterExists: true,
+		inlinesValues:    true,
 		maxDataset:       4000,
 		magic:            []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
 		prefixes: map[string]string{
@@ -133,6 +136,7 @@ func wariestOf(known ...*profile) *profile {
 		wariest.needsDataset |= p.needsDataset
 		wariest.leaksOuterExists = wariest.leaksOuterExists || p.leaksOuterExists
 		wariest.failsOnHidden = wariest.failsOnHidden || p.failsOnHidden
+		wariest.inlinesValues = wariest.inlinesValues || p.inlinesValues
 		wariest.magic = append(wariest.magic, p.magic...)
 		if p.maxDataset > 0 && (wariest.maxDataset == 0 || p.maxDataset < wariest.maxDataset) {
 			wariest.maxDataset = p.maxDataset

@@ -27,30 +27,49 @@ func (r *Rewriter) Query(request Request, view View) (Result, error) {
 }
 
 func (j *job) writeQuery(query *sparql.Node, nodes sparql.Nodes) {
-	if j.dataset.open && !j.hasProtocolDataset() {
+	clauses, _ := nodes.Find(sparql.Dataset)
+	head, tail := sparql.Span{Start: query.Start, End: clauses.Start}, sparql.Span{Start: clauses.End, End: query.End}
+	switch {
+	case j.dataset.open && j.hasProtocolDataset():
+		j.keep(head.Start, head.End)
+		j.writeDataset("FROM")
+		j.keep(tail.Start, tail.End)
+	case j.dataset.open:
 		j.keep(query.Start, query.End)
-		return
-	}
-	nests := query.Traits&sparql.HasOuterExists != 0 && j.profile.leaksOuterExists && !j.dataset.open
-	if nests && query.Kind != sparql.Select {
-		j.fail(refuse(Unsupported, "this store cannot be trusted with EXISTS outside WHERE; move it into a BIND or a FILTER"))
-	}
-	// The short form of CONSTRUCT has no group, and so no room for a fence.
-	if group, _ := nodes.Find(sparql.Group); group == nil && query.Traits&sparql.Fallible != 0 && j.profile.failsOnHidden && !j.dataset.open {
-		j.fail(refuse(Unsupported, "this store cannot be trusted with these modifiers here; give the query a WHERE clause of its own"))
-	}
-	if nests {
+	case query.Traits&sparql.Unfenceable != 0 && j.profile.failsOnHidden:
+		j.fail(refuse(Unsupported, "this store cannot be trusted with these modifiers unless the query has a WHERE clause of its own"))
+	case query.Traits&sparql.HasOuterExists == 0 || !j.profile.leaksOuterExists:
+		j.writePattern(head, nodes)
+		j.writeDataset("FROM")
+		j.writeTail(tail, nodes)
+	case query.Kind == sparql.Select:
+		// As a sub-select, the same clauses obey the dataset.
 		j.write("SELECT *")
 		j.writeDataset("FROM")
 		j.write(" WHERE { ")
-	}
-	clauses, _ := nodes.Find(sparql.Dataset)
-	j.writePattern(sparql.Span{Start: query.Start, End: clauses.Start}, nodes)
-	if !nests {
-		j.writeDataset("FROM")
-	}
-	j.writePattern(sparql.Span{Start: clauses.End, End: query.End}, nodes)
-	if nests {
+		j.writePattern(head, nodes)
+		j.writeTail(tail, nodes)
 		j.write(" }")
+	default:
+		j.fail(refuse(Unsupported, "this store cannot be trusted with EXISTS outside WHERE; move it into a BIND or a FILTER"))
+	}
+}
+
+// writeTail writes all that follows a query's dataset.
+func (j *job) writeTail(tail sparql.Span, nodes sparql.Nodes) {
+	values, _ := nodes.Find(sparql.Values)
+	if values == nil || !j.profile.inlinesValues {
+		j.writePattern(tail, nodes)
+		return
+	}
+	for where, inside := range nodes.Roots() {
+		if where.Kind == sparql.Group && where.Start >= tail.Start {
+			j.keep(tail.Start, where.Start)
+			j.write("{ ")
+			j.writeNode(where, inside)
+			j.write(" ", j.parsed.Text[values.Start:values.End], " }")
+			j.writePattern(sparql.Span{Start: where.End, End: values.Start}, nodes)
+			return
+		}
 	}
 }

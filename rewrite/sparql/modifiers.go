@@ -27,17 +27,27 @@ func (p *parser) modifiers(floor int, outermost bool, where int, list listTraits
 			p.bind(key)
 		}
 	}
-	values := p.acceptWord("VALUES")
+	values := p.isWord("VALUES")
 	if values {
-		p.dataBlock()
+		p.valuesClause(outermost && where != noGroup && !grouped && !having)
 	}
 	if fallible && (!outermost || having || values || p.traits&HasOuterExists != 0) {
 		p.traits |= Fallible
-		if where != noGroup {
+		if where == noGroup {
+			p.traits |= Unfenceable
+		} else {
 			p.nodes[where].Traits |= Fallible
 		}
 	}
 	return grouped
+}
+
+func (p *parser) valuesClause(movable bool) {
+	start := p.here()
+	p.take()
+	if p.dataBlock(); movable {
+		p.close(p.openAt(Values, start))
+	}
 }
 
 func (p *parser) groupClause(floor int) (keys []string, found bool) {

@@ -71,6 +71,7 @@ const (
 	Group                             // a pattern in braces
 	Filter                            // a FILTER with its expression
 	Bind                              // a BIND with its expression
+	Values                            // the VALUES clause after a query, if it would mean the same inside WHERE
 	Graph                             // a GRAPH pattern
 	Service                           // a SERVICE pattern
 	Function                          // the IRI of a call
@@ -94,8 +95,9 @@ const (
 	// Fallible marks an expression that some value can make fail: a Filter, a Bind that follows data, a Group whose
 	// solutions go into one, and a Graph or operation that holds one.
 	Fallible
-	Correlated // the filters of the Group also see variables from outside it
-	Inserts    // the Template adds triples
+	Unfenceable // the query has Fallible modifiers, and no Group that they follow
+	Correlated  // the filters of the Group also see variables from outside it
+	Inserts     // the Template adds triples
 )
 
 // Node marks one construct.

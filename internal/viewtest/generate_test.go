@@ -1,0 +1,274 @@
+package viewtest
+
+import (
+	"fmt"
+	"strings"
+)
+
+// request is generated text, in two versions that differ only in their dataset.
+type request struct {
+	made []int
+	// text is what the caller sends.
+	text string
+	// plain is what it means in a store that holds only the caller's graphs. There a hidden graph does not exist, and
+	// engines disagree about listing those, so its dataset names none.
+	plain string
+}
+
+type generator struct {
+	*choices
+	world *world
+	union bool
+	names int
+}
+
+// datasetMark stands where the dataset will go.
+const datasetMark = "\x00"
+
+func (g *generator) fresh(stem string) string {
+	g.names++
+	return fmt.Sprint(stem, g.names)
+}
+
+func (g *generator) variable() string { return g.pick("?x", "?y", "?z") }
+
+func (g *generator) graph() string {
+	return g.pick(":a", ":s", ":b", "t:one", ":teamx", ":none", "t:two")
+}
+
+func (g *generator) graphVariable() string { return g.pick("?g", "?g", "?h") }
+
+func (g *generator) query() request {
+	where := g.group(3)
+	var text string
+	switch g.below(12) {
+	default:
+		text = "SELECT * " + datasetMark + where
+	case 4:
+		text = "SELECT DISTINCT ?x ?g " + datasetMark + where
+	case 5:
+		text = "SELECT (COUNT(*) AS ?n) " + datasetMark + where
+	case 6:
+		text = "SELECT ?x (COUNT(?y) AS ?n) " + datasetMark + where + " GROUP BY ?x" + g.pick("", " HAVING("+fallible("?x")+")")
+	case 7:
+		text = "SELECT ?x (" + g.exists(1) + " AS ?e) " + datasetMark + where
+	case 8:
+		text = "ASK " + datasetMark + where
+	case 9:
+		text = "CONSTRUCT { ?x :r ?y . ?g :r ?z } " + datasetMark + "WHERE " + where
+	case 10:
+		text = "DESCRIBE " + g.pick(":n1", "?x") + " " + datasetMark + "WHERE " + where
+	case 11:
+		text = "SELECT * " + datasetMark + where + " " + g.values()
+	}
+	sent, plain := g.dataset("FROM")
+	return g.request(strings.Replace(text, datasetMark, sent, 1), strings.Replace(text, datasetMark, plain, 1))
+}
+
+func (g *generator) request(text, plain string) request {
+	return request{made: g.made, text: prologue + text, plain: prologue + plain}
+}
+
+func (g *generator) dataset(keyword string) (sent, plain string) {
+	if !g.oneIn(4) {
+		return "", g.wholeDataset(keyword, "")
+	}
+	// Oxigraph repeats rows for a graph that is listed twice.
+	seen := map[string]bool{}
+	for range 1 + g.below(4) {
+		graph := g.graph()
+		clause := keyword + g.pick(" ", " NAMED ") + graph + " "
+		if sent += clause; g.world.readable(graph) && !seen[clause] {
+			plain += clause
+		}
+		seen[clause] = true
+	}
+	return sent, plain + keyword + " :nothing "
+}
+
+// wholeDataset spells out a union store's dataset, which on Virtuoso would otherwise take in the system's own graphs.
+func (g *generator) wholeDataset(keyword, with string) (clauses string) {
+	if !g.union && with == "" {
+		return ""
+	}
+	for _, graph := range g.world.visible() {
+		if with == "" || with == graph {
+			clauses += keyword + " " + graph + " "
+		}
+		clauses += keyword + " NAMED " + graph + " "
+	}
+	return clauses + keyword + " :nothing "
+}
+
+func (g *generator) group(depth int) string {
+	var parts []string
+	for range 1 + g.below(3) {
+		parts = append(parts, g.element(depth))
+	}
+	return "{ " + strings.Join(parts, " ") + " }"
+}
+
+func (g *generator) element(depth int) string {
+	kinds := 22
+	if depth == 0 {
+		kinds = 10
+	}
+	switch g.below(kinds) {
+	default:
+		return g.triple()
+	case 6:
+		return g.subject() + " " + g.path(2) + " " + g.object() + " ."
+	case 7:
+		return g.values()
+	case 8:
+		return "FILTER(" + g.condition() + ")"
+	case 9:
+		name := g.fresh("?b")
+		return "BIND(" + g.condition() + " AS " + name + ")" + g.pick("", " FILTER("+name+")")
+	case 10, 11, 12:
+		return "GRAPH " + g.graphVariable() + " " + g.group(depth-1)
+	case 13, 14:
+		return "GRAPH " + g.graph() + " " + g.group(depth-1)
+	case 15:
+		return "OPTIONAL " + g.group(depth-1)
+	case 16:
+		return g.group(depth-1) + " UNION " + g.group(depth-1)
+	case 17:
+		return "MINUS " + g.group(depth-1)
+	case 18:
+		return "FILTER " + g.exists(depth-1)
+	case 19:
+		return "BIND(" + g.exists(depth-1) + " AS " + g.fresh("?b") + ")"
+	case 20:
+		return "{ SELECT " + g.pick("?x ?y", "DISTINCT ?x", "*", "?g ?x", "(COUNT(*) AS "+g.fresh("?n")+")") + " " + g.group(depth-1) + " }"
+	case 21:
+		return g.pick(g.group(depth-1), "GRAPH "+g.graphVariable()+" { }", "GRAPH "+g.graph()+" { }")
+	}
+}
+
+func (g *generator) triple() string {
+	return g.subject() + " " + g.pick(":p", ":q", "?r", "?r") + " " + g.object() + " ."
+}
+
+func (g *generator) subject() string {
+	if g.oneIn(12) {
+		return g.fresh("_:b")
+	}
+	return g.pick("?x", "?x", "?y", ":n1", ":n2")
+}
+
+func (g *generator) object() string {
+	return g.pick("?y", "?y", "?z", "?z", "?x", ":n3", ":secret", "[]")
+}
+
+func (g *generator) path(depth int) string {
+	if depth == 0 {
+		return g.pick(predicates...)
+	}
+	switch g.below(6) {
+	default:
+		return g.pick(predicates...) + g.pick("+", "*", "?")
+	case 1:
+		return "(" + g.path(depth-1) + "/" + g.path(depth-1) + ")"
+	case 2:
+		return "(" + g.path(depth-1) + "|" + g.path(depth-1) + ")"
+	case 3:
+		return "^(" + g.path(depth-1) + ")"
+	case 4:
+		return "!" + g.pick(":p", "(:q|^:p)")
+	case 5:
+		return "(" + g.path(depth-1) + ")+"
+	}
+}
+
+func (g *generator) values() string {
+	if g.oneIn(2) {
+		return "VALUES " + g.graphVariable() + " { " + g.graph() + " " + g.graph() + " }"
+	}
+	return "VALUES " + g.variable() + " { :n1 " + g.pick(":n2", ":secret", "UNDEF") + " }"
+}
+
+func (g *generator) exists(depth int) string {
+	return g.pick("EXISTS ", "NOT EXISTS ") + g.group(depth)
+}
+
+func (g *generator) condition() string {
+	variable := g.variable()
+	switch g.below(6) {
+	default:
+		return "BOUND(" + variable + ")"
+	case 1:
+		return variable + " != " + g.pick(":n1", "?y")
+	case 2:
+		return "isIRI(" + variable + ")"
+	case 3:
+		return g.graphVariable() + g.pick(" = ", " != ") + g.graph()
+	case 4, 5:
+		return fallible(variable)
+	}
+}
+
+// fallible divides by zero on a value that only hidden graphs hold.
+func fallible(variable string) string { return "1 / IF(" + variable + " = :secret, 0, 1) = 1" }
+
+func (g *generator) update() request {
+	text, plain := g.operation()
+	// The plain version lists the graphs as they were at the start, so only what reads nothing may follow.
+	for g.oneIn(4) {
+		more, _ := g.simpleOperation()
+		text, plain = text+" ; "+more, plain+" ; "+more
+	}
+	return g.request(text, plain)
+}
+
+func (g *generator) operation() (text, plain string) {
+	if g.oneIn(4) {
+		return g.simpleOperation()
+	}
+	if g.oneIn(6) {
+		pattern := "{ GRAPH " + g.pick("?g", g.graph()) + " { ?x " + g.pick("?r", ":p") + " ?y } }"
+		return "DELETE WHERE " + pattern, "DELETE " + pattern + " " + g.wholeDataset("USING", "") + "WHERE " + pattern
+	}
+	with := ""
+	if g.oneIn(4) {
+		with = g.target()
+	}
+	where := "WHERE " + g.group(2)
+	sent, meant := g.dataset("USING")
+	templates := g.pick("INSERT ", "DELETE ") + g.template()
+	if g.oneIn(4) {
+		templates = "DELETE " + g.template() + " INSERT " + g.template()
+	}
+	if with != "" {
+		if templates = "WITH " + with + " " + templates; sent == "" {
+			meant = g.wholeDataset("USING", with)
+		}
+	}
+	return templates + " " + sent + where, templates + " " + meant + where
+}
+
+func (g *generator) target() string { return g.pick(":a", ":b", "t:one", "t:new", ":s") }
+
+func (g *generator) template() string {
+	triple := g.pick("?x :p ?y", "?x :q ?z", ":n1 :p :n2")
+	if g.oneIn(6) {
+		return "{ " + triple + " }"
+	}
+	return "{ GRAPH " + g.pick(g.target(), g.target(), "?g") + " { " + triple + " } }"
+}
+
+func (g *generator) simpleOperation() (text, plain string) {
+	data := "{ GRAPH " + g.target() + " { :n1 :p :n2 } " + g.pick("", "", "", ":n2 :p :n3") + " }"
+	whole := func() string { return g.pick("GRAPH "+g.target(), "GRAPH "+g.target(), "DEFAULT") }
+	switch g.below(4) {
+	default:
+		text = "INSERT DATA " + data
+	case 1:
+		text = "DELETE DATA " + data
+	case 2:
+		text = g.pick("CLEAR", "DROP") + " SILENT " + g.pick(whole(), whole(), whole(), "ALL", "NAMED")
+	case 3:
+		text = g.pick("ADD", "MOVE", "COPY") + " SILENT " + whole() + " TO " + whole()
+	}
+	return text, text
+}
