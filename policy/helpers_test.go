@@ -36,8 +36,8 @@ func toUser(name string) policy.Holder { return policy.Holder{Type: policy.TypeU
 func toRole(name string) policy.Holder { return policy.Holder{Type: policy.TypeRole, Name: name} }
 
 // holding returns a caller who holds these permissions directly.
-func holding(options policy.Options, name string, texts ...string) policy.Subject {
-	return policy.New(options).WithStored(policy.Entries{Users: []policy.User{account(name, texts...)}}).Subject(name, nil, false)
+func holding(options policy.Options, texts ...string) policy.Subject {
+	return policy.New(options).WithStored(policy.Entries{Users: []policy.User{account("u", texts...)}}).Subject("u", nil, false)
 }
 
 func may(s policy.Subject, text string) bool {

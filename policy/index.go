@@ -142,7 +142,8 @@ func (g *graphIndex) find(action Action, iri, user string) (Permission, bool) {
 }
 
 func (p *graphPattern) matches(iri, user string) bool {
-	rest, ok := iri, true
+	rest := iri
+	var ok bool
 	for i, literal := range p.literals {
 		if i > 0 {
 			if rest, ok = strings.CutPrefix(rest, user); !ok {

@@ -101,7 +101,7 @@ func FuzzParsePermission(f *testing.F) {
 		if strings.ContainsAny(graph, " <>\"{}|^`\\") {
 			t.Fatalf("%q has a graph that SPARQL cannot write", text)
 		}
-		if p.Inert() == "" && graph == p.Resource.Graph && !holding(policy.Options{}, "u", text).May(p.Action, p.Resource) {
+		if p.Inert() == "" && graph == p.Resource.Graph && !holding(policy.Options{}, text).May(p.Action, p.Resource) {
 			t.Fatalf("%q does not allow itself", text)
 		}
 	})

@@ -39,7 +39,7 @@ func TestDecide(t *testing.T) {
 		{`read named-graph:d\urn:a`, `read named-graph:d\urn:a*`, false},
 		{`read named-graph:d\urn:*`, `read named-graph:d\*`, false},
 	} {
-		if got := may(holding(policy.Options{}, "u", c.held), c.needed); got != c.want {
+		if got := may(holding(policy.Options{}, c.held), c.needed); got != c.want {
 			t.Errorf("holding %s, may %s = %t", c.held, c.needed, got)
 		}
 	}
@@ -125,12 +125,12 @@ func TestAnEmptyListAllowsAllOnlyWhenAsked(t *testing.T) {
 		subject policy.Subject
 		want    bool
 	}{
-		{holding(policy.Options{}, "u", "read db:d"), false},
-		{holding(open, "u", "read db:d"), true},
-		{holding(open, "u"), false},
-		{holding(open, "u", "read db:d", `read named-graph:e\urn:g`), true},
-		{holding(open, "u", "read db:d", `read named-graph:*\urn:g`), false},
-		{holding(open, "u", "read db:d", `write named-graph:d\urn:g`), false},
+		{holding(policy.Options{}, "read db:d"), false},
+		{holding(open, "read db:d"), true},
+		{holding(open), false},
+		{holding(open, "read db:d", `read named-graph:e\urn:g`), true},
+		{holding(open, "read db:d", `read named-graph:*\urn:g`), false},
+		{holding(open, "read db:d", `write named-graph:d\urn:g`), false},
 	} {
 		if set := c.subject.Graphs(policy.Read, "d"); set.All() != c.want || set.Decide("urn:other").Allowed != c.want {
 			t.Errorf("%v: all = %t", c.subject.Holdings(), !c.want)

@@ -59,7 +59,10 @@ func checkPolicy(cfg *config.Config, log *slog.Logger) error {
 	if sqlstore.IsPostgres(options.Store) {
 		options.Store = ""
 	}
-	_, err := live.Load(context.Background(), options, log)
+	snapshot, err := live.Load(context.Background(), options, log)
+	if err == nil {
+		warnOfIdleGrants(idleGrants(cfg, snapshot), log)
+	}
 	return blamePolicy(cfg, err)
 }
 

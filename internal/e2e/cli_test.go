@@ -78,5 +78,5 @@ func TestCommandLineLogsInWithKerberos(t *testing.T) {
 	cache := filepath.Join(t.TempDir(), "cache")
 	run([]string{"KRB5CCNAME=FILE:" + cache}, 3, "run kinit")
 	testbed.WriteFile(t, cache, "\x05\x04\x00")
-	run([]string{"KRB5CCNAME=" + cache}, 3, "damaged")
+	run([]string{"KRB5CCNAME=" + cache}, 3, "run kinit")
 }

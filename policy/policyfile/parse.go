@@ -2,6 +2,7 @@
 package policyfile
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -33,19 +34,19 @@ func Parse(name, text string, otherRoles []string) (policy.Entries, error) {
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return policy.Entries{}, nil
 	} else if err != nil {
-		return policy.Entries{}, syntaxError(name, err)
+		return policy.Entries{}, syntaxError(name, text, err)
 	}
 	if err := decoder.Decode(&second); err == nil {
 		p.fail(&second, "a second YAML document begins here; remove the --- and join the two")
 	} else if !errors.Is(err, io.EOF) {
-		return policy.Entries{}, syntaxError(name, err)
+		return policy.Entries{}, syntaxError(name, text, err)
 	}
 	entries := p.entries(document.Content[0])
 	if len(p.problems) > maxProblems {
 		p.problems = append(p.problems[:maxProblems], fmt.Errorf("%s: and %d more problems", name, len(p.problems)-maxProblems))
 	}
 	if err := errors.Join(p.problems...); err != nil {
-		return policy.Entries{}, err
+		return policy.Entries{}, errors.Join(err, noBreakSpace(name, text))
 	}
 	return entries, nil
 }
@@ -69,19 +70,29 @@ func respellJSON(text string) string {
 
 var yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
-func syntaxError(name string, err error) error {
-	cause := err.Error()
+func syntaxError(name, text string, err error) error {
+	cause, line := err.Error(), "1" // the library leaves out the number of the first line
 	if match := yamlLine.FindStringSubmatch(cause); match != nil {
-		cause = cause[len(match[0]):]
-		if match[1] != "" {
-			name += ":" + match[1]
-		}
+		cause, line = cause[len(match[0]):], cmp.Or(match[1], line)
 	}
 	remedy := "check the indentation (spaces, not tabs), the quotes and the brackets from here on"
-	if strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal") {
+	switch {
+	case strings.Contains(cause, "escape"), strings.Contains(cause, "hexdecimal"): // the library's spelling
 		remedy = `inside double quotes write \\ for a backslash, or use single quotes`
+	case strings.Contains(cause, "anchor"), strings.Contains(cause, "control characters"):
+		return fmt.Errorf("%s: not valid YAML: %s; remove that, or put the text in double quotes", name, cause) // it has no line
 	}
-	return fmt.Errorf("%s: not valid YAML: %s; %s", name, cause, remedy)
+	return errors.Join(fmt.Errorf("%s:%s: not valid YAML: %s; %s", name, line, cause, remedy), noBreakSpace(name, text))
+}
+
+// noBreakSpace points out what text pasted from a web page holds, and no editor shows.
+func noBreakSpace(name, text string) error {
+	before, _, found := strings.Cut(text, "\u00a0")
+	if !found {
+		return nil
+	}
+	return fmt.Errorf("%s:%d: this line holds a no-break space, which YAML takes for a letter; type a plain space instead",
+		name, strings.Count(before, "\n")+1)
 }
 
 type parser struct {
