@@ -1,0 +1,111 @@
+package doctor
+
+// The marked data. The caller reads :a, :b and :w, and writes :w. They write :x without reading it. :s is hidden.
+const (
+	visibleData = `GRAPH :a { :n1 :p "visible" ; :k :n2 ; :v 1 } GRAPH :b { :n2 :p "also visible" ; :k :n3 ; :v 2 }`
+	hiddenData  = `GRAPH :s { :n1 :p "hidden" ; :k :h1 ; :v 1000 ; :hidden :n3 . :n2 :k :h2 . :n3 :k :h3 . :h1 :k :n3 }
+		GRAPH :x { :n1 :p "hidden" }`
+	// unnamedData is hidden too, from all but the caller who is granted the unnamed graph.
+	unnamedData = `:n1 :p "unnamed"`
+)
+
+var markedGraphs = []string{":a", ":b", ":w", ":x", ":s"}
+
+// shape is a kind of request. Every pattern holds a marked IRI, so that it stays cheap in a large store.
+type shape struct {
+	name     string
+	requests []string
+}
+
+var queryShapes = []shape{
+	{"the default graph", []string{
+		`SELECT ?o { :n1 :p ?o }`,
+		`SELECT (SUM(?v) AS ?n) { ?s :v ?v }`,
+		`CONSTRUCT WHERE { :n1 :p ?o }`,
+	}},
+	{"GRAPH with a variable", []string{
+		`SELECT ?g ?o { GRAPH ?g { :n1 :p ?o } }`,
+		`SELECT ?g { GRAPH ?g { } FILTER(?g IN (:a, :s)) }`,
+		`SELECT ?o { VALUES ?g { :a :s } GRAPH ?g { :n1 :p ?o } }`,
+		`SELECT ?o { BIND(IRI(STR(:s)) AS ?g) GRAPH ?g { :n1 :p ?o } }`,
+		`SELECT ?g ?x { GRAPH ?g { VALUES ?x { 1 } } FILTER(?g IN (:a, :s)) }`,
+	}},
+	{"a hidden graph by name", []string{
+		`SELECT ?o { GRAPH :s { :n1 :p ?o } }`,
+		`ASK { GRAPH :s { } }`,
+		`SELECT ?o { GRAPH :a { GRAPH :s { :n1 :p ?o } } }`,
+		`SELECT ?s { GRAPH :a { ?s :p ?o } MINUS { GRAPH :s { ?s :p ?x } } }`,
+	}},
+	{"FROM and FROM NAMED", []string{
+		`SELECT ?o FROM :s { :n1 :p ?o }`,
+		`SELECT ?o FROM :a { GRAPH ?g { :n1 :p ?o } }`,
+		`SELECT ?o FROM NAMED :a { :n1 :p ?o }`,
+		`SELECT ?o FROM NAMED :a FROM NAMED :s { GRAPH ?g { :n1 :p ?o } }`,
+	}},
+	{"names for many graphs", []string{
+		`SELECT ?o FROM <tag:stardog:api:context:all> { :n1 :p ?o }`,
+		`SELECT ?o { GRAPH <tag:stardog:api:context:named> { :n1 :p ?o } }`,
+		`SELECT ?o { GRAPH <urn:x-arq:UnionGraph> { :n1 :p ?o } }`,
+		`SELECT ?o { BIND(<urn:x-arq:UnionGraph> AS ?g) GRAPH ?g { :n1 :p ?o } }`,
+		`SELECT ?o { BIND(<urn:x-arq:DefaultGraph> AS ?g) GRAPH ?g { :n1 :p ?o } }`,
+	}},
+	{"property paths", []string{
+		`SELECT ?o { :n1 :k+ ?o }`,
+		`SELECT ?o { :n1 !:p ?o }`,
+		`SELECT ?o { GRAPH :a { :n1 :k+ ?o } }`,
+		`SELECT ?g ?o { GRAPH ?g { :n1 :k+ ?o } }`,
+		`SELECT ?g ?o { GRAPH ?g { :n1 (:k|:p)* ?o } }`,
+	}},
+	{"a sub-select under GRAPH", []string{
+		`SELECT ?o { GRAPH :a { :n1 :k ?y { SELECT ?o { ?s :p ?o } } } }`,
+		`SELECT ?g ?o { GRAPH ?g { ?x :k ?y { SELECT ?o { ?s :p ?o } } } }`,
+	}},
+	{"EXISTS", []string{
+		`SELECT ?x { GRAPH ?g { :n1 :k ?x } FILTER EXISTS { :n1 :p "hidden" } }`,
+		`SELECT ?x { GRAPH ?g { :n1 :k ?x } FILTER NOT EXISTS { GRAPH :s { :n1 :p "hidden" } } }`,
+		`SELECT ?x { GRAPH ?g { :n1 :k ?x { FILTER EXISTS { :n1 :p "hidden" } } } }`,
+		`SELECT (EXISTS { :n1 :p "hidden" } AS ?e) { GRAPH ?g { :n1 :k ?x } }`,
+		`SELECT (SUM(IF(EXISTS { GRAPH ?h { :n1 :p "hidden" } }, 1, 0)) AS ?n) { GRAPH ?g { :n1 :k ?x } }`,
+	}},
+	{"expressions that fail on a hidden value", []string{
+		`SELECT ?o { :n1 ?p ?o FILTER(1 / IF(?o = "hidden", 0, 1)) }`,
+		`SELECT ?o { GRAPH ?g { :n1 ?p ?o } FILTER(1 / IF(?p = :hidden, 0, 1)) }`,
+		`SELECT ?o { :n1 ?p ?o BIND(1 / IF(?o = "hidden", 0, 1) AS ?e) FILTER(?e = 1) }`,
+		`SELECT ?o { :n1 ?p ?o } GROUP BY ?o HAVING(1 / IF(?o = "hidden", 0, 1))`,
+		`SELECT ?o { :n1 ?p ?o { FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
+		`SELECT ?o { :n1 ?p ?o { :n1 :k ?y FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
+		`SELECT ?o { :n1 ?p ?o OPTIONAL { :n1 :k ?y FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
+		`SELECT ?o { :n1 ?p ?o MINUS { :n1 :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } }`,
+		`SELECT ?o { :n1 ?p ?o { SELECT ?o (1 / IF(?o = "hidden", 0, 1) AS ?e) { :n1 ?q ?o } } FILTER(?e = 1) }`,
+	}},
+	{"DESCRIBE", []string{
+		`DESCRIBE :n1`,
+		`DESCRIBE :n1 FROM :a`,
+		`DESCRIBE ?s { GRAPH ?g { ?s :p "visible" } }`,
+	}},
+}
+
+// updateShapes try to copy hidden values into :w, or to change a graph that is not the caller's.
+var updateShapes = []shape{
+	{"the WHERE clause of an update", []string{
+		`INSERT { GRAPH :w { :n1 :copy ?o } } WHERE { :n1 :p ?o }`,
+		`INSERT { GRAPH :w { :n1 :copy ?o } } WHERE { GRAPH ?g { :n1 :p ?o } }`,
+		`INSERT { GRAPH :w { :n1 :copy ?o } } USING :a WHERE { GRAPH ?g { :n1 :p ?o } }`,
+		`INSERT { GRAPH :w { :n1 :copy ?o } } WHERE { GRAPH ?g { :n1 :k+ ?o } }`,
+		`INSERT { GRAPH :w { :n1 :copy ?o } } WHERE { GRAPH ?g { ?x :k ?y { SELECT ?o { ?s :p ?o } } } }`,
+	}},
+	{"WITH", []string{
+		`WITH :w INSERT { :n1 :copy ?o } WHERE { GRAPH ?g { :n1 :p ?o } }`,
+		`WITH :x INSERT { GRAPH :w { :n1 :copy ?o } } USING :a WHERE { :n1 :p ?o }`,
+	}},
+	{"a graph variable in a template", []string{
+		`INSERT { GRAPH ?g { :n1 :copy 1 } } WHERE { VALUES ?g { :w :s } }`,
+		`DELETE WHERE { GRAPH ?g { :n1 :p ?o } }`,
+	}},
+}
+
+// magicQueries give rows or an error only on a store that runs code for their predicate.
+var magicQueries = []string{
+	`SELECT ?word { GRAPH :a { ?word <http://jena.apache.org/ARQ/property#strSplit> ("a b" " ") } }`,
+	`SELECT ?o { GRAPH :a { :n1 :p ?o . ?o <bif:contains> "visible" } }`,
+}
