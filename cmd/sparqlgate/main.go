@@ -34,6 +34,7 @@ func newRootCommand() *cobra.Command {
 		newExplainCommand(),
 		newPolicyCommand(),
 		newConfigCommand(),
+		newDoctorCommand(),
 		newHealthcheckCommand(),
 		newVersionCommand(),
 	)
