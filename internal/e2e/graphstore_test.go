@@ -3,9 +3,14 @@ package e2e
 import (
 	"bytes"
 	"compress/gzip"
+	"net/url"
 	"os"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
 
 	"sparqlgate/internal/testbed"
 )
@@ -44,7 +49,7 @@ func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
 		{"POST", "/db", "application/n-quads", lateQuad, 403},
 		{"POST", "/db/data?graph=http://x/w", "application/trig", "<http://x/a> { " + oneTriple + " }", 403},
 		{"POST", "/db?graph=http://x/w", "application/ld+json", "{}", 415},
-		{"POST", "/db?graph=http://x/w", "text/turtle; charset=utf-16", oneTriple, 415},
+		{"POST", "/db?graph=http://x/w", "text/turtle; charset=utf-7", oneTriple, 415},
 		{"POST", "/db?graph=http://x/w", "", oneTriple, 415},
 	} {
 		if reply := g.user("writer").Do(t, c.method, c.path, c.body, "Content-Type", c.mediaType); reply.Status != c.status {
@@ -75,5 +80,30 @@ func TestUploadsArriveAsSentAndLeaveNoFile(t *testing.T) {
 	wantAll(t, g.auditLine(t, "quads"), `["http://x/team/1"]`)
 	if left, _ := os.ReadDir(spool); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
+	}
+}
+
+func TestFilesInOtherEncodingsArriveAsUTF8(t *testing.T) {
+	g := startTeam(t, "")
+	const triple = `<http://x/s> <http://x/p> "été" .`
+	const update = "INSERT DATA { GRAPH <http://x/w> { " + triple + " } }"
+	for label, saved := range map[string]encoding.Encoding{
+		"; charset=ISO-8859-1": charmap.ISO8859_1,
+		"; charset=utf-8":      unicode.UTF8BOM,
+		"":                     unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+	} {
+		save := func(text string) string {
+			text, _ = saved.NewEncoder().String(text)
+			return text
+		}
+		for _, c := range [][3]string{
+			{"/db/update", "application/sparql-update", save(update)},
+			{"/db/update", formMedia, "update=" + url.QueryEscape(save(update))},
+			{"/db?graph=http://x/w", "text/turtle", save(triple)},
+		} {
+			g.user("writer").Do(t, "POST", c[0], c[2], "Content-Type", c[1]+label).Want(t, 200)
+			got := g.sent(t)
+			wantAll(t, got.SPARQL()+got.Body, `"été"`)
+		}
 	}
 }

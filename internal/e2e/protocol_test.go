@@ -64,7 +64,7 @@ func TestRefusedRequestsReachNoStore(t *testing.T) {
 		{"root", "POST", "/db/query", formMedia, "query=100%", 400, "Percent-encode"},
 		{"root", "POST", "/db/query", "text/plain", anyAsk, 415, "Content-Type"},
 		{"root", "POST", "/db/query", "application/sparql-query; charset=UTF-16", anyAsk, 415, "UTF-8"},
-		{"root", "POST", "/db/query", formMedia + "; charset=ISO-8859-1", "query=ASK%7B%3Fs+%3Fp+%22%E9%22%7D", 415, "UTF-8"},
+		{"root", "POST", "/db/query", formMedia, "query=ASK%7B%3Fs+%3Fp+%22%E9%22%7D", 400, "UTF-8"},
 		{"root", "POST", "/db/update?txid=1", formMedia, update, 400, "txid"},
 		{"root", "POST", "/db/update?$s=%3Chttp://x/s%3E", formMedia, update, 400, "$s"},
 		{"root", "POST", "/db/update?using-graph-uri=http://x/a", "application/sparql-update", "WITH <http://x/w> DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }", 400, "000IA2"},

@@ -3,9 +3,7 @@ package protocol
 import (
 	"mime"
 	"net/http"
-	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"sparqlgate/internal/limit"
 	"sparqlgate/internal/store"
@@ -134,28 +132,24 @@ func appendBody(given params, call *route.Call, takes kind) (params, error) {
 		return nil, unsupportedType("Set Content-Type to %s, %s or %s", formType, queryType, updateType)
 	}
 
+	if strings.HasPrefix(charset, "utf-16") { // the protocol demands this refusal
+		return nil, wrongCharset(charset)
+	}
+
 	body, err := call.ReadBody(size, most)
 	if err != nil {
 		return nil, err
 	}
+	fromURL := len(given)
 	if name != "" {
 		given = append(given, store.Field{Name: name, Value: frozen(body)})
 	} else if given, err = given.appendForm(body); err != nil {
 		return nil, err
 	}
-	// Java's HTTP clients label forms ISO-8859-1, which does no harm to plain ASCII.
-	if !isUTF8(charset) && (charset != "iso-8859-1" || slices.ContainsFunc(given, beyondASCII)) {
-		return nil, unsupportedType("SPARQL must be sent as UTF-8, not as %.40q", charset)
+	for i := fromURL; i < len(given) && err == nil; i++ {
+		given[i].Value, err = decodeText(given[i].Value, charset)
 	}
-	return given, nil
-}
-
-func beyondASCII(field store.Field) bool {
-	return strings.ContainsFunc(field.Value, func(r rune) bool { return r >= utf8.RuneSelf })
-}
-
-func isUTF8(charset string) bool {
-	return charset == "" || charset == "utf-8" || charset == "utf8" || charset == "us-ascii"
+	return given, err
 }
 
 // contentType returns the media type and the charset in lower case, or nothing for a header that is malformed.

@@ -30,13 +30,17 @@ func (s *Service) attachUpload(call *route.Call, sc *scope, request *store.Reque
 	switch {
 	case mediaType == "" || mediaType == formType:
 		return nil, unsupportedType("Set Content-Type to the format of the RDF, such as %s", turtle)
+	case turtleFamily(mediaType):
 	case sc.view.Write.All():
 		label = call.R.Header.Get("Content-Type")
 	case !isUTF8(charset):
 		// The check and the store must read the same characters.
-		return nil, unsupportedType("RDF must be sent as UTF-8, not as %.40q", charset)
+		return nil, wrongCharset(charset)
 	}
 	body, length, err := call.Body(call.Limits.Upload, call.Limits.Upload.Max)
+	if err == nil && turtleFamily(mediaType) {
+		body, length, err = decodeUpload(body, length, charset)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,71 @@
+package protocol
+
+import (
+	"bufio"
+	"io"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// encodingOf returns the encoding of a text that begins with start and is labelled charset, or nil for UTF-8.
+// A byte order mark wins over the label. Nothing is guessed: a wrong guess would store wrong data.
+func encodingOf(start, charset string) (encoding.Encoding, error) {
+	switch {
+	case strings.HasPrefix(start, "\xff\xfe"), strings.HasPrefix(start, "\xfe\xff"):
+		return unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM), nil
+	case strings.HasPrefix(start, "\uFEFF"), isUTF8(charset):
+		return nil, nil
+	}
+	switch charset {
+	case "iso-8859-1", "latin1", "windows-1252":
+		return charmap.Windows1252, nil // as browsers read all three
+	case "utf-16", "utf-16be":
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), nil
+	case "utf-16le":
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), nil
+	}
+	return nil, wrongCharset(charset)
+}
+
+func isUTF8(charset string) bool {
+	return charset == "" || charset == "utf-8" || charset == "utf8" || charset == "us-ascii"
+}
+
+func wrongCharset(charset string) error {
+	return unsupportedType("The body must be sent as UTF-8, not as %.40q", charset)
+}
+
+// decodeText returns a parameter in UTF-8.
+func decodeText(text, charset string) (string, error) {
+	from, err := encodingOf(text, charset)
+	if from == nil {
+		return text, err
+	}
+	return from.NewDecoder().String(text)
+}
+
+// decodeUpload returns a body of the Turtle family in UTF-8, and its length or -1.
+func decodeUpload(body io.Reader, length int64, charset string) (io.Reader, int64, error) {
+	buffered := bufio.NewReader(body)
+	start, err := buffered.Peek(len("\uFEFF"))
+	if err != nil && err != io.EOF {
+		return nil, 0, err
+	}
+	from, err := encodingOf(string(start), charset)
+	if from == nil {
+		return buffered, length, err
+	}
+	return from.NewDecoder().Reader(buffered), -1, nil
+}
+
+// turtleFamily reports a format that has no way of its own to state an encoding.
+func turtleFamily(mediaType string) bool {
+	switch mediaType {
+	case turtle, "application/x-turtle", nTriples, "text/plain", "application/trig", "application/x-trig", "application/n-quads", "text/x-nquads":
+		return true
+	}
+	return false
+}
