@@ -2,7 +2,6 @@ package policy_test
 
 import (
 	"fmt"
-	"runtime"
 	"testing"
 
 	"sparqlgate/policy"
@@ -55,16 +54,17 @@ func TestAChangeDoesNotRebuildThePolicy(t *testing.T) {
 }
 
 // An operation is all that a request asks: it finds the caller, and decides on the database and on one graph.
+// With as many callers as users, no caller's entry is in the processor's cache.
 func BenchmarkDecision(b *testing.B) {
+	snapshots := map[int]*policy.Snapshot{100: population(100), 100_000: population(100_000)}
 	for _, size := range []struct{ users, callers int }{{100, 100}, {100_000, 100}, {100_000, 100_000}} {
+		var names, graphs []string
+		for i := range size.callers {
+			user := i * 7919 % size.users // spread over the whole policy
+			names, graphs = append(names, userName(user)), append(graphs, graphName(user+5))
+		}
+		snapshot := snapshots[size.users]
 		b.Run(fmt.Sprintf("users=%d/callers=%d", size.users, size.callers), func(b *testing.B) {
-			snapshot := population(size.users)
-			var names, graphs []string
-			for i := range size.callers {
-				user := i * 7919 % size.users // spread over the whole policy
-				names, graphs = append(names, userName(user)), append(graphs, graphName(user+5))
-			}
-			runtime.GC()
 			for i := 0; b.Loop(); i = (i + 1) % size.callers {
 				subject := snapshot.Subject(names[i], nil, false)
 				if !subject.May(policy.Read, policy.TypeDB.Named("d")) || !subject.May(policy.Read, policy.Graph("d", graphs[i])) {
@@ -97,9 +97,8 @@ func BenchmarkOneGraphAmongGrants(b *testing.B) {
 
 func BenchmarkOneGrant(b *testing.B) {
 	for _, users := range []int{100, 100_000} {
+		snapshot, holder := population(users), toUser(userName(7))
 		b.Run(fmt.Sprintf("users=%d", users), func(b *testing.B) {
-			snapshot, holder := population(users), toUser(userName(7))
-			runtime.GC()
 			for b.Loop() {
 				change, err := snapshot.Subject("root", nil, true).Grant(holder, readGraph("urn:new"))
 				if err != nil {
