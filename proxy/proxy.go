@@ -18,6 +18,7 @@ import (
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/proxy/internal/securityapi"
 	"sparqlgate/proxy/internal/serverapi"
+	"sparqlgate/proxy/internal/stardog"
 	"sparqlgate/rewrite"
 )
 
@@ -79,11 +80,16 @@ type area struct {
 func (o *Options) areas() []area {
 	security := securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, Audit: o.Audit}
 	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}
-	return []area{
-		{"Databases", o.protocol().Routes()},
+	whole := &stardog.Service{Protocol: o.protocol(), Policy: o.Policy, Audit: o.Audit}
+	areas := []area{
+		{"Databases", append(o.protocol().Routes(), whole.DatabaseList())},
 		{"Users, roles and permissions", securityapi.Routes(security)},
 		{"The server", server.Routes()},
 	}
+	if o.Databases == nil || o.Databases.Server() != nil {
+		areas = append(areas, area{"With an upstream Stardog", whole.Routes()})
+	}
+	return areas
 }
 
 func (o *Options) protocol() *protocol.Service {

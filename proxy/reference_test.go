@@ -17,12 +17,13 @@ const referenceIntroduction = `# Routes
 A path that is not listed is 404, and a method that is not listed is 405. Paths are matched in their exact letter case
 and are never cleaned or redirected: a ` + "`.` or `..`" + ` segment, a doubled slash or a trailing one matches nothing.
 A superuser holds every permission. [The protocol](protocol.md) has the parameters, headers and errors.
+[A whole Stardog server](stardog.md) explains the last table, which gives superusers the paths that are not listed.
 
 | Treatment | Meaning |
 |---|---|
 | answered | The gateway answers. No store sees the request |
 | rewritten | The SPARQL is parsed, and sent on within the caller's graphs |
-| checked | The request goes on once each graph that it names is allowed |
+| checked | The request goes on once each graph or other resource that it names is allowed |
 | forwarded | The request goes on to the same path |
 `
 

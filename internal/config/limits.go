@@ -36,6 +36,8 @@ func readLimits(s *source) Limits {
 		UserRequests:     count("limits.user.requests", 4096, 1, "Requests at once from one user"),
 		DatabaseRequests: count("limits.database.requests", 8192, 1, "Requests at once to one database"),
 		UserRate:         count("limits.user.rate", 0, 0, "Requests a second from one user. `0` allows any number"),
+		UserTransactions: count("limits.user.transactions", 100, 1, "Open transactions of one user at an upstream Stardog"),
+		TransactionTime:  timeout("limits.transaction.timeout", "1h", "Time after which an unused transaction is no longer its owner's"),
 		Memory:           size("limits.buffer.size", "1GiB", "SPARQL text held in memory, over all requests"),
 		Spool:            size("limits.spool.size", "32GiB", "Uploads held in the temporary folder, over all requests"),
 	}

@@ -83,12 +83,15 @@ func upstreamEndpoints(server *store.Endpoint, profile, name string) Endpoints {
 	switch profile {
 	case "rdf4j":
 		repository := server.Join("repositories", name)
-		return Endpoints{repository, repository.Join("statements"), repository.Join("rdf-graphs", "service")}
+		return Endpoints{Query: repository, Update: repository.Join("statements"), Store: repository.Join("rdf-graphs", "service")}
 	case "jena":
-		return Endpoints{server.Join(name, "sparql"), server.Join(name, "update"), server.Join(name, "data")}
-	default:
-		return Endpoints{server.Join(name, "query"), server.Join(name, "update"), server.Join(name)}
+		return Endpoints{Query: server.Join(name, "sparql"), Update: server.Join(name, "update"), Store: server.Join(name, "data")}
 	}
+	endpoints := Endpoints{Query: server.Join(name, "query"), Update: server.Join(name, "update"), Store: server.Join(name)}
+	if profile == Stardog {
+		endpoints.Server = server
+	}
+	return endpoints
 }
 
 // Configured returns the databases that Add entered, sorted by name.

@@ -26,7 +26,8 @@ func ValidName(name string) bool {
 }
 
 // Endpoints are a store's URLs. Update and Store, which is for the Graph Store Protocol, may be nil.
-type Endpoints struct{ Query, Update, Store *store.Endpoint }
+// Server is the root of an upstream Stardog, and nil for any other store.
+type Endpoints struct{ Query, Update, Store, Server *store.Endpoint }
 
 // Options describe a database, or all those of an upstream server.
 type Options struct {

@@ -45,4 +45,7 @@ type Limits struct {
 	UserRequests, DatabaseRequests, UserRate Limit[int]
 	// Memory and Spool are the bytes that all requests together keep in memory and on disk.
 	Memory, Spool Limit[int64]
+	// UserTransactions counts one user's open transactions, and TransactionTime is how long one may go unused.
+	UserTransactions Limit[int]
+	TransactionTime  Limit[time.Duration]
 }

@@ -13,6 +13,7 @@ type Usage struct {
 	Users, Databases Counts
 	Rates            Rates
 	Memory, Spool    Budget
+	Transactions     Transactions
 }
 
 // Counts are the requests under way, by name.

@@ -27,6 +27,8 @@ type scope struct {
 	view        rewrite.View
 	// waited is the time spent on the list of the store's graphs.
 	waited time.Duration
+	// forwards is true on a route where the caller may see all that the store says of a failure.
+	forwards bool
 }
 
 func newScope(ctx context.Context, db *database.Database, subject policy.Subject, limits *limit.Limits, action policy.Action) *scope {
@@ -35,6 +37,7 @@ func newScope(ctx context.Context, db *database.Database, subject policy.Subject
 	if action == policy.Write {
 		sc.view.Write = sc.graphs(policy.Write, &sc.write)
 	}
+	sc.guardVirtual()
 	return sc
 }
 

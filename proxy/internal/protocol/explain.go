@@ -107,6 +107,7 @@ func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Su
 	if db.GraphSecurity {
 		e.checkGraphs(sc, &result, refusedGraphs(err))
 	}
+	e.checkVirtual(sc, slices.Concat(result.Kept, result.Dropped))
 	if err == nil {
 		e.Kept, e.Dropped, e.Written, e.AskFirst, e.Text = result.Kept, result.Dropped, result.Written, result.Probes, result.Text
 	}

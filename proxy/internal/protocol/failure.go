@@ -38,6 +38,9 @@ func unwell(status int) bool {
 
 // storeRefusal explains an answer other than success.
 func storeRefusal(sc *scope, request *store.Request, response *http.Response) error {
+	if refusal := stardogRefusal(sc, response); refusal != nil {
+		return refusal
+	}
 	status := response.StatusCode
 	switch {
 	case status < http.StatusMultipleChoices:
@@ -52,7 +55,7 @@ func storeRefusal(sc *scope, request *store.Request, response *http.Response) er
 	}
 	failure := failedStatus(sc.db, status)
 	// An error at run time can quote a value from any graph.
-	if status == http.StatusInternalServerError && sc.view.Read.All() {
+	if status == http.StatusInternalServerError && sc.readsStored() {
 		failure.Detail = store.ReadStatusError(response).Text
 	}
 	return failure

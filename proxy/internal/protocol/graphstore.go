@@ -83,7 +83,7 @@ func (s *Service) getGraph(call *route.Call) error {
 	}
 	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, policy.Read)
 	switch {
-	case target == "" && !sc.view.Read.All():
+	case target == "" && !sc.readsStored():
 		return apierror.Forbidden("The whole dataset is for callers who may read every graph. Ask for one with ?graph=IRI or ?default, or send a query").For("graph")
 	case target == rewrite.DefaultGraph && db.Rewriter.Union():
 		// The store's own default graph is more than the caller's. A query sees just what they may see in it.

@@ -11,9 +11,8 @@ import (
 
 // passedParameters are a store's own parameters that cannot choose data, by profile.
 var passedParameters = map[string][]string{
-	"stardog": {"limit", "offset", "timeout", "prettify", "reasoning", "schema"},
-	"rdf4j":   {"limit", "offset", "timeout", "infer", "distinct"},
-	"jena":    {"timeout"},
+	"rdf4j": {"limit", "offset", "timeout", "infer", "distinct"},
+	"jena":  {"timeout"},
 }
 
 // weightyParameters change what a request means on some store. Dropping one silently would run another request than

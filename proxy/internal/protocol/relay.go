@@ -78,6 +78,10 @@ func (s *Service) relay(call *route.Call, sc *scope, request *store.Request) err
 		return err
 	}
 	defer response.Body.Close()
+	return stream(call, sc, response)
+}
+
+func stream(call *route.Call, sc *scope, response *http.Response) error {
 	mediaType := strings.ToLower(response.Header.Get("Content-Type"))
 	if strings.Contains(mediaType, "html") || response.Header["Content-Encoding"] != nil {
 		return badGateway(sc.db, "answered with a web page or an encoding that was not asked for. Check its URL")

@@ -54,6 +54,8 @@ type request struct {
 	kind kind // zero without a text
 	rewrite.Request
 	others params
+	// plan asks Stardog how it would run the query. byName marks a text that is the name of a stored query.
+	plan, byName bool
 }
 
 // readRequest gathers the parameters of the URL and of the body.

@@ -33,7 +33,12 @@ func (s *Service) sparql(takes kind) func(*route.Call) error {
 }
 
 // run decides a request and sends what is left of it to the store.
-func (s *Service) run(call *route.Call, db *database.Database, r *request) error {
+func (s *Service) run(call *route.Call, db *database.Database, r *request) (err error) {
+	if db.Profile == database.Stardog {
+		if db, err = s.absorbDialect(call, db, r); err != nil {
+			return err
+		}
+	}
 	if r.kind == updates && db.Update == nil {
 		return notServed(db, "updates")
 	}
@@ -41,7 +46,7 @@ func (s *Service) run(call *route.Call, db *database.Database, r *request) error
 	result, err := s.decide(sc, r)
 	call.StoreTime += sc.waited
 	if err != nil {
-		if s.passesUnparsed(call.Subject, err) && call.R.Method == http.MethodPost {
+		if (r.byName || s.passesUnparsed(call.Subject, err)) && call.R.Method == http.MethodPost {
 			return s.sendUnparsed(call, sc, r)
 		}
 		call.Audit.GraphsRefused = refusedGraphs(err)
@@ -53,12 +58,15 @@ func (s *Service) run(call *route.Call, db *database.Database, r *request) error
 	}
 
 	name, _, _ := r.kind.names()
-	form, err := appendPassed([]store.Field{{Name: name, Value: result.Text}}, r.others, db.Profile)
+	form, err := s.appendOthers([]store.Field{{Name: name, Value: result.Text}}, sc, r.others, &result)
 	if err != nil {
 		return err
 	}
 	if r.kind == updates {
 		return s.sendUpdate(call, sc, &result, form)
+	}
+	if r.plan {
+		return s.sendForPlan(call, sc, form)
 	}
 	accept := formatsOf(result.Form).negotiate(call.R.Header["Accept"], r.others)
 	return s.relay(call, sc, &store.Request{Method: http.MethodPost, Endpoint: db.Query, Header: headers(call, accept), Form: form, Repeatable: true})
@@ -116,13 +124,16 @@ func (s *Service) sendUnparsed(call *route.Call, sc *scope, r *request) error {
 	for _, graph := range r.NamedGraphs {
 		form = append(form, store.Field{Name: namedGraphs, Value: graph})
 	}
-	form, err := appendPassed(form, r.others, sc.db.Profile)
+	form, err := s.appendOthers(form, sc, r.others, &rewrite.Result{})
 	if err != nil {
 		return err
 	}
 	call.Audit.Reason = call.Subject.Name() + " is a superuser, and the text passed unparsed"
 	if r.kind == updates {
 		return s.sendUpdate(call, sc, &rewrite.Result{Text: r.Text, WritesUnlisted: true}, form)
+	}
+	if r.plan {
+		return s.sendForPlan(call, sc, form)
 	}
 	defer sc.db.Graphs.Wrote(nil, true)
 	accept := call.R.Header["Accept"]

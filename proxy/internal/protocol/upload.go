@@ -37,6 +37,9 @@ func (s *Service) attachUpload(call *route.Call, sc *scope, request *store.Reque
 		// The check and the store must read the same characters.
 		return nil, wrongCharset(charset)
 	}
+	if err := checkUploadType(sc, mediaType); err != nil {
+		return nil, err
+	}
 	body, length, err := call.Body(call.Limits.Upload, call.Limits.Upload.Max)
 	if err == nil && turtleFamily(mediaType) {
 		body, length, err = decodeUpload(body, length, charset)
@@ -59,12 +62,17 @@ func (s *Service) attachUpload(call *route.Call, sc *scope, request *store.Reque
 		u.close()
 		return nil, s.refusal(err, sc.limits)
 	}
+	u.attachTo(request)
+	return u, nil
+}
+
+// attachTo makes the spooled file the request's body.
+func (u *upload) attachTo(request *store.Request) {
 	request.Length = u.size
 	request.Body = func(w io.Writer) error {
 		_, err := io.Copy(w, io.NewSectionReader(u.file, 0, u.size))
 		return err
 	}
-	return u, nil
 }
 
 func (u *upload) spool(write func(io.Writer) error) (err error) {

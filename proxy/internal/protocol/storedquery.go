@@ -1,0 +1,76 @@
+package protocol
+
+import (
+	"encoding/json"
+	"net/http"
+	"regexp"
+	"slices"
+
+	"sparqlgate/internal/database"
+	"sparqlgate/internal/store"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+)
+
+// storedName matches no SPARQL, which always has a space, a bracket or a variable.
+var storedName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,255}$`)
+
+// StoredQuery is a query that Stardog keeps under a name.
+type StoredQuery struct {
+	Name, Query, Database, Creator string
+	Shared, Reasoning              bool
+}
+
+// VisibleTo reports whether the caller may see the query. Stardog would show the gateway all of them.
+func (q StoredQuery) VisibleTo(caller policy.Subject) bool {
+	hasDatabase := q.Database == policy.Wildcard || caller.May(policy.Read, policy.TypeDB.Named(q.Database)) ||
+		caller.May(policy.Write, policy.TypeMetadata.Named(q.Database))
+	return hasDatabase && (q.Shared || q.Creator == caller.Name())
+}
+
+// NoStoredQuery returns the one answer for a stored query that is missing and for one that is hidden.
+func NoStoredQuery(name string) error {
+	return apierror.New(http.StatusNotFound, "QEQNF2", "Stored query not found: %.300s", name)
+}
+
+// StoredQueries returns every stored query of the server.
+func (p *Passage) StoredQueries() ([]StoredQuery, error) {
+	answer, err := p.Get("admin", "queries", "stored")
+	if err != nil {
+		return nil, err
+	}
+	var list struct{ Queries []StoredQuery }
+	if json.Unmarshal(answer.Body, &list) != nil || list.Queries == nil {
+		return nil, p.Unreadable("list of stored queries")
+	}
+	return list.Queries, nil
+}
+
+// resolveStored puts a stored query's text in the place of its name, so that it meets the same checks as any other.
+// A superuser's goes on by name, since its text may be in Stardog's own dialect.
+func (s *Service) resolveStored(call *route.Call, db *database.Database, r *request) error {
+	if r.byName = call.Subject.Superuser(); r.byName {
+		return nil
+	}
+	passage := s.Passage(call, db)
+	if err := passage.RequireEveryGraph(policy.Read); err != nil {
+		refusal := apierror.From(err)
+		refusal.Message = "The text is not SPARQL, so it is taken for the name of a stored query. " + refusal.Message
+		return refusal
+	}
+	queries, err := passage.StoredQueries()
+	if err != nil {
+		return err
+	}
+	i := slices.IndexFunc(queries, func(q StoredQuery) bool {
+		return q.Name == r.Text && (q.Database == db.Name || q.Database == policy.Wildcard) && q.VisibleTo(call.Subject)
+	})
+	if i < 0 {
+		return NoStoredQuery(r.Text)
+	}
+	if r.Text = queries[i].Query; queries[i].Reasoning && !r.others.has("reasoning") {
+		r.others = append(r.others, store.Field{Name: "reasoning", Value: "true"})
+	}
+	return nil
+}

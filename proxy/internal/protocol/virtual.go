@@ -1,0 +1,68 @@
+package protocol
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"sparqlgate/internal/database"
+	"sparqlgate/policy"
+	"sparqlgate/rewrite"
+)
+
+// IsVirtual reports whether Stardog could take the name for a virtual graph's.
+func IsVirtual(iri string) bool {
+	const scheme = "virtual:"
+	return len(iri) >= len(scheme) && strings.EqualFold(iri[:len(scheme)], scheme)
+}
+
+// guardVirtual takes from the view the virtual graphs on which the caller has no READ. Writes need no such guard,
+// since a virtual graph cannot be written.
+func (sc *scope) guardVirtual() {
+	if sc.db.Profile == database.Stardog && !sc.subject.May(policy.Read, policy.TypeVirtualGraph.Named(policy.Wildcard)) {
+		sc.view.Read = &virtualGuard{sc.view.Read, sc.subject}
+	}
+}
+
+// readsStored reports whether the caller may read every graph that the database stores.
+func (sc *scope) readsStored() bool {
+	if guard, ok := sc.view.Read.(*virtualGuard); ok {
+		return guard.Graphs.All()
+	}
+	return sc.view.Read.All()
+}
+
+// virtualGuard is a set of graphs less some virtual ones. It is never All, even around a set that is: a query can
+// compute a graph's name, so only a dataset keeps it from the others.
+type virtualGuard struct {
+	rewrite.Graphs
+	subject policy.Subject
+}
+
+func (*virtualGuard) All() bool { return false }
+
+func (g *virtualGuard) Contains(iri string) bool {
+	return g.Graphs.Contains(iri) && (!IsVirtual(iri) || g.subject.May(policy.Read, policy.TypeVirtualGraph.Named(iri)))
+}
+
+func (g *virtualGuard) Prefixes() iter.Seq[string] {
+	if g.Graphs.All() {
+		return slices.Values([]string{""})
+	}
+	return g.Graphs.Prefixes()
+}
+
+// checkVirtual adds the checks of the virtual graphs that a request names.
+func (e *Explanation) checkVirtual(sc *scope, graphs []string) {
+	if _, guarded := sc.view.Read.(*virtualGuard); !guarded {
+		return
+	}
+	if sc.readsStored() {
+		e.Notes = append(e.Notes, "Without READ on virtual-graph:*, the graphs are listed even for a caller who may read them all.")
+	}
+	for _, graph := range graphs {
+		if IsVirtual(graph) {
+			e.check(sc.subject.Decide(policy.Read, policy.TypeVirtualGraph.Named(graph)))
+		}
+	}
+}
