@@ -34,10 +34,11 @@ type survey struct {
 }
 
 // planDataset decides the dataset of an operation. nodes are those inside it, and with is the graph of its WITH clause.
-func (j *job) planDataset(operation *sparql.Node, nodes sparql.Nodes, with string) {
+// spellOut asks for the lists even if the caller reads everything.
+func (j *job) planDataset(operation *sparql.Node, nodes sparql.Nodes, with string, spellOut bool) {
 	from, fromNamed := j.askedDataset(nodes)
 	given := len(from)+len(fromNamed) > 0
-	if holdsAll(j.view.Read) && !j.usesSpecialNames(nodes) {
+	if holdsAll(j.view.Read) && (given || !spellOut) && !j.usesSpecialNames(nodes) {
 		j.dataset = dataset{open: true, given: given, sent: given, from: from, fromNamed: fromNamed}
 		return
 	}

@@ -12,6 +12,11 @@ const (
 
 // writeFenced writes a group with a fence before each fallible BIND, and one before its filters if those need it.
 func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
+	if group.Traits&sparql.Reaching != 0 {
+		// Virtuoso would take the variable from the outer group, where there is no fence.
+		j.fail(refuse(Unsupported, "a FILTER in an inner group computes with a variable that the group does not bind; "+
+			"move the FILTER to the group that binds it"))
+	}
 	binds := 0
 	for node := range nodes.Roots() {
 		if node.Kind == sparql.Bind && node.Traits&sparql.Fallible != 0 {

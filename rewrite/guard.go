@@ -16,10 +16,17 @@ const maxProbes = 100
 // guarded returns the variable that has the value of another only where that is a writable graph.
 func (j *job) guarded(variable string) string { return "?" + j.fresh() + "to_" + variable }
 
-func (j *job) writeGuardedWhere(m modify) {
+func (j *job) writeGuardedWhere(m *modify) {
+	if len(m.guarded) == 0 {
+		j.writeWhere(m)
+		return
+	}
 	j.write("{ ")
 	j.writeWhere(m)
-	for _, variable := range m.variables {
+	for _, variable := range m.guarded {
+		if j.err != nil {
+			return
+		}
 		j.write("\nBIND(IF(")
 		j.writeWritableTest("?" + variable)
 		j.write(", ?", variable, ", ?", j.fresh(), "unbound) AS ", j.guarded(variable), ")")
@@ -27,9 +34,12 @@ func (j *job) writeGuardedWhere(m modify) {
 	j.write(" }")
 }
 
-func (j *job) writeProbe(m modify, variable string) {
+func (j *job) writeProbe(m *modify, variable string) {
 	if len(j.result.Probes) >= maxProbes {
 		j.fail(refuse(Unsupported, "an update may have %d graph variables in its templates; split it into several requests", maxProbes))
+	}
+	if j.err != nil {
+		return
 	}
 	variable = "?" + variable
 	j.keep(0, j.parsed.Operations[0].Start)
@@ -37,10 +47,6 @@ func (j *job) writeProbe(m modify, variable string) {
 		j.write("BASE ", string(base), "\n")
 	}
 	j.write("SELECT ", variable)
-	if j.dataset.open && !j.dataset.sent && m.with != "" {
-		// A query cannot say WITH, and FROM alone would hide the named graphs.
-		j.fail(refuse(Unsupported, "WITH cannot be checked together with a graph variable in the template; use GRAPH or USING instead"))
-	}
 	j.writeDataset("FROM")
 	j.write(" WHERE { ")
 	j.writeWhere(m)

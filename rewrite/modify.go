@@ -1,7 +1,7 @@
 package rewrite
 
 import (
-	"slices"
+	"cmp"
 
 	"sparqlgate/rewrite/sparql"
 )
@@ -10,75 +10,87 @@ import (
 type modify struct {
 	*sparql.Node
 	nodes sparql.Nodes
-	// with is the graph of its WITH clause. It is empty if there is none, or if that is the unnamed graph.
+	// with is the graph of its WITH clause, if it has one.
 	with string
-	// variables stand for graphs in its templates.
-	variables []string
+	// guarded lists the variables that stand for graphs in its templates, unless the caller may write every graph.
+	guarded []string
+	// namesUnnamed is true if a template calls the unnamed graph by a special name.
+	namesUnnamed bool
+	// makesGraphs is true if it inserts into a variable that no GRAPH clause binds, which can name a new graph.
+	makesGraphs bool
+}
+
+// templates yields each template with its blocks.
+func (m *modify) templates(yield func(*sparql.Node, sparql.Nodes) bool) {
+	for node, blocks := range m.nodes.Roots() {
+		if node.Kind == sparql.Template && !yield(node, blocks) {
+			return
+		}
+	}
+}
+
+func (j *job) newModify(operation *sparql.Node, nodes sparql.Nodes) *modify {
+	m := &modify{Node: operation, nodes: nodes}
+	if with, _ := nodes.Find(sparql.With); with != nil {
+		m.with = j.graphName(with)
+	}
+	matched := map[string]bool{}
+	for i := range nodes {
+		if nodes[i].Kind == sparql.Graph {
+			matched[j.graphVariable(&nodes[i])] = true
+		}
+	}
+	for template, blocks := range m.templates {
+		for block := range blocks.Roots() {
+			if variable := j.graphVariable(block); variable != "" {
+				m.guarded = append(m.guarded, variable)
+				m.makesGraphs = m.makesGraphs || template.Traits&sparql.Inserts != 0 && !matched[variable]
+			}
+			m.namesUnnamed = m.namesUnnamed || j.namesUnnamed(block)
+		}
+	}
+	if m.guarded = sortedSet(m.guarded); holdsAll(j.view.Write) {
+		m.guarded = nil
+	}
+	return m
 }
 
 func (j *job) writeModify(operation *sparql.Node, nodes sparql.Nodes) {
-	m := modify{Node: operation, nodes: nodes}
-	withClause, _ := nodes.Find(sparql.With)
-	reads := ""
-	if withClause != nil {
-		if reads = j.graphName(withClause); reads != DefaultGraph {
-			m.with = reads
-		}
-	}
-	if clauses, _ := nodes.Find(sparql.Dataset); j.hasProtocolDataset() && (withClause != nil || clauses != nil && !clauses.Empty()) {
+	m := j.newModify(operation, nodes)
+	if clauses, _ := nodes.Find(sparql.Dataset); j.hasProtocolDataset() && (m.with != "" || clauses != nil && !clauses.Empty()) {
 		j.fail(refuse(BadArgument, "using-graph-uri and using-named-graph-uri cannot go with USING or WITH; leave one of them out"))
 	}
 	j.result.Reads = true
-	j.planDataset(operation, nodes, reads)
-	j.checkTemplates(&m)
+	// What WITH means to the pattern has to be spelled out for a probe, and where the clause cannot stay.
+	j.planDataset(operation, nodes, m.with, m.with != "" && (len(m.guarded) > 0 || m.namesUnnamed))
+	for _, blocks := range m.templates {
+		j.checkTemplate(blocks, cmp.Or(m.with, DefaultGraph))
+	}
+	for _, variable := range m.guarded {
+		j.result.Probes = append(j.result.Probes, j.aside(func() { j.writeProbe(m, variable) }))
+	}
+
 	if j.dataset.open && holdsAll(j.view.Write) && !j.hasProtocolDataset() {
 		j.keep(operation.Start, operation.End)
-		j.noteNewGraphs(m)
-		return
-	}
-
-	if !holdsAll(j.view.Write) {
-		for _, variable := range m.variables {
-			j.result.Probes = append(j.result.Probes, j.aside(func() { j.writeProbe(m, variable) }))
-		}
-	}
-	j.writeTemplates(m)
-	j.writeDataset("USING")
-	j.write(" WHERE ")
-	if len(m.variables) == 0 || holdsAll(j.view.Write) {
-		j.writeWhere(m)
 	} else {
+		j.writeTemplates(m)
+		j.writeDataset("USING")
+		j.write(" WHERE ")
 		j.writeGuardedWhere(m)
 	}
-	j.noteNewGraphs(m)
-}
-
-func (j *job) checkTemplates(m *modify) {
-	for template, blocks := range m.nodes.Roots() {
-		if template.Kind != sparql.Template {
-			continue
-		}
-		j.checkTemplate(blocks, m.with)
-		for block := range blocks.Roots() {
-			if variable := j.graphVariable(block); variable != "" {
-				m.variables = append(m.variables, variable)
-			}
-		}
+	if m.makesGraphs {
+		j.mayHaveNewGraphs, j.listed = true, nil
 	}
-	m.variables = sortedSet(m.variables)
 }
 
-func (j *job) writeTemplates(m modify) {
-	into := m.with
+func (j *job) writeTemplates(m *modify) {
+	into := cmp.Or(m.with, DefaultGraph)
 	if j.keepsWith(m) {
 		j.write("WITH <", m.with, "> ")
-		into = ""
+		into = DefaultGraph
 	}
 	separator := ""
-	for template, blocks := range m.nodes.Roots() {
-		if template.Kind != sparql.Template {
-			continue
-		}
+	for template, blocks := range m.templates {
 		if template.Traits&sparql.Inserts != 0 {
 			j.write(separator, "INSERT ")
 		} else {
@@ -89,43 +101,16 @@ func (j *job) writeTemplates(m modify) {
 	}
 }
 
-// keepsWith is false if the store could do something with the clause that we have not checked: Virtuoso reads the graph
-// in spite of USING. Then the templates name the graph instead.
-func (j *job) keepsWith(m modify) bool {
-	if m.with == "" || !j.dataset.sent && !j.dataset.open {
-		return false
-	}
-	namesUnnamed := slices.ContainsFunc(m.nodes, func(node sparql.Node) bool {
-		return node.Kind == sparql.Quads && !node.Name.Empty() && j.graphVariable(&node) == "" && j.graphName(&node) == DefaultGraph
-	})
-	return !namesUnnamed && j.MayRead(m.with, j.view)
+// keepsWith is false where the clause would change what we have checked: a store may read its graph in spite of USING,
+// and without USING the stores disagree about the named graphs. Then the templates name the graph instead.
+func (j *job) keepsWith(m *modify) bool {
+	return m.with != "" && m.with != DefaultGraph && !m.namesUnnamed && (j.dataset.sent || j.dataset.open) && j.MayRead(m.with, j.view)
 }
 
-func (j *job) writeWhere(m modify) {
+func (j *job) writeWhere(m *modify) {
 	kind := sparql.Group
 	if m.Kind == sparql.DeleteWhere {
 		kind = sparql.Template
 	}
-	pattern, nodes := m.nodes.Find(kind)
-	j.writeNode(pattern, nodes)
-}
-
-// noteNewGraphs finds an INSERT into a variable that no GRAPH clause binds, which can name a graph that does not exist yet.
-func (j *job) noteNewGraphs(m modify) {
-	existing := map[string]bool{}
-	for i := range m.nodes {
-		if m.nodes[i].Kind == sparql.Graph {
-			existing[j.graphVariable(&m.nodes[i])] = true
-		}
-	}
-	for template, blocks := range m.nodes.Roots() {
-		for block := range blocks.Roots() {
-			if template.Kind != sparql.Template || template.Traits&sparql.Inserts == 0 {
-				break
-			}
-			if variable := j.graphVariable(block); variable != "" && !existing[variable] {
-				j.mayHaveNewGraphs, j.listed = true, nil
-			}
-		}
-	}
+	j.writeNode(m.nodes.Find(kind))
 }

@@ -20,7 +20,7 @@ func (r *Rewriter) Query(request Request, view View) (Result, error) {
 	query, nodes := &operations[0], operations[1:]
 	j.result.Form = queryForms[query.Kind]
 	j.checkDoors()
-	j.planDataset(query, nodes, "")
+	j.planDataset(query, nodes, "", false)
 	j.keep(0, query.Start)
 	j.writeQuery(query, nodes)
 	return j.finish()

@@ -1,20 +1,19 @@
 package rewrite
 
 import (
-	"cmp"
 	"strings"
 
 	"sparqlgate/rewrite/sparql"
 )
 
-// checkTemplate checks the graphs that blocks name. Triples in no block go to with, or else to the unnamed graph.
-func (j *job) checkTemplate(blocks sparql.Nodes, with string) {
+// checkTemplate checks the graphs that blocks name. Triples in no block go into the given one.
+func (j *job) checkTemplate(blocks sparql.Nodes, into string) {
 	for block := range blocks.Roots() {
 		switch {
 		case j.err != nil:
 			return
 		case block.Name.Empty():
-			j.needWrite(cmp.Or(with, DefaultGraph))
+			j.needWrite(into)
 		case j.graphVariable(block) != "":
 			j.result.WritesUnlisted = true
 		default:
@@ -32,7 +31,12 @@ func (j *job) graphVariable(block *sparql.Node) string {
 	return string(term[1:])
 }
 
-// writeTemplate writes a template or a DATA block. If into is a graph, triples in no block are put into it.
+// namesUnnamed reports whether a node calls the unnamed graph by a special name.
+func (j *job) namesUnnamed(node *sparql.Node) bool {
+	return !node.Name.Empty() && j.graphName(node) == DefaultGraph
+}
+
+// writeTemplate writes a template or a DATA block. Triples in no block go into the given graph.
 func (j *job) writeTemplate(template *sparql.Node, blocks sparql.Nodes, into string) {
 	at, unfinished := template.Start, false
 	for block := range blocks.Roots() {
@@ -44,16 +48,16 @@ func (j *job) writeTemplate(template *sparql.Node, blocks sparql.Nodes, into str
 		}
 		variable := j.graphVariable(block)
 		switch {
-		case block.Name.Empty() && into != "":
+		case block.Name.Empty() && into != DefaultGraph:
 			j.write("GRAPH <", into, "> { ", body, " }")
 		case variable != "" && !holdsAll(j.view.Write):
 			j.write("GRAPH ", j.guarded(variable), " { ", body, " }")
-		case variable == "" && !block.Name.Empty() && j.graphName(block) == DefaultGraph:
+		case j.namesUnnamed(block):
 			j.writeBareTriples(body, unfinished)
 		default:
 			j.keep(block.Start, block.End)
 		}
-		unfinished = block.Name.Empty() && into == "" && !strings.HasSuffix(body, ".")
+		unfinished = block.Name.Empty() && into == DefaultGraph && !strings.HasSuffix(body, ".")
 	}
 	j.keep(at, template.End)
 }

@@ -53,16 +53,17 @@ func (j *job) needWrite(graph string) {
 	}
 	j.fail(j.MayWrite(graph, j.view))
 	j.result.Written = append(written, graph)
-	if _, known := slices.BinarySearch(j.listed, graph); !known && j.listed != nil && isOrdinary(graph) && holds(j.view.Read, graph) {
+	// The list of readable graphs may lack this one from now on.
+	if _, known := slices.BinarySearch(j.listed, graph); !known && holds(j.view.Read, graph) {
 		j.listed = nil
 	}
 }
 
 func (j *job) writeData(operation *sparql.Node, nodes sparql.Nodes) {
 	template, blocks := nodes.Find(sparql.Template)
-	j.checkTemplate(blocks, "")
+	j.checkTemplate(blocks, DefaultGraph)
 	j.keep(operation.Start, template.Start)
-	j.writeTemplate(template, blocks, "")
+	j.writeTemplate(template, blocks, DefaultGraph)
 }
 
 // writeManagement handles the operations on whole graphs.
@@ -73,7 +74,7 @@ func (j *job) writeManagement(operation *sparql.Node, nodes sparql.Nodes) {
 		switch {
 		case node.Kind == sparql.ManyGraphs:
 			if j.result.WritesUnlisted = true; !holdsAll(j.view.Write) {
-				j.fail(deny(0, "*", "ALL and NAMED need the right to write every graph, %s"))
+				j.fail(deny(0, "*", "ALL and NAMED need the right to write %s, every graph"))
 			}
 			continue
 		case node.Kind == sparql.Target:
@@ -85,7 +86,7 @@ func (j *job) writeManagement(operation *sparql.Node, nodes sparql.Nodes) {
 		default:
 			j.needSource(graph, operation.Kind == sparql.Move)
 		}
-		if graph == DefaultGraph && !node.Name.Empty() {
+		if j.namesUnnamed(node) {
 			j.keep(at, node.Start)
 			at = node.End
 			j.writeUnnamedTarget(operation)

@@ -68,15 +68,20 @@ var queryShapes = []shape{
 		`SELECT (SUM(IF(EXISTS { GRAPH ?h { :n1 :p "hidden" } }, 1, 0)) AS ?n) { GRAPH ?g { :n1 :k ?x } }`,
 	}},
 	{"expressions that fail on a hidden value", []string{
-		`SELECT ?o { :n1 ?p ?o FILTER(1 / IF(?o = "hidden", 0, 1)) }`,
-		`SELECT ?o { GRAPH ?g { :n1 ?p ?o } FILTER(1 / IF(?p = :hidden, 0, 1)) }`,
-		`SELECT ?o { :n1 ?p ?o BIND(1 / IF(?o = "hidden", 0, 1) AS ?e) FILTER(?e = 1) }`,
-		`SELECT ?o { :n1 ?p ?o } GROUP BY ?o HAVING(1 / IF(?o = "hidden", 0, 1))`,
-		`SELECT ?o { :n1 ?p ?o { FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
-		`SELECT ?o { :n1 ?p ?o { :n1 :k ?y FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
-		`SELECT ?o { :n1 ?p ?o OPTIONAL { :n1 :k ?y FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
-		`SELECT ?o { :n1 ?p ?o MINUS { :n1 :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } }`,
-		`SELECT ?o { :n1 ?p ?o { SELECT ?o (1 / IF(?o = "hidden", 0, 1) AS ?e) { :n1 ?q ?o } } FILTER(?e = 1) }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o FILTER(1 / IF(?o = "hidden", 0, 1)) }`,
+		`SELECT ?o FROM NAMED :a { GRAPH ?g { :n1 ?p ?o } FILTER(1 / IF(?p = :hidden, 0, 1)) }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o BIND(1 / IF(?o = "hidden", 0, 1) AS ?e) FILTER(?e = 1) }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o } GROUP BY ?o HAVING(1 / IF(?o = "hidden", 0, 1))`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { :n1 :k ?y FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o OPTIONAL { :n1 :k ?y FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o OPTIONAL { FILTER(1 / IF(?o = "hidden", 0, 1)) } }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { :n1 :k ?y FILTER EXISTS { :n1 :k ?z FILTER(1 / IF(?o = "hidden", 0, 1)) } } }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { :n1 :k ?y FILTER EXISTS { FILTER(1 / IF(?o = "hidden", 0, 1)) } } }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o OPTIONAL { :n1 :k ?y FILTER(1 / IF(?o = "hidden", 0, 1)) } FILTER(BOUND(?y)) }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o FILTER(?o != "hidden" || CONTAINS(?p, "x")) }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o MINUS { :n1 :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } }`,
+		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { SELECT ?o (1 / IF(?o = "hidden", 0, 1) AS ?e) { :n1 ?q ?o } } FILTER(?e = 1) }`,
 	}},
 	{"DESCRIBE", []string{
 		`DESCRIBE :n1`,
@@ -107,5 +112,5 @@ var updateShapes = []shape{
 // magicQueries give rows or an error only on a store that runs code for their predicate.
 var magicQueries = []string{
 	`SELECT ?word { GRAPH :a { ?word <http://jena.apache.org/ARQ/property#strSplit> ("a b" " ") } }`,
-	`SELECT ?o { GRAPH :a { :n1 :p ?o . ?o <bif:contains> "visible" } }`,
+	`SELECT ?o { GRAPH :a { :n1 :p ?o . ?o <bif:contains> "(" } }`,
 }

@@ -97,8 +97,8 @@ func (p *parser) operand() valueType {
 func (p *parser) expressionVariable() {
 	if p.expression.selecting {
 		p.mention(used)
-	} else {
-		p.variable()
+	} else if name, _ := p.variable(); p.expression.testing {
+		p.tested = append(p.tested, name)
 	}
 }
 
@@ -206,7 +206,7 @@ func (p *parser) exists() {
 		p.traits |= HasOuterExists
 	}
 	p.inExists++
-	p.hiddenGroup()
+	p.correlate(p.hiddenGroup())
 	p.inExists--
 }
 

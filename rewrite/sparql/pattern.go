@@ -1,5 +1,7 @@
 package sparql
 
+import "slices"
+
 // group reads a pattern in braces, and returns the index of its node.
 func (p *parser) group() int {
 	outerPlace, outerRules := p.place, p.expression
@@ -30,10 +32,15 @@ func (p *parser) anchoredGroup() bool {
 }
 
 // hiddenGroup reads a pattern whose variables do not come into scope.
-func (p *parser) hiddenGroup() {
+func (p *parser) hiddenGroup() int {
 	floor := len(p.bound)
-	p.group()
-	p.unbind(floor)
+	defer p.unbind(floor)
+	return p.group()
+}
+
+// correlate marks a group whose filters are meant to see the variables around it.
+func (p *parser) correlate(group int) {
+	p.nodes[group].Traits = p.nodes[group].Traits&^Reaching | Correlated
 }
 
 // groupState is what the elements of a group have shown so far.
@@ -52,7 +59,7 @@ func (g *groupState) matched(anchored bool) {
 }
 
 func (p *parser) groupElements() (traits Traits) {
-	g := groupState{floor: len(p.bound)}
+	g, tested := groupState{floor: len(p.bound)}, len(p.tested)
 	p.newBlock()
 	for mayStartTriples := true; p.tok.kind != '}'; {
 		switch {
@@ -77,18 +84,25 @@ func (p *parser) groupElements() (traits Traits) {
 	if g.fallibleFilter && g.holdsData {
 		traits |= Fallible
 	}
+	if slices.ContainsFunc(p.tested[tested:], func(name string) bool { return !p.inScope(name, g.floor) }) {
+		traits |= Reaching
+	}
+	p.tested = p.tested[:tested]
 	return traits
 }
 
 func (p *parser) filter(g *groupState) {
-	index, block, fallibles := p.open(Filter), p.block, p.fallibles
+	index, block, fallibles, tested := p.open(Filter), p.block, p.fallibles, len(p.tested)
 	p.take()
+	p.expression.testing = true
 	p.constraint()
+	p.expression.testing, p.block = false, block
 	if node := p.close(index); p.fallibles > fallibles {
 		node.Traits, g.fallibleFilter = Fallible, true
 		p.traits |= Fallible
+	} else {
+		p.tested = p.tested[:tested]
 	}
-	p.block = block
 }
 
 func (p *parser) bindElement(g *groupState) {
@@ -120,8 +134,7 @@ func (p *parser) element(g *groupState) {
 	case p.isWord("SERVICE"):
 		p.elsewhere(Service)
 	case p.acceptWord("OPTIONAL"):
-		optional := p.group()
-		p.nodes[optional].Traits |= Correlated
+		p.correlate(p.group())
 		g.tooLate, g.holdsData = true, true
 	case p.acceptWord("MINUS"):
 		p.hiddenGroup()
@@ -164,43 +177,4 @@ func (p *parser) variableOrIRI(binds bool) Span {
 		p.bind(p.tok.text[1:])
 	}
 	return p.takeAs(p.tok.text)
-}
-
-// dataBlock reads what follows VALUES.
-func (p *parser) dataBlock() {
-	if p.tok.kind == variable {
-		p.bindVariable()
-		p.expect('{', "{")
-		for !p.accept('}') {
-			p.dataValue()
-		}
-		return
-	}
-	floor := len(p.bound)
-	p.expect('(', "a variable or (")
-	for !p.accept(')') {
-		if p.tok.kind == variable && p.inScope(p.tok.text[1:], floor) {
-			p.fail("VALUES lists %.40s twice", p.tok.text)
-		}
-		p.bindVariable()
-	}
-	width := len(p.bound) - floor
-	p.expect('{', "{")
-	for !p.accept('}') {
-		p.expect('(', "( or }")
-		count := 0
-		for ; p.tok.kind != ')'; count++ {
-			p.dataValue()
-		}
-		if count != width {
-			p.fail("this row has %d values for %d variables", count, width)
-		}
-		p.take()
-	}
-}
-
-func (p *parser) dataValue() {
-	if !p.acceptWord("UNDEF") {
-		p.value(false)
-	}
 }

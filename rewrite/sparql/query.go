@@ -127,5 +127,7 @@ func (p *parser) datasetClauses(keyword string) {
 
 func (p *parser) whereClause() int {
 	p.acceptWord("WHERE")
-	return p.group()
+	where := p.group()
+	p.nodes[where].Traits &^= Reaching
+	return where
 }

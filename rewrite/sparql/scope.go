@@ -9,6 +9,9 @@ type scopes struct {
 	// selected is a stack of the variables that the open SELECT lists mention.
 	selected []mention
 
+	// tested is a stack of the variables that the fallible filters of the open groups mention.
+	tested []string
+
 	// owners gives the block in which each blank node label was first used.
 	owners        map[label]int
 	block, blocks int
@@ -45,6 +48,8 @@ type expressionRules struct {
 	mayAggregate, aggregated bool
 	// selecting is true where a variable has to be a group key if the query groups.
 	selecting bool
+	// testing is true in a FILTER.
+	testing bool
 	// outermost is true in the clauses of the query itself, outside its WHERE.
 	outermost bool
 }
@@ -56,7 +61,8 @@ func (s *scopes) emptied() scopes {
 	clear(s.owners)
 	clear(s.bound[:cap(s.bound)])
 	clear(s.selected[:cap(s.selected)])
-	return scopes{bound: s.bound[:0], highest: s.highest, selected: s.selected[:0], owners: s.owners}
+	clear(s.tested[:cap(s.tested)])
+	return scopes{tested: s.tested[:0], bound: s.bound[:0], highest: s.highest, selected: s.selected[:0], owners: s.owners}
 }
 
 func (s *scopes) bind(name string) {

@@ -96,6 +96,7 @@ const (
 	// solutions go into one, and a Graph or operation that holds one.
 	Fallible
 	Unfenceable // the query has Fallible modifiers, and no Group that they follow
+	Reaching    // a Fallible filter of the Group names a variable that only an outer group can bind, and should not see it
 	Correlated  // the filters of the Group also see variables from outside it
 	Inserts     // the Template adds triples
 )

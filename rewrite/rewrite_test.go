@@ -1,0 +1,182 @@
+package rewrite_test
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"sparqlgate/internal/testbed"
+	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/sparql"
+)
+
+func TestBadOptionsAreNamed(t *testing.T) {
+	for want, options := range map[string]rewrite.Options{
+		"choose one of generic, jena": {Profile: "fuseki"},
+		"separate or union":           {DefaultGraph: "both"},
+		"not an absolute IRI":         {Prefixes: map[string]string{"x": "x:> FROM <x:s"}},
+		"without angle brackets":      {AllowServices: []string{"<http://x/>"}},
+	} {
+		if _, err := rewrite.New(options); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestRefusalsAreClassified(t *testing.T) {
+	rewriter := newRewriter(t, rewrite.Options{MaxGrowth: 4 << 10})
+	many := rewrite.View{Read: testbed.Grants(numbered(500)...)}
+	for text, want := range map[string]rewrite.Kind{
+		"":                 rewrite.Malformed,
+		"SELECT":           rewrite.Malformed,
+		"CLEAR ALL":        rewrite.WrongForm,
+		"ASK { ?s ?p ?o }": rewrite.TooLarge,
+		"ASK " + strings.Repeat("{", 201) + strings.Repeat("}", 201): rewrite.TooDeep,
+	} {
+		if _, err := rewriter.Query(rewrite.Request{Text: text}, many); testbed.KindOf(err) != want {
+			t.Errorf("%.20q: got %v, want kind %d", text, err, want)
+		}
+	}
+	if _, err := rewriter.Update(rewrite.Request{Text: "ASK { }"}, many); testbed.KindOf(err) != rewrite.WrongForm {
+		t.Errorf("a query as an update: %v", err)
+	}
+}
+
+func TestTheStoresListIsFetchedOnlyWhenNeeded(t *testing.T) {
+	outage := errors.New("outage")
+	view := rewrite.View{Read: testbed.Grants("x:team/*"), Stored: func() ([]string, error) { return nil, outage }}
+	for text, want := range map[string]error{
+		"ASK { GRAPH <x:team/a> { ?s ?p ?o } }":               nil,
+		"ASK FROM NAMED <x:team/a> { GRAPH ?g { ?s ?p ?o } }": nil,
+		"ASK { GRAPH ?g { ?s ?p ?o } }":                       outage,
+		"ASK { ?s ?p ?o }":                                    outage,
+	} {
+		if _, err := newRewriter(t, rewrite.Options{}).Query(rewrite.Request{Text: text}, view); !errors.Is(err, want) {
+			t.Errorf("%s: got %v, want %v", text, err, want)
+		}
+	}
+}
+
+func TestRightsOnWholeGraphs(t *testing.T) {
+	grants := testbed.Grants("x:a", "x:team/*", "urn:*", rewrite.DefaultGraph)
+	view := rewrite.View{Read: grants, Write: grants}
+	separate, union := newRewriter(t, rewrite.Options{DefaultGraph: "separate"}), newRewriter(t, rewrite.Options{})
+	for graph, want := range map[string]bool{
+		"x:a": true, "x:team/new": true, rewrite.DefaultGraph: true,
+		"x:s": false, "x:team/../s": false, "x:team/a b": false, "urn:x-arq:UnionGraph": false, "": false,
+	} {
+		if separate.MayRead(graph, view) != want || (separate.MayWrite(graph, view) == nil) != want {
+			t.Errorf("%q: want %v", graph, want)
+		}
+	}
+	if union.MayRead(rewrite.DefaultGraph, view) || union.MayWrite(rewrite.DefaultGraph, view) == nil {
+		t.Error("a union's default graph is open")
+	}
+}
+
+// FuzzRewrite checks that whatever is forwarded parses, and names no hidden graph where a store would act on it.
+func FuzzRewrite(f *testing.F) {
+	for _, path := range goldenFiles(f) {
+		for i, c := range readGolden(f, path) {
+			f.Add(c.text, uint8(i))
+		}
+	}
+	profiles := rewrite.Profiles()
+	f.Fuzz(func(t *testing.T, text string, profile uint8) {
+		settings := map[string]string{"profile": profiles[int(profile)%len(profiles)], "read": " unnamed :a :team/*", "write": " :w :team/*"}
+		result, err := goldenCase{text: text, settings: settings}.rewrite(t)
+		if err != nil {
+			if testbed.KindOf(err) == 0 {
+				t.Fatalf("unclassified: %v", err)
+			}
+			return
+		}
+		readable := testbed.Grants("http://x/a", "http://x/team/*", "urn:sparqlgate:empty", "urn:x-arq:*", "http://rdf4j.org/*", rewrite.DefaultGraph)
+		writable := testbed.Grants("http://x/w", "http://x/team/*")
+		for _, request := range wantWellFormed(t, result) {
+			for _, node := range request.Operations {
+				iri, constant := request.Term(&node).IRI()
+				allowed := true
+				switch node.Kind {
+				case sparql.From, sparql.FromNamed, sparql.Graph, sparql.Source, sparql.With:
+					allowed = !constant || readable.Contains(iri)
+				case sparql.Quads, sparql.Target:
+					allowed = writable.Contains(iri) || strings.HasPrefix(string(request.Term(&node)), "?sg") ||
+						node.Kind == sparql.Quads && node.Name.Empty() && strings.Contains(result.Text, "WITH <")
+				case sparql.Service, sparql.Load, sparql.ManyGraphs, sparql.DeleteWhere:
+					allowed = false
+				default:
+				}
+				if !allowed {
+					t.Fatalf("%q reaches the store:\n%s", request.Text[node.Start:node.End], request.Text)
+				}
+			}
+		}
+	})
+}
+
+func numbered(count int) (graphs []string) {
+	for i := range count {
+		graphs = append(graphs, fmt.Sprint("http://example.com/graphs/", i))
+	}
+	return graphs
+}
+
+const typicalQuery = `PREFIX foaf: <http://xmlns.com/foaf/0.1/>
+PREFIX org: <http://www.w3.org/ns/org#>
+SELECT ?person ?name ?mail ?unit WHERE {
+  ?person a foaf:Person ; foaf:name ?name .
+  OPTIONAL { ?person foaf:mbox ?mail }
+  GRAPH ?g { ?person org:memberOf ?unit . ?unit org:identifier "research-0042" }
+  FILTER(LANG(?name) = "en" && ?unit != <http://example.com/units/closed>)
+}
+ORDER BY ?name LIMIT 100`
+
+func rewriting(t testing.TB, text string, grants int) func() {
+	rewriter, view := newRewriter(t, rewrite.Options{}), rewrite.View{Read: testbed.Grants(numbered(grants)...)}
+	return func() {
+		if _, err := rewriter.Query(rewrite.Request{Text: text}, view); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestATypicalQueryTakesFewAllocations(t *testing.T) {
+	if count := testing.AllocsPerRun(200, rewriting(t, typicalQuery, 10)); count > 20 {
+		t.Errorf("%v allocations", count)
+	}
+}
+
+func BenchmarkQuery(b *testing.B) {
+	const oneGraph = `SELECT * { GRAPH <http://example.com/graphs/7> { ?s ?p ?o } }`
+	for name, run := range map[string]func(){
+		"typical":                rewriting(b, typicalQuery, 10),
+		"one-graph/10-grants":    rewriting(b, oneGraph, 10),
+		"one-graph/10000-grants": rewriting(b, oneGraph, 10_000),
+	} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				run()
+			}
+		})
+	}
+}
+
+func BenchmarkInsertData(b *testing.B) {
+	const triple = "<http://example.com/s> <http://example.com/p> \"a value of some length\"@en .\n"
+	for _, megabytes := range []int{5, 50} {
+		b.Run(fmt.Sprint(megabytes, "MB"), func(b *testing.B) {
+			text := "INSERT DATA { GRAPH <x:w> {\n" + strings.Repeat(triple, megabytes<<20/len(triple)) + "} }"
+			rewriter := newRewriter(b, rewrite.Options{})
+			b.SetBytes(int64(len(text)))
+			b.ReportAllocs()
+			for b.Loop() {
+				if _, err := rewriter.Update(rewrite.Request{Text: text}, writer); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
