@@ -5,6 +5,7 @@ set -euo pipefail
 (($# >= 2)) || { echo "usage: dist.sh VERSION OS/ARCH..." >&2; exit 2; }
 version=$1
 shift
+shopt -s nullglob
 umask 022
 dist=$PWD/dist
 work=$(mktemp -d)

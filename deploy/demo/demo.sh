@@ -8,6 +8,7 @@ gateway=$1 testbed=$here/../../internal/testbed
 dir=$(mktemp -d "${TMPDIR:-/tmp}/demo.XXXX")
 pids=()
 
+# shellcheck disable=SC2317 # the trap calls it
 clean_up() {
   trap '' INT TERM HUP
   kill "${pids[@]}" 2>/dev/null || true
