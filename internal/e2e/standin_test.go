@@ -56,7 +56,7 @@ func answerAsStardog() http.HandlerFunc {
 			body = `{"results":{"bindings":[{"g":{"type":"uri","value":"http://x/a"}},{"g":{"type":"uri","value":"virtual://hidden"}}]}}`
 		}
 		w.Header().Set("Content-Type", mediaType)
-		io.WriteString(w, body)
+		_, _ = io.WriteString(w, body)
 	}
 }
 
@@ -110,13 +110,13 @@ const partsBoundary = "the-clients-boundary"
 func parts(pairs ...string) string {
 	var body bytes.Buffer
 	writer := multipart.NewWriter(&body)
-	writer.SetBoundary(partsBoundary)
+	_ = writer.SetBoundary(partsBoundary)
 	for pair := range slices.Chunk(pairs, 2) {
 		if strings.Contains(pair[0], ".") {
 			file, _ := writer.CreateFormFile(pair[0], pair[0])
-			io.WriteString(file, pair[1])
+			_, _ = io.WriteString(file, pair[1])
 		} else {
-			writer.WriteField(pair[0], pair[1])
+			_ = writer.WriteField(pair[0], pair[1])
 		}
 	}
 	writer.Close()

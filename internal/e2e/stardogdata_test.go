@@ -13,6 +13,8 @@ import (
 
 func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 	g := startWhole(t, wholePolicy, teamSettings+"limits.user.transactions = 2")
+	standIn := answerAsStardog()
+	g.store.Answer(standIn)
 	some, tx := g.user("some"), g.begin(t, "some")
 	for _, path := range []string{"/db/" + tx + "/query", "/db/query?txid=" + tx, "/db?txid=" + tx, "/db/query/reasoning?txid=" + tx} {
 		send(t, g.user("all"), "POST "+path, askForm).Want(t, 403, "SEIPT2")
@@ -39,6 +41,20 @@ func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 	send(t, some, "POST /db/"+tx+"/query?txid="+foreignTransaction, askForm).Want(t, 400)
 	g.wantNoChangeSent(t)
 
+	// Asking for an id gives no right to it while the gateway still waits for the server.
+	meanwhile := make(chan int, 1)
+	g.store.Answer(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/db/transaction" {
+			reply, _ := g.user("all").Try("POST", "/db/transaction/commit/"+foreignTransaction, "")
+			meanwhile <- reply.Status
+		}
+		standIn(w, r)
+	})
+	send(t, g.user("all"), "POST /db/transaction/begin/"+foreignTransaction, "").Want(t, 409)
+	if status := <-meanwhile; status != 404 {
+		t.Errorf("a commit meanwhile got %d", status)
+	}
+
 	second := g.begin(t, "some")
 	send(t, some, "POST /db/transaction/begin", "").Want(t, 429, "limits.user.transactions")
 	g.wantNothingSent(t)
@@ -48,7 +64,7 @@ func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 
 	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, `{"message":"HIDDEN VALUE"}`, 400) })
 	wantNone(t, send(t, some, "POST /db/transaction/commit/"+tx, "").Want(t, 400).Body, "HIDDEN")
-	g.store.Answer(answerAsStardog())
+	g.store.Answer(standIn)
 
 	g.WriteFile(t, "sparqlgate.properties", testbed.ReadFile(t, g.Home+"/sparqlgate.properties")+"\nlimits.user.transactions = 3\n")
 	g.Signal(syscall.SIGHUP)
@@ -217,6 +233,9 @@ func TestStoredQueriesAreScopedByTheGateway(t *testing.T) {
 	g.user("root").Query(t, "db", "hidden").Want(t, 200)
 	wantAll(t, g.sent(t).SPARQL(), "hidden")
 
+	g.user("root").Get(t, "/db/query?query=mine&results=json").Want(t, 200)
+	wantAll(t, g.last(t).SPARQL(), "<http://x/mine>")
+
 	g.user("some").Query(t, "db", "q").Want(t, 403, "stored query")
 	all.Query(t, "db", "hidden").Want(t, 404)
 	all.Query(t, "db", "away").Want(t, 403, "SERVICE")
@@ -239,7 +258,7 @@ func TestStardogsAnswersAreMadeSafe(t *testing.T) {
 		g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Type", mediaType)
 			w.WriteHeader(status)
-			io.WriteString(w, body)
+			_, _ = io.WriteString(w, body)
 		})
 	}
 	some := g.user("some")

@@ -1,19 +1,13 @@
 package limit
 
 import (
-	"errors"
+	"crypto/rand"
 	"sync"
 	"time"
 )
 
 // maxTransactions bounds the open transactions of all users together.
 const maxTransactions = 1 << 16
-
-// The refusals of Transactions.Claim.
-var (
-	ErrClaimed = errors.New("the transaction has an owner")
-	ErrNoRoom  = errors.New("too many transactions are open")
-)
 
 // Transaction names a transaction at a store.
 type Transaction struct{ Database, ID string }
@@ -29,8 +23,8 @@ type lease struct {
 	ends  time.Time
 }
 
-// Claim makes user the owner of tx, until it has gone unused for limits.TransactionTime.
-func (t *Transactions) Claim(tx Transaction, user string, limits *Limits) error {
+// Reserve takes room for a transaction that user is about to begin, unless too many are open. Release must follow.
+func (t *Transactions) Reserve(user string, limits *Limits) (room Transaction, ok bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	now, owned := time.Now(), 0
@@ -41,28 +35,26 @@ func (t *Transactions) Claim(tx Transaction, user string, limits *Limits) error 
 			owned++
 		}
 	}
-	if _, taken := t.open[tx]; taken {
-		return ErrClaimed
-	}
 	if owned >= limits.UserTransactions.Max || len(t.open) >= maxTransactions {
-		return ErrNoRoom
+		return room, false
 	}
 	if t.open == nil {
 		t.open = map[Transaction]lease{}
 	}
-	t.open[tx] = lease{user, now.Add(limits.TransactionTime.Max)}
-	return nil
+	room.ID = rand.Text()
+	t.open[room] = lease{user, now.Add(limits.TransactionTime.Max)}
+	return room, true
 }
 
-// Rename moves a claim to the name that the store gave the transaction. It reports false if that name has an owner.
-func (t *Transactions) Rename(from, to Transaction) bool {
+// Assign gives tx to whoever reserved the room, until it has gone unused for too long. It reports false if tx has an owner.
+func (t *Transactions) Assign(room, tx Transaction) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if lease, taken := t.open[to]; taken && time.Now().Before(lease.ends) {
+	if lease, taken := t.open[tx]; taken && time.Now().Before(lease.ends) {
 		return false
 	}
-	t.open[to] = t.open[from]
-	delete(t.open, from)
+	t.open[tx] = t.open[room]
+	delete(t.open, room)
 	return true
 }
 
@@ -76,7 +68,7 @@ func (t *Transactions) Owner(tx Transaction) string {
 	return ""
 }
 
-// Renew notes a use of tx, unless its claim has already ended.
+// Renew notes a use of tx, unless it has already lost its owner.
 func (t *Transactions) Renew(tx Transaction, limits *Limits) {
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -1,7 +1,6 @@
 package limit
 
 import (
-	"errors"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -11,21 +10,20 @@ func TestTransactionsAreBoundedAndExpire(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var open Transactions
 		limits := &Limits{UserTransactions: Limit[int]{Max: 2}, TransactionTime: Limit[time.Duration]{Max: time.Hour}}
-		a, b, c, d := Transaction{"db", "a"}, Transaction{"db", "b"}, Transaction{"db", "c"}, Transaction{"db", "d"}
-		claim := func(tx Transaction, user string, want error) {
+		a, b, c := Transaction{"db", "a"}, Transaction{"db", "b"}, Transaction{"db", "c"}
+		begin := func(tx Transaction, user string, want bool) {
 			t.Helper()
-			if err := open.Claim(tx, user, limits); !errors.Is(err, want) {
-				t.Fatalf("%s claims %v: got %v, want %v", user, tx, err, want)
+			room, ok := open.Reserve(user, limits)
+			defer open.Release(room)
+			if got := ok && open.Assign(room, tx); got != want || got && open.Owner(tx) != user {
+				t.Fatalf("%s begins %v: got %t, and the owner is %q", user, tx, got, open.Owner(tx))
 			}
 		}
-		claim(a, "ann", nil)
-		claim(a, "bob", ErrClaimed)
-		claim(b, "ann", nil)
-		claim(c, "ann", ErrNoRoom)
-		claim(c, "bob", nil)
-		if open.Rename(c, a) || !open.Rename(c, d) || open.Owner(c) != "" || open.Owner(d) != "bob" {
-			t.Error("a claim must move to a free name, and to no other")
-		}
+		begin(a, "ann", true)
+		begin(a, "bob", false)
+		begin(b, "ann", true)
+		begin(c, "ann", false)
+		begin(c, "bob", true)
 
 		time.Sleep(40 * time.Minute)
 		open.Renew(a, limits)
@@ -34,9 +32,9 @@ func TestTransactionsAreBoundedAndExpire(t *testing.T) {
 		if used, idle := open.Owner(a), open.Owner(b); used != "ann" || idle != "" {
 			t.Errorf("the used transaction is %q's and the idle one %q's", used, idle)
 		}
-		claim(c, "ann", nil)
+		begin(c, "ann", true)
 		if len(open.open) != 2 {
-			t.Errorf("%d claims are kept, want 2", len(open.open))
+			t.Errorf("%d owners are kept, want 2", len(open.open))
 		}
 	})
 }

@@ -79,8 +79,8 @@ func (s *Service) appendOthers(form []store.Field, sc *scope, given params, resu
 	for _, field := range given {
 		var err error
 		switch name := field.Name; {
-		case name == "format", name == "output":
-			continue // they have become the Accept header
+		case name == "format", name == "output", name == "results":
+			continue // the Accept header says the same
 		case sc.subject.Superuser(), slices.Contains(harmlessParameters, name):
 		case strings.HasPrefix(name, "$"):
 			field.Value, err = s.checkBinding(sc, result, name[1:], field.Value)

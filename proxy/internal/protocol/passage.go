@@ -89,8 +89,13 @@ func (p *Passage) Values(name string) (values []string) {
 
 // Set gives a parameter one value.
 func (p *Passage) Set(name, value string) {
-	others := slices.DeleteFunc(p.Request.Params, func(field store.Field) bool { return field.Name == name })
-	p.Request.Params = append(others, store.Field{Name: name, Value: value})
+	p.Request.Params = params(p.Request.Params).with(name, value)
+}
+
+// with returns the parameters with value as the only one of that name.
+func (p params) with(name, value string) params {
+	p = slices.DeleteFunc(p, func(field store.Field) bool { return field.Name == name })
+	return append(p, store.Field{Name: name, Value: value})
 }
 
 // MediaType returns the type of the client's body, in lower case and without parameters.

@@ -19,10 +19,7 @@ import (
 func (s *Service) StardogRoutes() []route.Route {
 	read := route.Permission(policy.Read, policy.TypeDB, "{db}")
 	write := route.Permission(policy.Write, policy.TypeDB, "{db}")
-	reasoning := func(r *request) {
-		r.others = slices.DeleteFunc(r.others, func(field store.Field) bool { return field.Name == "reasoning" })
-		r.others = append(r.others, store.Field{Name: "reasoning", Value: "true"})
-	}
+	reasoning := func(r *request) { r.others = r.others.with("reasoning", "true") }
 	return []route.Route{
 		{Method: "GET POST", Path: "/{db}/query/reasoning", Need: read, Treatment: route.Rewritten, Handle: s.variant(queries, reasoning), ReadsByPOST: true,
 			Summary: "Runs a query with reasoning"},

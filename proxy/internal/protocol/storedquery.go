@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"sparqlgate/internal/database"
-	"sparqlgate/internal/store"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
@@ -26,7 +25,7 @@ type StoredQuery struct {
 func (q StoredQuery) VisibleTo(caller policy.Subject) bool {
 	hasDatabase := q.Database == policy.Wildcard || caller.May(policy.Read, policy.TypeDB.Named(q.Database)) ||
 		caller.May(policy.Write, policy.TypeMetadata.Named(q.Database))
-	return hasDatabase && (q.Shared || q.Creator == caller.Name())
+	return hasDatabase && (q.Shared || q.Creator == caller.Name() || caller.Superuser())
 }
 
 // NoStoredQuery returns the one answer for a stored query that is missing and for one that is hidden.
@@ -48,9 +47,9 @@ func (p *Passage) StoredQueries() ([]StoredQuery, error) {
 }
 
 // resolveStored puts a stored query's text in the place of its name, so that it meets the same checks as any other.
-// A superuser's goes on by name, since its text may be in Stardog's own dialect.
+// A superuser's POST goes on by name, since its text may be in Stardog's own dialect.
 func (s *Service) resolveStored(call *route.Call, db *database.Database, r *request) error {
-	if r.byName = call.Subject.Superuser(); r.byName {
+	if r.byName = call.Subject.Superuser() && call.R.Method == http.MethodPost; r.byName {
 		return nil
 	}
 	passage := s.Passage(call, db)
@@ -70,7 +69,7 @@ func (s *Service) resolveStored(call *route.Call, db *database.Database, r *requ
 		return NoStoredQuery(r.Text)
 	}
 	if r.Text = queries[i].Query; queries[i].Reasoning && !r.others.has("reasoning") {
-		r.others = append(r.others, store.Field{Name: "reasoning", Value: "true"})
+		r.others = r.others.with("reasoning", "true")
 	}
 	return nil
 }

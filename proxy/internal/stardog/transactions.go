@@ -2,7 +2,7 @@ package stardog
 
 import (
 	"bytes"
-	"crypto/rand"
+	"cmp"
 	"errors"
 	"net/http"
 	"strings"
@@ -26,7 +26,7 @@ func transactionRows() []row {
 	return []row{
 		{method: "POST", path: "/{db}/transaction/begin", need: either, parameters: reasoning, finish: begin,
 			summary: "Begins a transaction, which belongs to the caller"},
-		{method: "POST", path: "/{db}/transaction/begin/{tx}", need: either, parameters: reasoning, finish: beginNamed,
+		{method: "POST", path: "/{db}/transaction/begin/{tx}", need: either, parameters: reasoning, finish: begin,
 			summary: "Begins a transaction under a UUID that is not in use"},
 		{method: "POST", path: "/{db}/transaction/commit/{tx}", need: protocol.InTransaction(either), finish: commit,
 			summary: "Commits a transaction"},
@@ -45,63 +45,49 @@ func ownsTransaction(e *errand, id string) bool {
 	return e.call.Usage.Transactions.Owner(e.transaction(id)) == e.call.Subject.Name()
 }
 
-func (e *errand) claim(tx limit.Transaction) error {
-	call := e.call
-	err := call.Usage.Transactions.Claim(tx, call.Subject.Name(), call.Limits)
-	switch {
-	case errors.Is(err, limit.ErrNoRoom):
-		return call.Busy("Too many transactions are open for "+call.Subject.Name(), call.Limits.UserTransactions.String())
-	case err != nil:
-		return errInUse
-	}
-	return nil
-}
-
 var errInUse = apierror.New(http.StatusConflict, apierror.InUse, "A transaction with this id is open. Choose a random UUID")
 
+// begin makes the caller an owner only once the server has begun a new transaction for them.
 func begin(e *errand) error {
-	// The room is taken first, so that no transaction is begun which nobody would own.
-	open, room := &e.call.Usage.Transactions, e.transaction(rand.Text())
-	if err := e.claim(room); err != nil {
-		return err
+	call, open := e.call, &e.call.Usage.Transactions
+	room, ok := open.Reserve(call.Subject.Name(), call.Limits)
+	if !ok {
+		return call.Busy("Too many transactions are open for "+call.Subject.Name(), call.Limits.UserTransactions.String())
 	}
 	defer open.Release(room)
+	id := call.Value("tx")
+	if id != "" {
+		if err := e.requireUnused(id); err != nil {
+			return err
+		}
+	}
 	answer, err := e.Fetch()
 	if err != nil {
 		return err
 	}
-	id := strings.TrimSpace(string(answer.Body))
-	if !protocol.TransactionID.MatchString(id) || !open.Rename(room, e.transaction(id)) {
+	switch id = cmp.Or(id, strings.TrimSpace(string(answer.Body))); {
+	case !protocol.TransactionID.MatchString(id):
 		return e.Unreadable("id of the new transaction")
+	case !open.Assign(room, e.transaction(id)):
+		return errInUse
 	}
 	return e.answer(answer)
 }
 
-func beginNamed(e *errand) (err error) {
-	tx := e.transaction(e.call.Value("tx"))
-	if !protocol.TransactionID.MatchString(tx.ID) {
-		return apierror.BadRequest("A transaction's id is a UUID in lower case, not %.60q", tx.ID)
+// requireUnused checks an id that the client chose.
+func (e *errand) requireUnused(id string) error {
+	if !protocol.TransactionID.MatchString(id) {
+		return apierror.BadRequest("A transaction's id is a UUID in lower case, not %.60q", id)
 	}
-	if err := e.claim(tx); err != nil {
-		return err
-	}
-	defer func() {
-		if err != nil {
-			e.call.Usage.Transactions.Release(tx)
-		}
-	}()
-	// The server may hold somebody's transaction of which this gateway knows nothing.
-	answer, err := e.Get(e.db.Name, "transaction")
-	if err != nil {
-		return err
-	}
-	if bytes.Contains(bytes.ToLower(answer.Body), []byte(tx.ID)) {
+	if e.call.Usage.Transactions.Owner(e.transaction(id)) != "" {
 		return errInUse
 	}
-	if answer, err = e.Fetch(); err != nil {
-		return err
+	// The server may hold somebody's transaction of which this gateway knows nothing.
+	answer, err := e.Get(e.db.Name, "transaction")
+	if err == nil && bytes.Contains(bytes.ToLower(answer.Body), []byte(id)) {
+		return errInUse
 	}
-	return e.answer(answer)
+	return err
 }
 
 func commit(e *errand) error {
