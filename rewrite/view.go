@@ -25,7 +25,8 @@ type View struct {
 }
 
 // GraphListQuery asks a store for the names that View.Stored returns, in the column "g".
-const GraphListQuery = "SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }"
+// Without the filter, Virtuoso takes a shortcut that needs minutes for ten thousand graphs.
+const GraphListQuery = "SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } FILTER(isIRI(?g)) }"
 
 func holdsAll(set Graphs) bool { return set != nil && set.All() }
 

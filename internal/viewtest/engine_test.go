@@ -22,6 +22,8 @@ type engine struct {
 	rewriter *rewrite.Rewriter
 	// loaded brings the data back after a crash.
 	loaded []string
+	// patient waits for an answer however long it takes.
+	patient bool
 }
 
 // Some valid queries crash Virtuoso, or make it spin.
@@ -57,7 +59,11 @@ func (e *engine) post(endpoint, field, text string) (body string, outcome answer
 	if strings.Contains(text, "CONSTRUCT") || strings.Contains(text, "DESCRIBE") {
 		accept = "application/n-triples"
 	}
-	reply, err := testbed.Client{URL: endpoint, HTTP: impatient}.Try(http.MethodPost, "", url.Values{field: {text}}.Encode(),
+	client := testbed.Client{URL: endpoint, HTTP: impatient}
+	if e.patient {
+		client.HTTP = http.DefaultClient
+	}
+	reply, err := client.Try(http.MethodPost, "", url.Values{field: {text}}.Encode(),
 		"Content-Type", "application/x-www-form-urlencoded", "Accept", accept)
 	switch {
 	case err != nil:
@@ -78,7 +84,7 @@ func (e *engine) ask(text string) answer {
 	return answer(strings.Join(rowsOf(body), "\n"))
 }
 
-// stored gives the view the store's list of graphs, as it is now.
+// viewOf gives the caller's view the store's list of graphs, fetched once.
 func (e *engine) viewOf(w *world) rewrite.View {
 	view := w.view
 	var names []string

@@ -17,12 +17,13 @@ var (
 	cases   = flag.Int("cases", 1200, "how many requests to try, over all engines")
 	seed    = flag.Uint64("seed", 1, "the seed of the run")
 	strict  = flag.Bool("strict", false, "also report where Virtuoso miscomputes a rewritten request without leaking")
-	reports = flag.Int("reports", 3, "how many failures to shrink and print for each engine")
+	reports = flag.Int("reports", 3, "how many failures to shrink and print for each engine; 0 stops at the first")
 )
 
 const (
 	queriesPerWorld = 90
 	updatesPerWorld = 10
+	firstFailure    = "first failure: "
 )
 
 // verdict is what one request showed.
@@ -165,7 +166,9 @@ func (s subject) run(t *testing.T, count int, random *rand.Rand, tolerated verdi
 			if tally[found.verdict]++; found.verdict == holds || found.verdict == untried || found.verdict == disputed || found.verdict == tolerated {
 				return
 			}
-			t.Fail()
+			if t.Fail(); *reports == 0 {
+				t.Fatalf("%s%s after %d cases", firstFailure, found.verdict, total(tally))
+			}
 			if reported++; reported > *reports {
 				return
 			}
@@ -198,6 +201,13 @@ func (s subject) run(t *testing.T, count int, random *rand.Rand, tolerated verdi
 	return tally
 }
 
+func total(tally map[verdict]int) (sum int) {
+	for _, count := range tally {
+		sum += count
+	}
+	return sum
+}
+
 func TestTheView(t *testing.T) {
 	type pairing struct {
 		engine  testbed.Engine
@@ -217,12 +227,8 @@ func TestTheView(t *testing.T) {
 			}
 			tally := newSubject(t, p.engine, p.profile).run(t, *cases*p.share/12, rand.New(rand.NewPCG(*seed, uint64(i))), tolerated)
 			t.Log(tally)
-			total := 0
-			for count := range maps.Values(tally) {
-				total += count
-			}
-			if tally[holds] < total/2 {
-				t.Errorf("only %d of %d requests got a right answer", tally[holds], total)
+			if tally[holds] < total(tally)/2 {
+				t.Errorf("only %d of %d requests got a right answer", tally[holds], total(tally))
 			}
 		})
 	}
