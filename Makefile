@@ -16,7 +16,7 @@ test:
 
 lint:
 	$(INSTALL) lint
-	$(TOOLS)/golangci-lint run --build-tags release ./...
+	$(TOOLS)/golangci-lint run --build-tags release,w3c ./...
 	shellcheck .ci/run deploy/debian/p* $$(find . -name '*.sh')
 
 # A store, OpenLDAP, a KDC and the gateway on loopback, until Ctrl-C.

@@ -40,8 +40,6 @@ func tour(t *testing.T, env ...string) (words string, answers []string) {
 			answers = append(answers, run(t, "bash", "-c", line))
 		}
 	}
-	audit, _ := filepath.Glob(filepath.Join(scratch, "*", "audit.log"))
-	testbed.Eventually(t, "the denial in the audit log", func() bool { return strings.Contains(testbed.ReadFile(t, audit[0]), `"deny"`) })
 
 	// Only the script hears this one, so the servers end only if it ends them.
 	must(t, syscall.Kill(demo.PID(), syscall.SIGINT))
@@ -57,7 +55,7 @@ func wantThreeAnswersAndARefusal(t *testing.T, answers []string) {
 	for i, want := range [][]string{hanksFacts, bethsFacts, allFacts} {
 		wantFacts(t, answers[i], want)
 	}
-	if !strings.Contains(answers[3], "SEAOE2") || !strings.Contains(answers[4], `"user":"`) {
+	if !strings.Contains(answers[3], "SEAOE2") || !strings.Contains(answers[4], `"decision":"deny"`) {
 		t.Errorf("the refused update and its audit line: %q", answers[3:5])
 	}
 }

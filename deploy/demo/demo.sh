@@ -20,16 +20,19 @@ trap 'exit 0' INT TERM HUP
 
 listening() { (exec 3<>"/dev/tcp/127.0.0.1/$1") 2>/dev/null; }
 
-# serve NAME PORT COMMAND... starts a server and waits until it listens.
-serve() {
-  local name=$1 port=$2
-  shift 2
-  "$@" >"$dir/$name.log" 2>&1 &
-  pids+=($!)
-  until listening "$port"; do
-    kill -0 $! 2>/dev/null || { echo "The $name did not start:" >&2; cat "$dir/$name.log" >&2; exit 1; }
+# await NAME COMMAND... waits until the command succeeds, as long as the latest server runs.
+await() {
+  until "${@:2}"; do
+    kill -0 $! 2>/dev/null || { echo "The $1 did not start:" >&2; cat "$dir/$1.log" >&2; exit 1; }
     sleep 0.1
   done
+}
+
+# serve NAME PORT COMMAND... starts a server and waits until it listens.
+serve() {
+  "${@:3}" >"$dir/$1.log" 2>&1 &
+  pids+=($!)
+  await "$1" listening "$2"
 }
 
 # next_port VARIABLE takes the next port that is free together with the one after it.
@@ -74,6 +77,7 @@ cp "$here/policy.yaml" "$dir"
 start_store
 if "$testbed/install.sh" directory; then use_directory; else use_local_accounts; fi
 SPARQLGATE_AUDIT_FILE=audit.log serve gateway "$https_port" "$gateway" server start --home "$dir" --require-ssl --ssl-port "$https_port"
+await gateway grep -q msg=listening "$dir/gateway.log"
 
 url=https://localhost:$https_port
 printf 'cacert = "%s"\nheader = "Accept: text/csv"\nnoproxy = "localhost"\nsilent\nshow-error\n' "$dir/self-signed.crt" >"$dir/curlrc"
@@ -92,7 +96,7 @@ One query, three answers. hank is a modeler, beth a queryer, and the superuser s
 hank may not write the salaries, and the audit log says why:
 
     $curl -u hank:hankpassword $url/myDb/update -d 'update=CLEAR GRAPH <http://example.com/graphs/salaries>'
-    sleep 1; tail -n 1 $(printf %q "$dir/audit.log")
+    until grep deny $(printf %q "$dir/audit.log"); do sleep 1; done
 TOUR
 [[ ! -d $dir/kdc ]] || cat <<TOUR
 

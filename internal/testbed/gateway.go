@@ -21,6 +21,9 @@ const (
 	PasswordHash = "$2a$04$mKt.Zp..HgHFfVnRkL0Up.A5se/3WGaCnK7UB0E.jJY/PQdlFArmq"
 )
 
+// serving is in the log once the start is complete. The ports open earlier than that.
+const serving = "msg=listening"
+
 var binary struct {
 	sync.Mutex
 	path string
@@ -110,7 +113,7 @@ func FailedStart(t testing.TB, setup Setup) string {
 	t.Helper()
 	g := NewGateway(t, setup)
 	p := Start(t, g.command(t))
-	p.WaitFor(t, "its exit", func() bool { return p.Ended() || g.answers() })
+	p.WaitFor(t, "its exit", func() bool { return p.Ended() || strings.Contains(p.Log(), serving) })
 	if !p.Ended() || p.Wait(t) == 0 {
 		t.Fatalf("the gateway did not refuse to start:\n%s", p.Log())
 	}
@@ -122,9 +125,7 @@ func (g *Gateway) Start(t testing.TB) {
 	t.Helper()
 	p := Start(t, g.command(t))
 	g.Process = p
-	p.WaitFor(t, "its ports to open", func() bool {
-		return (g.has("--require-ssl") || Listening(g.Port)) && (!g.has("--require-ssl", "--enable-ssl") || Listening(g.Port+1))
-	})
+	p.WaitForLog(t, serving)
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Logf("the gateway's log:\n%s", p.logTail())
@@ -150,18 +151,4 @@ func (g *Gateway) command(t testing.TB) *exec.Cmd {
 	cmd.Args = append(cmd.Args, g.setup.Flags...)
 	cmd.Env = append(cmd.Env, g.setup.Env...)
 	return cmd
-}
-
-func (g *Gateway) has(flags ...string) bool {
-	return slices.ContainsFunc(flags, func(flag string) bool { return slices.Contains(g.setup.Flags, flag) })
-}
-
-// answers tells a gateway that serves from one that opened its port and then failed.
-func (g *Gateway) answers() bool {
-	client := g.Client
-	if g.has("--require-ssl") {
-		client = g.HTTPS(&tls.Config{InsecureSkipVerify: true})
-	}
-	_, err := client.Try(http.MethodGet, "/admin/alive", "")
-	return err == nil
 }
