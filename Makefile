@@ -2,8 +2,10 @@ VERSION ?= $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' --dirty
 TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/sparqlgate/bin
 INSTALL := internal/testbed/install.sh
 TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+SEED ?= $(shell date +%s)
+FUZZTIME ?= 10m
 
-.PHONY: build test lint demo docs dist image test-release
+.PHONY: build test soak fuzz lint demo docs dist image test-release
 
 # The static binary, in bin/.
 build:
@@ -13,6 +15,18 @@ build:
 test:
 	$(INSTALL) test
 	go test -timeout 15m ./...
+
+# 100,000 random requests against each promise of graph security, and proof that this test can fail.
+soak:
+	$(INSTALL) test
+	go test ./internal/viewtest -v -timeout 0 -run 'TestTheView$$' -cases 100000 -seed $(SEED)
+	go test ./internal/viewtest -v -timeout 0 -run WithoutEachMeasure -mutants
+
+# Every fuzz target in turn, for FUZZTIME each.
+fuzz:
+	grep -roE --include '*_test.go' '^func Fuzz\w+' . | sort | while IFS=': ' read -r file _ target; do \
+		go test "$$(dirname "$$file")" -timeout 0 -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit; \
+	done
 
 lint:
 	$(INSTALL) lint
