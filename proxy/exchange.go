@@ -168,7 +168,7 @@ func skipBody(call *route.Call) {
 	for end := time.Now().Add(total); time.Now().Before(end); {
 		_ = client.SetReadDeadline(time.Now().Add(pause)) // fails only on a closed connection, as the read will
 		if _, err := io.CopyN(io.Discard, r.Body, route.Stride); err != nil {
-			if err == io.EOF {
+			if errors.Is(err, io.EOF) {
 				_ = client.SetReadDeadline(time.Time{}) // the connection lives on
 				return
 			}

@@ -23,13 +23,13 @@ func TestStrangerCannotTellWhichDatabasesExist(t *testing.T) {
 
 func TestStoreFailuresAreOurs(t *testing.T) {
 	g := startTeam(t, "")
-	for storeStatus, want := range map[int]int{200: 502, 302: 502, 401: 502, 403: 502, 404: 502, 500: 502, 503: 503, 504: 504} {
+	for storeStatus, want := range map[int]int{200: 502, 302: 502, 401: 502, 403: 502, 404: 502, 500: 500, 503: 503, 504: 504} {
 		g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("WWW-Authenticate", "Basic realm=store")
 			w.Header().Set("Location", "/elsewhere")
 			w.Header().Set("Content-Type", "text/html")
 			w.WriteHeader(storeStatus)
-			io.WriteString(w, "HIDDEN VALUE")
+			_, _ = io.WriteString(w, "HIDDEN VALUE")
 		})
 		reply := g.user("reader").Query(t, "db", anyAsk).Want(t, want)
 		wantNone(t, reply.Body, "HIDDEN")
@@ -37,7 +37,7 @@ func TestStoreFailuresAreOurs(t *testing.T) {
 		wantHeader(t, reply.Header, "Location", "")
 		g.sent(t)
 		if storeStatus == 500 {
-			g.user("root").Query(t, "db", anyAsk).Want(t, 502, "HIDDEN VALUE")
+			g.user("root").Query(t, "db", anyAsk).Want(t, 500, "HIDDEN VALUE")
 			g.sent(t)
 		}
 	}

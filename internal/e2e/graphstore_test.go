@@ -20,7 +20,7 @@ const oneTriple = "<http://x/s> <http://x/p> \"new\" .\n"
 func gzipped(text string) string {
 	var packed bytes.Buffer
 	writer := gzip.NewWriter(&packed)
-	writer.Write([]byte(text))
+	_, _ = writer.Write([]byte(text))
 	writer.Close()
 	return packed.String()
 }

@@ -15,7 +15,7 @@ func TestOnlyListedHeadersAndParametersCross(t *testing.T) {
 			w.Header().Set(name, "leak")
 		}
 		w.Header().Set("Content-Type", "application/sparql-results+xml")
-		io.WriteString(w, "<sparql/>")
+		_, _ = io.WriteString(w, "<sparql/>")
 	})
 	const trace = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
 	form := url.Values{"query": {anyAsk}, "default-graph-uri": {"http://x/hidden"}, "should-sponge": {"leak"}}
@@ -24,8 +24,8 @@ func TestOnlyListedHeadersAndParametersCross(t *testing.T) {
 	got := g.sent(t)
 
 	var both strings.Builder
-	reply.Header.Write(&both)
-	got.Header.Write(&both)
+	_ = reply.Header.Write(&both)
+	_ = got.Header.Write(&both)
 	wantNone(t, both.String()+got.Body, "leak", "hidden")
 	wantHeader(t, reply.Header, "X-Request-Id", "mine-1")
 	wantHeader(t, reply.Header, "Content-Security-Policy", "sandbox")

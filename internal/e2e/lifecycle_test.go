@@ -89,8 +89,8 @@ func TestAnswersStreamAndBreakOffOverBothProtocols(t *testing.T) {
 			seen, ended := make(chan struct{}), make(chan struct{})
 			g.store.Answer(func(w http.ResponseWriter, r *http.Request) {
 				defer close(ended)
-				io.WriteString(w, "first row")
-				http.NewResponseController(w).Flush()
+				_, _ = io.WriteString(w, "first row")
+				_ = http.NewResponseController(w).Flush()
 				<-seen
 				if storeBreaks {
 					panic(http.ErrAbortHandler)

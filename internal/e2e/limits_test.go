@@ -46,7 +46,7 @@ func (g team) dial(t *testing.T, path string, length int) net.Conn {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { conn.Close() })
-	conn.SetDeadline(time.Now().Add(time.Minute))
+	_ = conn.SetDeadline(time.Now().Add(time.Minute))
 	fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: gate\r\nAuthorization: %s\r\nContent-Type: application/sparql-query\r\nContent-Length: %d\r\n\r\n",
 		path, g.user("reader").Authorization, length)
 	return conn
@@ -89,7 +89,7 @@ func TestSlowClientsAndSlowStores(t *testing.T) {
 			}
 		}
 	})
-	io.WriteString(g.dial(t, "/db/query", len(anyAsk)), anyAsk)
+	_, _ = io.WriteString(g.dial(t, "/db/query", len(anyAsk)), anyAsk)
 	g.WaitForLog(t, "stopped taking the answer")
 }
 
@@ -104,7 +104,7 @@ func (g team) holdOne(t *testing.T, text string) (finish func() testbed.Reply) {
 			case <-r.Context().Done():
 			}
 		}
-		io.WriteString(w, "whole")
+		_, _ = io.WriteString(w, "whole")
 	})
 	go func() {
 		reply, _ := g.user("reader").Try("POST", "/db/query", text, "Content-Type", "application/sparql-query", "X-Request-Id", "held")

@@ -83,7 +83,7 @@ func mustFetch(t *testing.T, client Doer, request *Request, wantStatus int, want
 	}
 }
 
-func answerOK(w http.ResponseWriter, _ *http.Request) { io.WriteString(w, "ok") }
+func answerOK(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok") }
 
 func from(source io.Reader) func(io.Writer) error {
 	return func(w io.Writer) error {
@@ -99,7 +99,7 @@ func hangUp(w http.ResponseWriter) {
 
 func TestAnyTextSurvivesTheForm(t *testing.T) {
 	store := newFake(t, func(w http.ResponseWriter, r *http.Request) {
-		io.WriteString(w, r.PostFormValue("query")+r.PostFormValue("next")+r.URL.Query().Get("graph"))
+		_, _ = io.WriteString(w, r.PostFormValue("query")+r.PostFormValue("next")+r.URL.Query().Get("graph"))
 	})
 	client := newTestClient(t, Options{})
 	rapid.Check(t, func(r *rapid.T) {
@@ -125,7 +125,7 @@ func TestConnectionsAreReused(t *testing.T) {
 
 func TestHalfReadAnswerDoesNotReachTheNextCaller(t *testing.T) {
 	store := newFake(t, func(w http.ResponseWriter, r *http.Request) {
-		io.WriteString(w, strings.Repeat(r.FormValue("query"), 9000))
+		_, _ = io.WriteString(w, strings.Repeat(r.FormValue("query"), 9000))
 	})
 	client := newTestClient(t, Options{})
 	response, err := client.Do(t.Context(), store.query())
@@ -175,7 +175,7 @@ func TestLeavingCancelsTheStoresRequest(t *testing.T) {
 	ctx, leave := context.WithCancel(t.Context())
 	cancelled := make(chan struct{})
 	store := newFake(t, func(_ http.ResponseWriter, r *http.Request) {
-		io.Copy(io.Discard, r.Body)
+		_, _ = io.Copy(io.Discard, r.Body)
 		leave()
 		<-r.Context().Done()
 		close(cancelled)
@@ -188,7 +188,7 @@ func TestLeavingCancelsTheStoresRequest(t *testing.T) {
 
 func TestSilentStoreTimesOut(t *testing.T) {
 	store := newFake(t, func(_ http.ResponseWriter, r *http.Request) {
-		io.Copy(io.Discard, r.Body)
+		_, _ = io.Copy(io.Discard, r.Body)
 		<-r.Context().Done()
 	})
 	request, waited := store.query(), time.Duration(0)
@@ -201,8 +201,8 @@ func TestSilentStoreTimesOut(t *testing.T) {
 func TestAnswerStreamsAndABreakIsAnError(t *testing.T) {
 	seen := make(chan struct{})
 	store := newFake(t, func(w http.ResponseWriter, _ *http.Request) {
-		io.WriteString(w, "first")
-		http.NewResponseController(w).Flush()
+		_, _ = io.WriteString(w, "first")
+		_ = http.NewResponseController(w).Flush()
 		<-seen
 		hangUp(w)
 	})
@@ -222,7 +222,7 @@ func TestAnswerStreamsAndABreakIsAnError(t *testing.T) {
 }
 
 func TestLargeUpdateIsNotCopied(t *testing.T) {
-	store := newFake(t, func(_ http.ResponseWriter, r *http.Request) { io.Copy(io.Discard, r.Body) })
+	store := newFake(t, func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(io.Discard, r.Body) })
 	request := store.update()
 	request.Form[0].Value = strings.Repeat("<a> ", 2<<20)
 	var before, after runtime.MemStats
@@ -300,7 +300,7 @@ func TestHTTPSChecksBothCertificates(t *testing.T) {
 }
 
 func TestLoginHeaders(t *testing.T) {
-	store := newFake(t, func(w http.ResponseWriter, r *http.Request) { io.WriteString(w, r.Header.Get("Authorization")) })
+	store := newFake(t, func(w http.ResponseWriter, r *http.Request) { _, _ = io.WriteString(w, r.Header.Get("Authorization")) })
 	mustFetch(t, newTestClient(t, Options{Username: "gate", Password: "secret"}), store.query(), 200, "Basic Z2F0ZTpzZWNyZXQ=")
 	negotiate := func(_ context.Context, host string) (string, error) { return "Negotiate for " + host, nil }
 	mustFetch(t, newTestClient(t, Options{Negotiate: negotiate}), store.query(), 200, "Negotiate for 127.0.0.1")
@@ -314,7 +314,7 @@ func TestDigestChallengeLosesNoBody(t *testing.T) {
 			w.WriteHeader(http.StatusUnauthorized)
 			return
 		}
-		w.Write(text)
+		_, _ = w.Write(text)
 	})
 	options := Options{Username: "gate", Password: "secret"}
 	mustFetch(t, newTestClient(t, options), &Request{Method: "PUT", Endpoint: store.endpoint, Body: from(strings.NewReader("data")), Length: 4}, 200, "data")

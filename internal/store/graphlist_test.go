@@ -109,7 +109,7 @@ func TestCallersShareAFetchAndTheListExpires(t *testing.T) {
 func TestWriteDuringAFetchIsNotLost(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		list := NewGraphList(&cannedStore{count: 1}, mustEndpoint(t, "http://store/"), time.Hour, nil)
-		go list.Names(t.Context())
+		go wantNames(t, list, "http://x/a")
 		synctest.Wait()
 		list.Wrote([]string{"http://x/b"}, false)
 		wantNames(t, list, "http://x/a", "http://x/b")

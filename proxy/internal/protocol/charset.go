@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"bufio"
+	"errors"
 	"io"
 	"strings"
 
@@ -51,7 +52,7 @@ func decodeText(text, charset string) (string, error) {
 func decodeUpload(body io.Reader, length int64, charset string) (io.Reader, int64, error) {
 	buffered := bufio.NewReader(body)
 	start, err := buffered.Peek(len("\uFEFF"))
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, 0, err
 	}
 	from, err := encodingOf(string(start), charset)

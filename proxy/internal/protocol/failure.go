@@ -76,7 +76,7 @@ func failedStatus(db *database.Database, status int) *apierror.Error {
 	switch status {
 	case http.StatusServiceUnavailable, http.StatusTooManyRequests:
 		failure.Status = http.StatusServiceUnavailable
-	case http.StatusGatewayTimeout:
+	case http.StatusInternalServerError, http.StatusGatewayTimeout:
 		failure.Status = status
 	}
 	return failure

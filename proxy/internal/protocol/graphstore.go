@@ -132,7 +132,7 @@ func (s *Service) sendChange(call *route.Call, sc *scope, target string) (int, e
 	mediaType, _ := contentType(call.R)
 	switch {
 	case target != "":
-	case method == http.MethodDelete, method == http.MethodPut && !(holdsDataset(mediaType) && sc.view.Write.All()):
+	case method == http.MethodDelete, method == http.MethodPut && (!holdsDataset(mediaType) || !sc.view.Write.All()):
 		return 0, apierror.BadRequest("Name the graph with ?graph=IRI or ?default")
 	case !holdsDataset(mediaType):
 		// Without a parameter, a store may put bare triples into a new graph of its own choosing.

@@ -89,8 +89,8 @@ func stream(call *route.Call, sc *scope, response *http.Response) error {
 
 	buffer := buffers.Get().(*[route.Stride]byte)
 	defer buffers.Put(buffer)
-	n, err := response.Body.Read(buffer[:])
-	if err != nil && err != io.EOF {
+	part, last, err := readPart(response.Body, buffer[:])
+	if err != nil {
 		return storeFailure(sc.db, sc.limits, err)
 	}
 	header := call.W.Header()
@@ -106,19 +106,27 @@ func stream(call *route.Call, sc *scope, response *http.Response) error {
 	call.W.WriteHeader(response.StatusCode)
 
 	for call.R.Method != http.MethodHead {
-		switch sendErr := send(call, buffer[:n], err == io.EOF); {
-		case errors.Is(sendErr, os.ErrDeadlineExceeded):
+		switch err := send(call, part, last); {
+		case errors.Is(err, os.ErrDeadlineExceeded):
 			return apierror.New(http.StatusRequestTimeout, apierror.Other, "The client stopped taking the answer (%s)", call.Limits.ClientTime).For("limit")
-		case sendErr != nil:
+		case err != nil:
 			return context.Canceled
-		case err == io.EOF:
+		case last:
 			return nil
 		}
-		if n, err = response.Body.Read(buffer[:]); err != nil && err != io.EOF {
+		if part, last, err = readPart(response.Body, buffer[:]); err != nil {
 			return storeFailure(sc.db, sc.limits, err)
 		}
 	}
 	return nil
+}
+
+func readPart(body io.Reader, buffer []byte) (part []byte, last bool, err error) {
+	n, err := body.Read(buffer)
+	if err == io.EOF {
+		return buffer[:n], true, nil
+	}
+	return buffer[:n], false, err
 }
 
 // send passes a part of the answer on at once. A short last part is left for the server to flush.
