@@ -65,12 +65,18 @@ func (s *Service) Explain(ctx context.Context, subject policy.Subject, limits *l
 
 func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Subject, limits *limit.Limits, r *request) error {
 	db, missing := s.find(e.Database)
-	if missing == nil {
-		if _, err := db.Rewriter.Query(r.Request, rewrite.View{}); refusedAs(err, rewrite.WrongForm) != nil {
-			r.kind, e.Kind = updates, "update"
-		}
-	}
 	resource := policy.TypeDB.Named(e.Database)
+	// For a user without a right on the name, nothing may depend on whether the database exists.
+	reader, err := rewrite.New(rewrite.Options{})
+	if err != nil {
+		return err
+	}
+	if missing == nil && (subject.May(policy.Read, resource) || subject.May(policy.Write, resource)) {
+		reader = db.Rewriter
+	}
+	if _, err := reader.Query(r.Request, rewrite.View{}); refusedAs(err, rewrite.WrongForm) != nil {
+		r.kind, e.Kind = updates, "update"
+	}
 	decision := subject.Decide(r.kind.action(), resource)
 	e.Reason = e.check(decision).Reason
 	switch size := r.kind.size(limits); {
