@@ -1,5 +1,6 @@
 VERSION ?= $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || echo 0.0.0-dev))
-TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/sparqlgate/bin
+CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/sparqlgate
+TOOLS := $(CACHE)/bin
 INSTALL := internal/testbed/install.sh
 TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 SEED ?= $(shell date +%s)
@@ -32,6 +33,8 @@ lint:
 	$(INSTALL) lint
 	$(TOOLS)/golangci-lint run --build-tags release,w3c ./...
 	shellcheck .ci/run deploy/debian/p* $$(find . -name '*.sh')
+	$(CACHE)/node_modules/.bin/tsc --project proxy/internal/console
+	$(CACHE)/node_modules/.bin/oxlint --deny-warnings --deny suspicious proxy/internal/console/assets
 
 # A store, OpenLDAP, a KDC and the gateway on loopback, until Ctrl-C.
 demo: build

@@ -148,6 +148,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	}
 	if x.writer.status == 0 {
 		skipBody(call)
+		dropChallenges(call)
 		failure.Write(call.W)
 	}
 	if failure.Reason == "limit" {

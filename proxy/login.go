@@ -3,6 +3,7 @@ package proxy
 import (
 	"maps"
 	"net/http"
+	"slices"
 
 	"sparqlgate/authn"
 	"sparqlgate/policy"
@@ -76,4 +77,14 @@ func (p *Proxy) inviteLogin(call *route.Call, refusal *apierror.Error) *apierror
 	invitation := *refusal
 	invitation.Status, invitation.Code = http.StatusUnauthorized, apierror.AuthenticationFailed
 	return &invitation
+}
+
+// dropChallenges takes from a refusal the challenges that its route does not want sent.
+func dropChallenges(call *route.Call) {
+	if call.Route == nil || call.Route.KeepChallenge == nil {
+		return
+	}
+	const name = "Www-Authenticate"
+	header := call.W.Header()
+	header[name] = slices.DeleteFunc(header[name], func(challenge string) bool { return !call.Route.KeepChallenge(challenge) })
 }

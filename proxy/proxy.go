@@ -14,6 +14,7 @@ import (
 	"sparqlgate/internal/password"
 	"sparqlgate/internal/peers"
 	"sparqlgate/policy/live"
+	"sparqlgate/proxy/internal/console"
 	"sparqlgate/proxy/internal/protocol"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/proxy/internal/securityapi"
@@ -30,6 +31,7 @@ type Options struct {
 	Passwords password.Rules
 	Peers     *peers.Group
 	Process   Process
+	Console   Console
 
 	Limits *limit.Limits
 	Usage  *limit.Usage
@@ -48,6 +50,9 @@ type Options struct {
 
 // Process is the running server, as the routes for health, shutdown and properties see it.
 type Process = serverapi.Process
+
+// Console is what the web console is told of the configuration.
+type Console = console.Settings
 
 // Proxy serves one configuration. It is safe for concurrent use.
 type Proxy struct {
@@ -78,13 +83,18 @@ type area struct {
 
 // areas lists every route. It must work on zero Options, from which the reference is written.
 func (o *Options) areas() []area {
-	security := securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, Audit: o.Audit}
+	security := securityapi.Routes(securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, Audit: o.Audit})
 	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}
+	web := &console.Service{
+		Settings: o.Console, API: security, Protocol: o.protocol(),
+		Policy: o.Policy, Logins: o.Logins, Peers: o.Peers, Process: o.Process, Audit: o.Audit,
+	}
 	whole := &stardog.Service{Protocol: o.protocol(), Policy: o.Policy, Audit: o.Audit}
 	areas := []area{
 		{"Databases", append(o.protocol().Routes(), whole.DatabaseList())},
-		{"Users, roles and permissions", securityapi.Routes(security)},
+		{"Users, roles and permissions", security},
 		{"The server", server.Routes()},
+		{"The web console", web.Routes()},
 	}
 	if o.Databases == nil || o.Databases.Server() != nil {
 		areas = append(areas, area{"With an upstream Stardog", whole.Routes()})

@@ -60,6 +60,7 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 	options.Policy, options.Passwords, options.Peers = g.policy, cfg.Logins.PasswordRules, group
 	options.Origins, options.TrustedProxies = cfg.Server.Origins, cfg.Server.TrustedProxies
 	options.Process, options.Usage, options.Audit, options.Metrics = s, &s.usage, s.audit, s.metrics
+	options.Console = consoleSettings(cfg, &s.flags.homeFlags, g.keyPair)
 	if g.proxy, err = proxy.New(options, s.log); err != nil {
 		return nil, err
 	}

@@ -32,6 +32,7 @@ type Config struct {
 	Policy    Policy
 	Audit     audit.Options
 	Metrics   Metrics
+	Console   Console
 
 	Warnings   []string   // settings that work but are probably not what was meant
 	Notices    []string   // such as the keys that were ignored
@@ -86,6 +87,7 @@ func (s *source) readAreas() *Config {
 		Peers:     readArea(s, "Replicas", readPeers),
 		Audit:     readArea(s, "Audit", readAudit),
 		Metrics:   readArea(s, "Metrics", readMetrics),
+		Console:   readArea(s, "Console", readConsole),
 	}
 }
 

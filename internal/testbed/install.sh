@@ -5,7 +5,7 @@
 #   oxigraph jena virtuoso   one store
 #   directory                OpenLDAP and MIT Kerberos
 #   test                     all that the tests need
-#   lint                     golangci-lint and shellcheck
+#   lint                     golangci-lint, shellcheck, TypeScript and oxlint
 #   curl, zip, buildah       that command
 #   release                  all that the tests of the image, the packages and the manifests need
 set -euo pipefail
@@ -28,7 +28,11 @@ want() {
       debian+=(postgresql prometheus python3-requests-kerberos python3-gssapi python3-sparqlwrapper)
       npm+=(stardog@9.1.1 sparql-http-client@3.1.0)
       ;;
-    lint) provide shellcheck shellcheck; tools+=(golangci-lint=github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0) ;;
+    lint)
+      provide shellcheck shellcheck; provide node nodejs; provide npm npm
+      tools+=(golangci-lint=github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0)
+      npm+=(typescript@5.9.3 oxlint@1.98.0)
+      ;;
     curl | zip | buildah) provide "$1" "$1" ;;
     release)
       provide systemd-analyze systemd; provide logrotate logrotate; provide docker-compose docker-compose

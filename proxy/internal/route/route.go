@@ -33,6 +33,8 @@ type Route struct {
 	ReadsByPOST bool
 	// Credentials, if set, adds to the credentials found in the request, as for a session cookie.
 	Credentials func(*http.Request, *authn.Credentials)
+	// KeepChallenge, if set, picks the WWW-Authenticate challenges that a refusal may carry.
+	KeepChallenge func(challenge string) bool
 }
 
 // Treatment is what the gateway does with a request that it allows.

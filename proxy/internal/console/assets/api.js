@@ -1,0 +1,120 @@
+// Calls the gateway, and names the shapes of its answers.
+
+/**
+ * @typedef {object} Session
+ * @property {string} name
+ * @property {boolean} superuser
+ * @property {string[]} databases those that the user may read
+ * @property {boolean} upstream whether there may be further databases
+ * @property {boolean} directory
+ * @property {boolean} editable whether there is a policy store
+ * @property {boolean} createUser
+ * @property {boolean} createRole
+ * @property {boolean} grant whether the user may grant anything
+ * @property {boolean} revoke
+ * @property {string} [policyFile]
+ * @property {Record<string, string[]> | null} [roleGroups]
+ */
+
+/** @typedef {{action: string, resource_type: string, resource: string[], role?: string, inert?: string}} Permission */
+/** @typedef {"file" | "store" | "realm"} Source */
+/** @typedef {{rolename: string, permissions: Permission[], source: Source}} Role */
+
+/**
+ * @typedef {object} User
+ * @property {string} username
+ * @property {boolean} enabled
+ * @property {boolean} superuser
+ * @property {string[]} roles
+ * @property {string[]} [realm_roles]
+ * @property {Permission[]} permissions
+ * @property {Source} source
+ * @property {boolean} [external]
+ */
+
+/** @typedef {{session: Session, params: URLSearchParams, reload: () => Promise<void>}} Context */
+
+export const unnamedGraph = "tag:stardog:api:context:default";
+
+/** The codes of the refusals that belong beside one field. */
+export const codes = { badPassword: "SE0IP2", badName: "SERNI2", exists: "SE0RE2" };
+
+export class Refusal extends Error {
+  /**
+   * @param {string} message
+   * @param {number} [status]
+   * @param {string} [code]
+   */
+  constructor(message, status = 0, code = "") {
+    super(message);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+/**
+ * @param {unknown} error
+ * @returns {string}
+ */
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/**
+ * Sends a request, and throws a Refusal unless it succeeds. A 401 raises "unauthorized" on the window too.
+ * @param {string} method
+ * @param {string} route below the console's API
+ * @param {RequestInit} [init]
+ * @returns {Promise<Response>}
+ */
+export async function send(method, route, init = {}) {
+  const response = await fetch(`api${route}`, { ...init, method }).catch(() => {
+    throw new Refusal("The gateway cannot be reached. Check the connection, and try again.");
+  });
+  if (response.ok) return response;
+  const body = await response.json().catch(() => ({}));
+  if (response.status === 401) window.dispatchEvent(new Event("unauthorized"));
+  throw new Refusal(body.message ?? `The gateway answered with status ${response.status}.`, response.status, body.code);
+}
+
+/**
+ * @param {string} route
+ * @param {Record<string, string | number | boolean>} [params]
+ * @returns {Promise<any>}
+ */
+export async function get(route, params = {}) {
+  const query = new URLSearchParams(Object.entries(params).map(([name, value]) => [name, String(value)]));
+  return (await send("GET", `${route}?${query}`)).json();
+}
+
+/**
+ * @param {string} method
+ * @param {string} route
+ * @param {object} [body]
+ * @returns {Promise<Response>}
+ */
+export const change = (method, route, body) =>
+  send(method, route, body && { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
+
+/**
+ * @param {string} action
+ * @param {string} type
+ * @param {string} resource
+ * @returns {Promise<boolean>} whether the user holds the permission
+ */
+export const may = (action, type, resource) => get("/permissions/check", { action, resource_type: type, resource });
+
+/**
+ * @param {"user" | "role"} kind
+ * @param {string} search
+ * @returns {Promise<string[]>} the first few names that hold the text
+ */
+export async function findNames(kind, search) {
+  /** @type {{users?: User[], roles?: Role[]}} */
+  const { users = [], roles = [] } = await get(`/${kind}s/list`, { search, limit: 20 });
+  return [...users.map((user) => user.username), ...roles.map((role) => role.rolename)];
+}
+
+/**
+ * @param {string} text
+ * @returns {string} the text's UTF-8, a character to a byte, as headers and btoa take it
+ */
+export const utf8Bytes = (text) => Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join("");

@@ -1,0 +1,116 @@
+// The permissions of a user or a role: listing, granting and revoking them.
+import { change, codes, findNames, get, messageOf } from "./api.js";
+import { fill, h, path } from "./dom.js";
+import { ask, checkbox, field, input, options, suggestingField } from "./forms.js";
+import { badge, button, card, empty, holderLink, longList, table, toast } from "./widgets.js";
+
+/** @typedef {import("./api.js").Context} Context */
+/** @typedef {import("./api.js").Permission} Permission */
+/** @typedef {"user" | "role"} Kind */
+
+const graphType = "named-graph";
+const namedAfterDatabases = new Set(["db", "metadata", "admin", "icv-constraints"]);
+const serverOperations = ["metrics", "set-property", "shutdown"];
+
+/** @type {(p: Permission) => string} */
+const text = (p) => `${p.action.toLowerCase()} ${p.resource_type}:${p.resource.join("\\")}`;
+
+/**
+ * @param {Context} context
+ * @param {Kind} kind
+ * @param {string} name
+ * @param {Permission[]} permissions
+ * @param {boolean} open whether the entry can be changed here
+ * @returns {Promise<HTMLElement>}
+ */
+export async function permissionsCard(context, kind, name, permissions, open) {
+  const { session, reload } = context;
+  /** @type {(p: Permission) => void} */
+  const revoke = (p) => ask({
+    title: `Revoke this from ${name}?`,
+    verb: "Revoke",
+    danger: true,
+    submit: () => change("POST", path`/permissions/${kind}/${name}/delete`, p).then(() => `Revoked ${text(p)}.`),
+    after: reload,
+  }, h("p", {}, h("code", {}, text(p))));
+
+  /** @type {(p: Permission) => import("./dom.js").Child[]} */
+  const row = (p) => [
+    badge(p.action),
+    h("span", { class: "nowrap" }, p.resource_type),
+    h("div", {}, h("code", {}, p.resource.join("\\")), p.inert && h("p", { class: "hint warn" }, `Does nothing: ${p.inert}`)),
+    h("div", { class: "end" }, p.role ? h("span", { class: "muted" }, "from ", holderLink("role", p.role)) : open && session.revoke && button("Revoke", () => revoke(p), "small quiet")),
+  ];
+  const mayGrant = open && session.grant;
+  return card("Permissions", mayGrant && button("Add permission", () => grant(context, kind, name, permissions).catch((error) => toast(messageOf(error))), "small"),
+    permissions.length === 0
+      ? empty("No permissions", mayGrant ? "Add READ on a graph, and on its database, to let queries see it." : `This ${kind} allows nothing.`)
+      : await longList("permissions", permissions, text, (some) => table(["Action", "Type", "Resource", ""], some.map(row))));
+}
+
+/** @type {(context: Context, kind: Kind, name: string, held: Permission[]) => Promise<void>} */
+async function grant({ session, reload }, kind, name, held) {
+  /** @type {{types: {resource_type: string, actions: string[]}[]}} */
+  const { types } = await get("/permissions/types");
+  const useful = types.filter(({ actions }) => actions.length > 0);
+  const type = h("select", { name: "type" }, options(useful.map((t) => t.resource_type), graphType));
+  const action = h("select", { name: "action" });
+  const database = input("database", { value: session.databases[0] });
+  const resource = input("resource");
+  const withDatabase = h("input", { type: "checkbox", name: "withDatabase", checked: true });
+  const companion = checkbox("Grant the same on the database, without which a graph's grant does nothing", withDatabase);
+  const target = h("div", { class: "fields" });
+
+  /** @type {(search: string) => Promise<string[]>} */
+  const suggestions = async (search) => {
+    const chosen = type.value;
+    if (chosen === "user" || chosen === "role") return findNames(chosen, search);
+    if (chosen === graphType) return session.databases.includes(database.value) ? (await get(path`/databases/${database.value}/graphs`, { search })).graphs : [];
+    if (chosen === "dbms-admin") return serverOperations;
+    return namedAfterDatabases.has(chosen) ? session.databases : [];
+  };
+  /** @type {() => Permission | undefined} */
+  const missingOnDatabase = () => {
+    const needed = { action: action.value, resource_type: "db", resource: [database.value] };
+    const has = held.some((p) => [needed.action, "ALL"].includes(p.action) && ["db", "*"].includes(p.resource_type) && [database.value, "*"].includes(p.resource[0]));
+    return type.value === graphType && ["READ", "WRITE"].includes(action.value) && !has ? needed : undefined;
+  };
+  const offerCompanion = () => (companion.hidden = !missingOnDatabase());
+  const databaseField = suggestingField("Database", database, () => [...session.databases, "*"]);
+  const resourceField = suggestingField("Resource", resource, async (search) => [...(await suggestions(search).catch(() => [])), "*"], " ");
+  const adapt = () => {
+    const isGraph = type.value === graphType;
+    fill(action, options(useful.find((t) => t.resource_type === type.value)?.actions ?? [], action.value || "READ"));
+    fill(target, isGraph && databaseField, resourceField);
+    resourceField.querySelector("label")?.replaceChildren(isGraph ? "Graph" : "Resource");
+    resourceField.querySelector(".hint")?.replaceChildren(isGraph ? "An IRI, a prefix that ends in *, or * for all. {user} stands for the user's name." : "A name, or * for all.");
+    offerCompanion();
+  };
+  type.addEventListener("change", adapt);
+  for (const control of [action, database]) control.addEventListener("input", offerCompanion);
+  adapt();
+
+  ask({
+    title: `Add a permission to ${name}`,
+    verb: "Grant",
+    async submit() {
+      const named = resource.value.trim();
+      const permission = { action: action.value, resource_type: type.value, resource: type.value === graphType ? [database.value, named] : [named] };
+      // The graph comes first: where an empty list allows every graph, the database alone would open them all.
+      const granted = [permission, withDatabase.checked && missingOnDatabase()].filter((p) => !!p);
+      await change("PUT", path`/permissions/${kind}/${name}`, permission);
+      if (granted[1]) {
+        await change("PUT", path`/permissions/${kind}/${name}`, granted[1]).catch(async (error) => {
+          await reload();
+          throw new Error(`The graph is granted, but not its database. ${error.message}`);
+        });
+      }
+      return `Granted ${granted.map(text).join(" and ")}.`;
+    },
+    blame: ({ code, status, message }) => {
+      if (code === codes.badName && type.value === graphType && message.includes("database name")) return database;
+      return code === codes.badName || code === codes.exists || status === 403 ? resource : undefined;
+    },
+    after: reload,
+  }, h("div", { class: "pair" }, field("Action", action), field("Resource type", type)), target, companion);
+}

@@ -1,0 +1,63 @@
+package console
+
+import (
+	"slices"
+
+	"sparqlgate/internal/database"
+	"sparqlgate/policy"
+)
+
+// A right is one half of a cell of the grid.
+type right struct {
+	// State is "yes", "no", or "partly" for a grant that does not give the right by itself, or not to every member.
+	State  string `json:"state"`
+	Reason string `json:"reason"`
+}
+
+// A column is a user, or somebody who has one role and nothing else.
+type column struct {
+	subject policy.Subject
+	isRole  bool
+	// personal are the role's grants that hold {user}.
+	personal []policy.Permission
+}
+
+func roleColumn(snapshot *policy.Snapshot, name string) column {
+	role, _ := snapshot.Role(name)
+	personal := slices.DeleteFunc(slices.Clone(role.Permissions), func(p policy.Permission) bool { return !isPersonal(p.Resource.Graph) })
+	return column{outsider(snapshot, "role", name, []string{name}), true, personal}
+}
+
+// outsider has the given roles alone. No entry can have its name, which holds a no-break space.
+func outsider(snapshot *policy.Snapshot, kind, name string, roles []string) policy.Subject {
+	return snapshot.Subject(kind+"\u00a0"+name, roles, false)
+}
+
+func (c column) right(action policy.Action, db *database.Database, graph string) right {
+	decision := c.subject.Decide(action, policy.TypeDB.Named(db.Name))
+	if db.GraphSecurity {
+		decision = c.subject.Graphs(action, db.Name).Decide(graph)
+	}
+	if decision.Allowed {
+		return right{"yes", decision.Reason()}
+	}
+	denied := right{"no", decision.Reason()}
+	if c.isRole {
+		denied.Reason = "the role does not hold '" + decision.Needed.String() + "'"
+	}
+	if !db.GraphSecurity {
+		return denied
+	}
+	if onGraph := c.subject.Decide(action, policy.Graph(db.Name, graph)); onGraph.Allowed {
+		return right{"partly", onGraph.Reason() + ", which counts only together with '" + decision.Needed.String() + "'"}
+	}
+	for _, grant := range c.personal {
+		if !appliesTo(grant, action, db.Name) {
+			continue
+		}
+		for _, member := range covered(grant.Resource.Graph, []string{graph}) {
+			return right{"partly", "the role holds '" + grant.String() + "', which gives this graph only to a member named " + member}
+		}
+	}
+	return denied
+}

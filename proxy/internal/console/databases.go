@@ -1,0 +1,113 @@
+package console
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"sparqlgate/internal/database"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+	"sparqlgate/rewrite"
+)
+
+const maxSuggestions = 20
+
+// readableDatabases names the configured databases that the caller may read, and those of an upstream server that
+// their permissions, or the roles that they may see, mention.
+func (s *Service) readableDatabases(call *route.Call) []string {
+	names := []string{}
+	for _, db := range s.Protocol.Databases.Configured() {
+		names = append(names, db.Name)
+	}
+	if s.Upstream {
+		mention := func(p policy.Permission) {
+			if p.Resource.Type == policy.TypeDB && database.ValidName(p.Resource.Name) {
+				names = append(names, p.Resource.Name)
+			}
+		}
+		for _, holding := range call.Subject.Holdings() {
+			mention(holding.Permission)
+		}
+		for _, role := range visibleRoles(call) {
+			for _, permission := range role.Permissions {
+				mention(permission)
+			}
+		}
+		slices.Sort(names)
+	}
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return !call.Subject.May(policy.Read, policy.TypeDB.Named(name)) })
+}
+
+// graphView is what the caller may know of one database's graphs.
+type graphView struct {
+	db *database.Database
+	// graphs are the sorted names in the store that the caller may read.
+	graphs []string
+	// whole tells that no graph is hidden from the caller.
+	whole          bool
+	unnamedVisible bool
+}
+
+// viewGraphs serves routes that need READ on the database. A right to write reveals no name.
+func (s *Service) viewGraphs(call *route.Call) (*graphView, error) {
+	db := s.Protocol.Databases.Find(call.Value("db"))
+	if db == nil {
+		return nil, apierror.New(http.StatusNotFound, apierror.UnknownDatabase, "Database '%s' does not exist", call.Value("db"))
+	}
+	stored, err := db.Graphs.Names(call.R.Context())
+	if err != nil {
+		return nil, apierror.New(http.StatusBadGateway, apierror.Other, "The store of '%s' did not list its graphs. The gateway's log has the cause", db.Name).Because(err)
+	}
+	readable := call.Subject.Graphs(policy.Read, db.Name)
+	whole := !db.GraphSecurity || readable.All()
+	return &graphView{
+		db:             db,
+		graphs:         slices.DeleteFunc(slices.Clone(stored), func(iri string) bool { return iri == policy.DefaultGraph || !whole && !readable.Contains(iri) }),
+		whole:          whole,
+		unnamedVisible: whole || readable.Contains(policy.DefaultGraph),
+	}, nil
+}
+
+// search returns the graphs, the unnamed one last, whose names hold a text.
+func (v *graphView) search(text string) []string {
+	names := append([]string{}, v.graphs...)
+	if v.unnamedVisible {
+		names = append(names, policy.DefaultGraph)
+	}
+	return matching(names, text)
+}
+
+// matching filters names in place, ignoring letter case.
+func matching(names []string, text string) []string {
+	text = strings.ToLower(text)
+	return slices.DeleteFunc(names, func(name string) bool { return !strings.Contains(strings.ToLower(name), text) })
+}
+
+func (s *Service) suggestGraphs(call *route.Call) error {
+	view, err := s.viewGraphs(call)
+	if err != nil {
+		return err
+	}
+	found := view.search(call.R.URL.Query().Get("search"))
+	return call.JSON(http.StatusOK, object{"graphs": found[:min(len(found), maxSuggestions)]})
+}
+
+// explain needs no right on the database, since the lack of one is a thing to explain. Another user is named by SD-Run-As.
+func (s *Service) explain(call *route.Call) error {
+	name := call.Value("database")
+	if !database.ValidName(name) {
+		return apierror.BadRequest("%.200q cannot name a database", name)
+	}
+	size := call.Limits.Query
+	if call.Subject.May(policy.Write, policy.TypeDB.Named(name)) && call.Limits.Update.Max > size.Max {
+		size = call.Limits.Update
+	}
+	text, err := call.ReadBody(size, size.Max)
+	if err != nil {
+		return err
+	}
+	call.Audit.Query = strings.TrimPrefix(string(text), "\uFEFF")
+	return call.JSON(http.StatusOK, s.Protocol.Explain(call.R.Context(), call.Subject, call.Limits, name, rewrite.Request{Text: call.Audit.Query}))
+}

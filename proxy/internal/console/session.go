@@ -1,0 +1,95 @@
+package console
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+
+	"sparqlgate/authn"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
+)
+
+type object = map[string]any
+
+// offerLogins also tells whether the browser has a cookie, so that a first visit is not logged as a denial.
+func (s *Service) offerLogins(call *route.Call) error {
+	return call.JSON(http.StatusOK, object{
+		"password":    s.Passwords,
+		"kerberos":    s.Kerberos,
+		"certificate": s.Certificates && call.R.TLS != nil && len(call.R.TLS.VerifiedChains) > 0,
+		"session":     sessionToken(call.R) != "",
+	})
+}
+
+// login is a row that trades any ordinary login for a session.
+func (s *Service) login(path string, keepChallenge func(string) bool, summary string) route.Route {
+	return route.Route{
+		Method: "POST", Path: apiRoot + path, Need: route.Custom("any login", requireOwnPage),
+		Handle: s.renew, KeepChallenge: keepChallenge, Summary: summary,
+	}
+}
+
+var errActing = apierror.Forbidden("A session cannot be started, renewed or ended under SD-Run-As")
+
+// renew starts a session, or prolongs the one that the call came in.
+func (s *Service) renew(call *route.Call) error {
+	if call.Impersonating {
+		return errActing
+	}
+	ctx := call.R.Context()
+	token, err := s.Logins.StartSession(ctx, call.Identity)
+	if name, password, ok := call.R.BasicAuth(); ok && call.Identity.Realm == authn.RealmLDAP && errors.Is(err, authn.ErrWrong) {
+		// The entry has changed since the login was cached. Only the directory knows whether the password is still right.
+		var identity authn.Identity
+		if identity, err = s.Logins.Password(ctx, name, password, call.Client); err == nil {
+			token, err = s.Logins.StartSession(ctx, identity)
+		}
+	}
+	switch {
+	case errors.Is(err, authn.ErrNoToken):
+		return apierror.Forbidden("%v", err)
+	case err != nil:
+		return call.LoginFailed(err)
+	}
+	setCookie(call, token.Text)
+	return call.JSON(http.StatusOK, s.describe(call))
+}
+
+func (s *Service) logOut(call *route.Call) error {
+	if call.Impersonating {
+		return errActing
+	}
+	s.Logins.EndSession(call.Actor, call.Identity.Session())
+	setCookie(call, "")
+	if err := s.Peers.EndSession(call.R.Context(), call.Actor, call.Identity.Session()); err != nil {
+		return apierror.New(http.StatusBadGateway, apierror.Other, "You are logged out here, but not every replica has confirmed it").Because(err)
+	}
+	return call.Status(http.StatusNoContent)
+}
+
+// describe tells the pages what to offer. It decides nothing: each request is judged on its own.
+func (s *Service) describe(call *route.Call) object {
+	caller := call.Subject
+	holdings := caller.Holdings()
+	holds := func(action policy.Action) bool {
+		return caller.Superuser() || slices.ContainsFunc(holdings, func(h policy.Holding) bool { return h.Permission.Action.Includes(action) })
+	}
+	session := object{
+		"name":       caller.Name(),
+		"superuser":  caller.Superuser(),
+		"databases":  s.readableDatabases(call),
+		"upstream":   s.Upstream,
+		"directory":  s.Logins.HasDirectory(),
+		"editable":   s.Policy.Editable(),
+		"createUser": caller.May(policy.Create, policy.TypeUser.Named(policy.Wildcard)),
+		"createRole": caller.May(policy.Create, policy.TypeRole.Named(policy.Wildcard)),
+		"grant":      holds(policy.Grant),
+		"revoke":     holds(policy.Revoke),
+	}
+	if caller.Superuser() {
+		session["policyFile"], session["roleGroups"] = s.PolicyFile, s.RoleGroups
+	}
+	return session
+}
