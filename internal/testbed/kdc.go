@@ -21,20 +21,12 @@ type KDC struct {
 	admin sync.Mutex // kadmin.local gives up on a locked database
 }
 
-var sharedKDC struct {
-	sync.Mutex
-	kdc *KDC
-}
+var sharedKDC shared[*KDC]
 
 // SharedKDC returns the test process's KDC. A test may add principals, but must change only its own.
 func SharedKDC(t testing.TB) *KDC {
 	t.Helper()
-	sharedKDC.Lock()
-	defer sharedKDC.Unlock()
-	if sharedKDC.kdc == nil {
-		sharedKDC.kdc = startKDC(t, StartShared)
-	}
-	return sharedKDC.kdc
+	return sharedKDC.get(func() *KDC { return startKDC(t, StartShared) })
 }
 
 // StartKDC runs a KDC of the test's own, until the test ends.

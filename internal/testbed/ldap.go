@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"sync"
 	"syscall"
 	"testing"
 )
@@ -26,22 +25,16 @@ type LDAP struct {
 // LDAPSetup holds further lines for the two parts of slapd.conf.
 type LDAPSetup struct{ Global, Database string }
 
-var sharedLDAP struct {
-	sync.Mutex
-	server *LDAP
-}
+var sharedLDAP shared[*LDAP]
 
 // SharedLDAP returns the test process's directory, which tests must leave as it is.
 func SharedLDAP(t testing.TB) *LDAP {
 	t.Helper()
-	sharedLDAP.Lock()
-	defer sharedLDAP.Unlock()
-	if sharedLDAP.server == nil {
+	return sharedLDAP.get(func() *LDAP {
 		server := newLDAP(t)
 		server.run(t, StartShared, LDAPSetup{})
-		sharedLDAP.server = server
-	}
-	return sharedLDAP.server
+		return server
+	})
 }
 
 // StartLDAP runs a directory of the test's own, until the test ends.

@@ -7,7 +7,6 @@ import (
 	"os/exec"
 	"strconv"
 	"strings"
-	"sync"
 	"testing"
 )
 
@@ -35,24 +34,17 @@ type Store struct {
 	port int
 }
 
-var sharedStores = map[Engine]*struct {
-	sync.Mutex
-	store *Store
-}{Oxigraph: {}, OxigraphUnion: {}, Jena: {}, Virtuoso: {}}
+var sharedStores = map[Engine]*shared[*Store]{Oxigraph: {}, OxigraphUnion: {}, Jena: {}, Virtuoso: {}}
 
 // SharedStore returns the one store of this engine that the tests of a package share.
 // Each test keeps to graphs of its own, or runs alone and calls [Store.Clear].
 func SharedStore(t testing.TB, engine Engine) *Store {
 	t.Helper()
-	shared := sharedStores[engine]
-	shared.Lock()
-	defer shared.Unlock()
-	if shared.store == nil || shared.store.Ended() {
+	return sharedStores[engine].get(func() *Store {
 		store := newStore(t, engine)
 		store.start(t, StartShared)
-		shared.store = store
-	}
-	return shared.store
+		return store
+	})
 }
 
 // StartStore runs an empty store until the test ends. Oxigraph starts quickest.
