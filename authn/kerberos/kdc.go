@@ -3,7 +3,6 @@ package kerberos
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"time"
 
@@ -14,7 +13,7 @@ import (
 	"github.com/jcmturner/gokrb5/v8/messages"
 	"github.com/jcmturner/gokrb5/v8/types"
 
-	"sparqlgate/internal/textfile"
+	"sparqlgate/internal/krb5conf"
 )
 
 // ticket is what the KDC gave us for one service.
@@ -24,23 +23,11 @@ type ticket struct {
 	refresh, expires time.Time
 }
 
-// canonicalizeLine has no bearing on us, and the library rejects its value "fallback", which Red Hat ships.
-var canonicalizeLine = regexp.MustCompile(`(?m)^[ \t]*dns_canonicalize_hostname\b.*`)
-
 // loadConf reads a krb5.conf, which must say how to reach the KDC of realm.
-func loadConf(path, realm string) (conf *config.Config, err error) {
-	text, err := textfile.Read(path)
+func loadConf(path, realm string) (*config.Config, error) {
+	conf, err := krb5conf.Load(path)
 	if err != nil {
 		return nil, err
-	}
-	defer func() {
-		if recover() != nil { // unbalanced braces send the library's parser out of bounds
-			conf, err = nil, fmt.Errorf("%s is not a valid krb5.conf; check its braces", path)
-		}
-	}()
-	conf, err = config.NewFromString(canonicalizeLine.ReplaceAllString(text, ""))
-	if _, obsolete := errors.AsType[config.UnsupportedDirective](err); err != nil && !obsolete {
-		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	listed := slices.ContainsFunc(conf.Realms, func(r config.Realm) bool { return r.Realm == realm && len(r.KDC) > 0 })
 	if !listed && !conf.LibDefaults.DNSLookupKDC {

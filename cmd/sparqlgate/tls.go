@@ -18,6 +18,7 @@ import (
 	"golang.org/x/net/idna"
 
 	"sparqlgate/internal/config"
+	"sparqlgate/internal/loopback"
 	"sparqlgate/internal/metrics"
 	gatetls "sparqlgate/tls"
 )
@@ -119,7 +120,7 @@ func loadTrustStore(cfg *config.Config, store config.TrustStore, fileKey, passwo
 
 // warnIfClearText is for a port without TLS on the address bind.
 func warnIfClearText(bind string, log *slog.Logger) {
-	if !strings.EqualFold(bind, "localhost") && !net.ParseIP(strings.Trim(bind, "[]")).IsLoopback() {
+	if !loopback.Is(bind) {
 		log.Warn("passwords and tokens cross the network in the clear on the HTTP port; start with --require-ssl, unless a proxy in front ends TLS", "bind", bind)
 	}
 }

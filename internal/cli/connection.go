@@ -6,7 +6,6 @@ import (
 	"encoding/base64"
 	"fmt"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"os"
 	"regexp"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"sparqlgate/internal/loopback"
 	"sparqlgate/internal/textfile"
 	gatetls "sparqlgate/tls"
 )
@@ -61,7 +61,7 @@ func (c *connectionFlags) open(command *cobra.Command, prompter *Prompter) (*ses
 	if err := s.logIn(); err != nil {
 		return nil, err
 	}
-	if server.Scheme == "http" && !isLoopback(server.Hostname()) && prompter != nil {
+	if server.Scheme == "http" && !loopback.Is(server.Hostname()) && prompter != nil {
 		s.warn("the login goes to %s unencrypted; use an https:// URL", server.Host)
 	}
 	return s, nil
@@ -148,11 +148,6 @@ func javaProperty(name string) (value string) {
 		}
 	}
 	return value
-}
-
-func isLoopback(host string) bool {
-	address, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && address.IsLoopback()
 }
 
 // completeNames offers the server's users or roles, if that needs no prompt.

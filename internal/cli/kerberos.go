@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"net/http"
 	"os"
@@ -10,11 +9,10 @@ import (
 	"strings"
 
 	"github.com/jcmturner/gokrb5/v8/client"
-	"github.com/jcmturner/gokrb5/v8/config"
 	"github.com/jcmturner/gokrb5/v8/credentials"
 	"github.com/jcmturner/gokrb5/v8/spnego"
 
-	"sparqlgate/internal/textfile"
+	"sparqlgate/internal/krb5conf"
 )
 
 // negotiator returns a source of Authorization headers, each good for one
@@ -35,27 +33,22 @@ func negotiator(host string) (func() (string, error), error) {
 }
 
 func kerberosUser() (user *client.Client, err error) {
-	confPath, _, _ := strings.Cut(cmp.Or(os.Getenv("KRB5_CONFIG"), "/etc/krb5.conf"), string(os.PathListSeparator))
 	cachePath := strings.TrimPrefix(cmp.Or(os.Getenv("KRB5CCNAME"), "/tmp/krb5cc_"+strconv.Itoa(os.Getuid())), "FILE:")
 	if kind, _, typed := strings.Cut(cachePath, ":"); typed && len(kind) > 1 && kind == strings.ToUpper(kind) {
 		return nil, fmt.Errorf("a credential cache of type %s cannot be read; set KRB5CCNAME=FILE:/some/path and run kinit", kind)
 	}
 	defer func() {
 		if recover() != nil { // the library reads past the end of a damaged file
-			user, err = nil, fmt.Errorf("%s or %s is damaged; run kinit again", cachePath, confPath)
+			user, err = nil, fmt.Errorf("%s is damaged; run kinit again", cachePath)
 		}
 	}()
 	cache, err := credentials.LoadCCache(cachePath)
 	if err != nil {
 		return nil, fmt.Errorf("no tickets in %s (%w); run kinit", cachePath, err)
 	}
-	text, err := textfile.Read(confPath)
+	conf, err := krb5conf.Load(krb5conf.SystemPath())
 	if err != nil {
 		return nil, err
-	}
-	conf, err := config.NewFromString(text)
-	if _, obsolete := errors.AsType[config.UnsupportedDirective](err); err != nil && !obsolete {
-		return nil, fmt.Errorf("%s: %w", confPath, err)
 	}
 	if user, err = client.NewFromCCache(cache, conf); err != nil {
 		return nil, fmt.Errorf("%s: %w; run kinit", cachePath, err)

@@ -9,6 +9,7 @@ import (
 	"sparqlgate/authn/ldap"
 	"sparqlgate/authn/oidc"
 	"sparqlgate/authn/token"
+	"sparqlgate/internal/loopback"
 	"sparqlgate/internal/password"
 )
 
@@ -139,7 +140,7 @@ func readOIDC(s *source) *oidc.Options {
 		}
 		return nil
 	}
-	if issuer.Scheme != "https" && !isThisMachine(issuer.Hostname()) {
+	if issuer.Scheme != "https" && !loopback.Is(issuer.Hostname()) {
 		s.Fail("oidc.issuer", "must begin with https://, or anyone on the way could hand the gateway keys of their own")
 	}
 	s.Require("oidc.audience", "without it, a token that the provider made for any other application would log in here")

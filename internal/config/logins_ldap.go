@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"maps"
-	"net/netip"
 	"slices"
 	"strings"
 
 	"sparqlgate/authn/ldap"
+	"sparqlgate/internal/loopback"
 )
 
 const defaultGroupFilter = "(|(objectClass=group)(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=posixGroup))"
@@ -107,13 +107,8 @@ func checkDirectory(s *source, options *ldap.Options) {
 		s.Fail("ldap.timeout", "must be above zero, or a directory that hangs would hold every login")
 	}
 	for _, server := range options.Servers {
-		if !server.TLS && !options.StartTLS && !isThisMachine(server.Host) {
+		if !server.TLS && !options.StartTLS && !loopback.Is(server.Host) {
 			s.Warn("ldap.provider.url", "passwords go to %s in the clear; use ldaps://, or set ldap.starttls = true", server.Host)
 		}
 	}
-}
-
-func isThisMachine(host string) bool {
-	address, _ := netip.ParseAddr(host)
-	return address.IsLoopback() || strings.EqualFold(host, "localhost")
 }

@@ -63,10 +63,12 @@ func TestCommandLineLogsInWithKerberos(t *testing.T) {
 	t.Parallel()
 	kdc := testbed.SharedKDC(t)
 	g := testbed.StartGateway(t, testbed.Setup{Properties: "krb5.keytab = " + kdc.Keytab, Policy: "users:\n  hank: {superuser: true}\n"})
+	conf := filepath.Join(t.TempDir(), "krb5.conf") // as Red Hat ships it
+	testbed.WriteFile(t, conf, strings.Replace(testbed.ReadFile(t, kdc.Conf), "dns_canonicalize_hostname = false", "dns_canonicalize_hostname = fallback", 1))
 	run := func(environment []string, wantCode int, want string) {
 		t.Helper()
 		cmd := testbed.Command(t, "--krb5", "--server", "http://localhost:"+strconv.Itoa(g.Port), "role", "grant", "reader", "-a", "write,delete", "-o", "db:d")
-		cmd.Env = append(append(cmd.Env, environment...), "KRB5_CONFIG="+kdc.Conf)
+		cmd.Env = append(append(cmd.Env, environment...), "KRB5_CONFIG="+conf)
 		if output, code := testbed.Run(t, cmd); code != wantCode || !strings.Contains(output, want) {
 			t.Errorf("got %d %s, want %d %s", code, output, wantCode, want)
 		}
