@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"sparqlgate/authn/internal/flight"
-	"sparqlgate/authn/local"
+	"sparqlgate/authn/internal/local"
 )
 
 const (
@@ -35,12 +35,16 @@ func New(options Options, log *slog.Logger) *Authenticator {
 		options.Observe = func(string, string, bool) {}
 	}
 	options.DirectoryPasswords = options.DirectoryPasswords && options.Directory != nil
+	failures := newFailures()
+	if options.Replaces != nil {
+		failures, options.Replaces = options.Replaces.throttle.failures, nil
+	}
 	return &Authenticator{
 		options:  options,
 		log:      log,
 		hashes:   local.NewChecker(options.HashesAtOnce),
 		logins:   newLoginCache(cmp.Or(options.CacheSize, defaultCacheSize)),
-		throttle: newThrottle(cmp.Or(options.FreeFailures, defaultFreeFailures), time.Now),
+		throttle: &throttle{free: cmp.Or(options.FreeFailures, defaultFreeFailures), failures: failures},
 	}
 }
 

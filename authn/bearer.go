@@ -1,6 +1,7 @@
 package authn
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -9,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"sparqlgate/authn/internal/names"
 	"sparqlgate/authn/token"
+	"sparqlgate/internal/names"
 )
 
 // A token is good for one of these alone, so that a browser's cookie is no bearer token.
@@ -22,7 +23,7 @@ const (
 // ErrNoToken means that the login is good, but no token can be issued for it. Errors that wrap it are fit to show.
 var ErrNoToken = errors.New("no token can be issued")
 
-var errChanged = Wrong("the user's password or directory entry has changed since this login")
+var errChanged = Wrong("the user's password or directory entry has changed since this login, or the Kerberos settings have")
 
 // Token is a signed login.
 type Token struct {
@@ -110,6 +111,9 @@ func (a *Authenticator) stamp(id Identity) string {
 	if id.proof.version != nil {
 		version = *id.proof.version
 	}
+	if id.proof.realm == RealmKerberos {
+		version += a.options.KerberosRules
+	}
 	return a.options.Tokens.Seal(strconv.Quote(id.Name) + version)
 }
 
@@ -122,7 +126,7 @@ func (a *Authenticator) bearer(ctx context.Context, text string) (Identity, erro
 	}
 	id, err := a.options.Issuer.Verify(ctx, text)
 	if err == nil {
-		err = a.admitOutsider(id.Name, names.Fold(id.Name))
+		err = cmp.Or(a.admitOutsider(id.Name, names.Fold(id.Name)), admitUnlisted(id.Name))
 	}
 	if err != nil {
 		return Identity{}, attribute(err, RealmOIDC, id.Name)

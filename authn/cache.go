@@ -11,7 +11,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"sparqlgate/authn/internal/names"
+	"sparqlgate/internal/names"
 )
 
 // login is a password that a realm has accepted. It does not change once it is cached.

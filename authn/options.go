@@ -25,6 +25,8 @@ type Options struct {
 	// Kerberos checks the token of a Negotiate header. Its errors are taken as ErrWrong, unless they wrap ErrUnavailable.
 	Kerberos func(token []byte, client netip.Addr) (Ticket, error)
 
+	// KerberosRules is any text that changes with who may log in by Kerberos. Tokens from other rules are refused.
+	KerberosRules string
 	// CertificateName is the field of a verified client certificate that names its holder. Empty ignores certificates.
 	CertificateName CertificateField
 
@@ -42,6 +44,8 @@ type Options struct {
 	CacheSize int
 	// FreeFailures is the number of failed logins, for one name from one address, after which it has to wait. Zero means 5.
 	FreeFailures int
+	// Replaces, unless nil, is the Authenticator whose counts of failed logins go on.
+	Replaces *Authenticator
 
 	// Observe hears of every login. realm is one of the Realm constants, result is "ok", "wrong", "unavailable" or
 	// "throttled", and cached tells that a password was known from an earlier login.
@@ -62,7 +66,7 @@ type Account struct {
 type Directory interface {
 	// Login checks a password with the directory itself.
 	Login(ctx context.Context, name, password string) (*Entry, error)
-	// Lookup finds the entry whose name is exactly name, and gives nil when there is none.
+	// Lookup finds the entry that has name in any spelling, and gives nil when there is none.
 	// It may answer from what it read at or after since.
 	Lookup(ctx context.Context, name string, since time.Time) (*Entry, error)
 	// Forget drops what was read about one name in any spelling, or about everyone if name is empty.

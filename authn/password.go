@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"sparqlgate/authn/internal/names"
+	"sparqlgate/internal/names"
 )
 
 // Password logs in with a name and a password from a form. It always asks the realm, never the cache.
@@ -89,7 +89,7 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 		realm = RealmLDAP
 	}
 	attempts := attemptsKey{name: names.Fold(name), network: networkOf(client)}
-	if wait := a.throttle.begin(attempts, key); wait > 0 {
+	if wait := a.throttle.begin(attempts, name, key); wait > 0 {
 		return nil, &Error{Kind: ErrSlowDown, Realm: realm, Name: name, Reason: "too many failed logins from this address", RetryAfter: wait}
 	}
 
@@ -103,7 +103,7 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 		checked.attempts, checked.folded = attempts, names.Fold(checked.identity.Name)
 		err = a.stillHolds(checked)
 	}
-	a.throttle.end(attempts, err)
+	a.throttle.end(attempts, name, err)
 	if err != nil {
 		return nil, attribute(err, realm, name)
 	}

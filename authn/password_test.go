@@ -122,6 +122,22 @@ func TestFailuresSlowOneNameFromOneAddress(t *testing.T) {
 	})
 }
 
+func TestOnlyALoginOfTheSameAccountClearsItsFailures(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := newGate(t)
+		g.set("Etl", withPassword("mine"))
+		for range 4 {
+			g.refuses(basic("etl", "guess"), authn.ErrWrong, "")
+		}
+		must(g.Password(t.Context(), "etl", "etlpassword", office))
+		for range 5 {
+			must(g.Password(t.Context(), "Etl", "mine", office))
+			g.refuses(basic("etl", "guess"), authn.ErrWrong, "")
+		}
+		g.refuses(basic("etl", "guess"), authn.ErrSlowDown, "")
+	})
+}
+
 func TestUserWhoSharesAnAddressWithAGuesser(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		g, right := newGate(t), basic("etl", "etlpassword")

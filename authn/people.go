@@ -2,9 +2,10 @@ package authn
 
 import (
 	"context"
+	"errors"
 	"time"
 
-	"sparqlgate/authn/internal/names"
+	"sparqlgate/internal/names"
 )
 
 // Lookup gives the identity that name would have after a login, to act as that user or to explain their rights.
@@ -31,6 +32,27 @@ func (a *Authenticator) Lookup(ctx context.Context, name string) (Identity, erro
 	return id, nil
 }
 
+// IsTaken reports whether name, in any spelling, is the gateway's own or somebody's in the directory.
+// A local password on it would shut that person out.
+func (a *Authenticator) IsTaken(ctx context.Context, name string) (bool, error) {
+	var entry *Entry
+	err := a.admitOutsider(name, names.Fold(name))
+	if err == nil {
+		entry, err = a.lookUpEntry(ctx, name, time.Time{})
+	}
+	if errors.Is(err, ErrWrong) {
+		return true, nil
+	}
+	return entry != nil, err
+}
+
+func (a *Authenticator) lookUpEntry(ctx context.Context, name string, since time.Time) (*Entry, error) {
+	if a.options.Directory == nil {
+		return nil, nil
+	}
+	return a.options.Directory.Lookup(ctx, name, since)
+}
+
 func (a *Authenticator) account(name string) (Account, error) {
 	account, err := a.options.Accounts(name)
 	if err != nil {
@@ -48,14 +70,14 @@ func (a *Authenticator) enabledAccount(name string) (Account, error) {
 }
 
 // admitOutsider keeps "one name, one person": every name that comes from outside the local realm passes here.
-// folded is names.Fold(name), so that "Admin" cannot pose as "admin" in a log either.
+// folded is names.Fold(name), so that "Admin" cannot pose as "admin" in a log, nor "Hank" get past a disabled "hank".
 func (a *Authenticator) admitOutsider(name, folded string) error {
 	if !names.Valid(name) {
 		return Wrong("the name is empty, too long, or has control characters or spaces around it")
 	}
 	account, err := a.enabledAccount(name)
 	if err == nil && account.PasswordHash == "" && folded != name {
-		account, err = a.account(folded)
+		account, err = a.enabledAccount(folded)
 	}
 	if err != nil {
 		return err
@@ -66,23 +88,29 @@ func (a *Authenticator) admitOutsider(name, folded string) error {
 	return nil
 }
 
+// admitUnlisted is for a name that no directory entry stands behind. Only the policy can shut its holder out, so it must be able to hold it.
+func admitUnlisted(name string) error {
+	if err := names.Check(name); err != nil {
+		return Wrong("the policy could not disable this user: %v", err)
+	}
+	return nil
+}
+
 // vouchedFor is the identity of a name that realm has established, with the roles of its directory entry if it has one.
 func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, since time.Time) (Identity, error) {
 	if err := a.admitOutsider(name, names.Fold(name)); err != nil {
 		return Identity{}, err
 	}
-	var entry *Entry
-	if a.options.Directory != nil {
-		var err error
-		if entry, err = a.options.Directory.Lookup(ctx, name, since); err != nil {
-			return Identity{}, err
-		}
+	entry, err := a.lookUpEntry(ctx, name, since)
+	if err != nil {
+		return Identity{}, err
 	}
+	listed := entry != nil && entry.Name == name // to a KDC or a certificate authority, HANK need not be hank
 	switch {
-	case entry == nil && realm == RealmLDAP:
+	case !listed && realm == RealmLDAP:
 		return Identity{}, Wrong("the directory no longer has this user")
-	case entry == nil:
-		return Identity{Name: name, Realm: realm, proof: proof{realm: realm}}, nil
+	case !listed:
+		return Identity{Name: name, Realm: realm, proof: proof{realm: realm}}, admitUnlisted(name)
 	case entry.HasNamesake && (realm == RealmKerberos || realm == RealmCertificate):
 		return Identity{}, Wrong("two directory entries have this name, so it does not say whose roles apply")
 	}

@@ -102,3 +102,40 @@ func TestLookupProvesNothing(t *testing.T) {
 		t.Errorf("a disabled user: %v", err)
 	}
 }
+
+func TestAnotherSpellingDoesNotGetPastADisabledUser(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{Global: "moduleload ppolicy", Database: "overlay ppolicy"})
+	g := newGate(t, directory(server, 0))
+	g.set("sam", authn.Account{Exists: true, Disabled: true})
+	g.refuses(ticket("SAM"), authn.ErrWrong, "disabled")
+	server.Replace(t, hankDN, "pwdAccountLockedTime", "000001010000Z")
+	g.refuses(ticket("HANK"), authn.ErrWrong, "disabled in the directory")
+}
+
+func TestEverybodyWhoCanLogInCanBeShutOut(t *testing.T) {
+	server, provider := testbed.StartLDAP(t, testbed.LDAPSetup{}), testbed.StartIssuer(t)
+	issuer := must(oidc.New(oidc.Options{Issuer: provider.URL, Audience: testbed.Audience}, quiet))
+	g := newGate(t, directory(server, 0), func(o *authn.Options) { o.Issuer = issuer })
+	for _, name := range []string{"*", "*.example.com", "{user}", "sam\u200b", "sam\u00a0s"} {
+		g.refuses(ticket(name), authn.ErrWrong, "could not disable")
+		g.refuses(bearer(provider.Token(t, name, nil)), authn.ErrWrong, "could not disable")
+	}
+	server.AddPerson(t, "uid=j*"+people, "secret") // the directory can shut this one out
+	g.admits(basic("j*", "secret"), "ldap j*")
+	g.admits(ticket("j*"), "kerberos j*")
+}
+
+func TestANameIsTakenInEverySpelling(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	server.AddPerson(t, "uid=Vera"+people, "secret")
+	g := newGate(t, directory(server, time.Hour))
+	for name, want := range map[string]bool{"Vera": true, "vera": true, "HANK": true, "Admin": true, "newcomer": false} {
+		if taken, err := g.IsTaken(t.Context(), name); taken != want || err != nil {
+			t.Errorf("%s: got %t, %v", name, taken, err)
+		}
+	}
+	server.Kill()
+	if _, err := g.IsTaken(t.Context(), "stranger"); !errors.Is(err, authn.ErrUnavailable) {
+		t.Errorf("without the directory: %v", err)
+	}
+}

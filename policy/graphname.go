@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"unicode/utf8"
+
+	"sparqlgate/internal/names"
 )
 
 const (
@@ -67,7 +69,7 @@ func checkGraphPattern(pattern string) error {
 }
 
 func isForbiddenInIRI(r rune) bool {
-	return isInvisible(r) || strings.ContainsRune(" <>\"{}|^`\\", r)
+	return names.Unprintable(r) || strings.ContainsRune(" <>\"{}|^`\\", r)
 }
 
 // hasDotSegment reports whether a store that resolves the IRI could arrive at

@@ -3,8 +3,8 @@ package policy
 import (
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"sparqlgate/internal/names"
 )
 
 // Wildcard stands for every name of a type.
@@ -194,25 +194,10 @@ func isServerOperation(name string) bool {
 	return slices.Contains([]string{"shutdown", "set-property", "backup-all", "metrics", "logs"}, name)
 }
 
-const maxNameBytes = 256
-
 // CheckName reports why a text cannot name a user, a role or another resource.
 func CheckName(name string) error {
-	switch {
-	case name == "":
-		return refuse(ErrName, "a name cannot be empty")
-	case len(name) > maxNameBytes:
-		return refuse(ErrName, "a name can be %d bytes long, and this one has %d", maxNameBytes, len(name))
-	case !utf8.ValidString(name) || strings.ContainsFunc(name, isInvisible):
-		return refuse(ErrName, "the name %+q holds an invisible or badly encoded character; remove it", name)
-	case name != strings.TrimSpace(name):
-		return refuse(ErrName, "the name %q begins or ends with a space; remove it", name)
-	case strings.Contains(name, Wildcard):
-		return refuse(ErrName, "the name %q holds a *, which can only stand alone, for every name", name)
-	case strings.Contains(name, userVariable):
-		return refuse(ErrName, "the name %q holds %s, which works only in the IRI of a named graph", name, userVariable)
+	if err := names.Check(name); err != nil {
+		return refuse(ErrName, "%v", err)
 	}
 	return nil
 }
-
-func isInvisible(r rune) bool { return !unicode.IsPrint(r) || r == utf8.RuneError }

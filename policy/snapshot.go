@@ -170,6 +170,18 @@ func (s *Snapshot) Hidden() []Holder {
 	return hidden
 }
 
+// ShutOutSince returns the sorted names of the users who have been disabled or removed since an earlier snapshot.
+func (s *Snapshot) ShutOutSince(before *Snapshot) []string {
+	changed := slices.Collect(s.declared.users.changedSince(before.declared.users))
+	changed = slices.AppendSeq(changed, s.stored.users.changedSince(before.stored.users))
+	shutOut := slices.DeleteFunc(changed, func(name string) bool {
+		now, then := s.user(name), before.user(name)
+		return now != nil && (!now.Disabled || then != nil && then.Disabled)
+	})
+	slices.Sort(shutOut)
+	return slices.Compact(shutOut)
+}
+
 // HasGraphGrants reports whether anybody holds a named-graph permission that
 // applies to the database. Wildcard asks about any database.
 func (s *Snapshot) HasGraphGrants(db string) bool {

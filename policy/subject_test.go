@@ -166,3 +166,15 @@ func TestActingAsAnother(t *testing.T) {
 		}
 	}
 }
+
+func TestShutOutSince(t *testing.T) {
+	users := func(list ...policy.User) policy.Entries { return policy.Entries{Users: list} }
+	before := policy.New(policy.Options{}).
+		WithStored(users(policy.User{Name: "kept"}, policy.User{Name: "removed"}, policy.User{Name: "hidden"}, policy.User{Name: "moved"})).
+		WithDeclared(users(policy.User{Name: "dropped"}, policy.User{Name: "off", Disabled: true}, policy.User{Name: "back", Disabled: true}))
+	after := before.Apply(policy.Change{DeleteUsers: []string{"removed", "moved"}, Put: users(policy.User{Name: "new", Disabled: true})}).
+		WithDeclared(users(policy.User{Name: "hidden", Disabled: true}, policy.User{Name: "moved"}, policy.User{Name: "off", Disabled: true}, policy.User{Name: "back"}))
+	if got, want := after.ShutOutSince(before), []string{"dropped", "hidden", "new", "removed"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"hash/maphash"
 	"iter"
 	"maps"
+	"reflect"
 )
 
 // With this many shards a change to 100,000 users copies about 200 entries.
@@ -61,4 +62,33 @@ func (t *table[V]) with(edits map[string]*V) *table[V] {
 		}
 	}
 	return next
+}
+
+// changedSince yields the names whose entry differs from the one in before, or is in only one of the two.
+func (t *table[V]) changedSince(before *table[V]) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for i := range shardCount {
+			now, then := t.shard(i), before.shard(i)
+			if reflect.ValueOf(now).UnsafePointer() == reflect.ValueOf(then).UnsafePointer() {
+				continue // shared, so that a small change to a large table is quick to find
+			}
+			for name, value := range now {
+				if then[name] != value && !yield(name) {
+					return
+				}
+			}
+			for name := range then {
+				if now[name] == nil && !yield(name) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (t *table[V]) shard(i int) map[string]*V {
+	if t == nil {
+		return nil
+	}
+	return t[i]
 }

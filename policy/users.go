@@ -1,6 +1,10 @@
 package policy
 
-import "strings"
+import (
+	"strings"
+
+	"sparqlgate/internal/names"
+)
 
 // A NewUser is a request to create an account.
 type NewUser struct {
@@ -62,10 +66,11 @@ func (s Subject) CreateUser(request NewUser) (Change, error) {
 	return unless(err, change)
 }
 
-// hasOutsiderLike reports whether an entry without a password has the name in any letter case.
+// hasOutsiderLike reports whether an entry without a password has the name in any spelling.
 func (s *Snapshot) hasOutsiderLike(name string) bool {
+	folded := names.Fold(name)
 	for u := range inForce(s.declared.users, s.stored.users) {
-		if u.PasswordHash == "" && strings.EqualFold(u.Name, name) {
+		if u.PasswordHash == "" && names.Fold(u.Name) == folded {
 			return true
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"sparqlgate/authn"
-	"sparqlgate/authn/internal/names"
+	"sparqlgate/internal/names"
 )
 
 // answer is what the directory said about a name: an entry, a refusal, or neither if nobody has it.

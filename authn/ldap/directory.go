@@ -86,7 +86,7 @@ func (d *Directory) Login(ctx context.Context, name, password string) (*authn.En
 	return said.entry, nil
 }
 
-// Lookup finds the entry whose name is exactly name, or nil. The entry of a disabled account is an ErrWrong.
+// Lookup finds the entry that has name in any spelling, or nil. The entry of a disabled account is an ErrWrong.
 func (d *Directory) Lookup(ctx context.Context, name string, since time.Time) (*authn.Entry, error) {
 	said := d.cache.get(name, since)
 	if said == nil {
@@ -106,10 +106,8 @@ func (d *Directory) ask(ctx context.Context, name string) (*answer, error) {
 		if err != nil || u == nil {
 			return err
 		}
-		// To a KDC or a certificate authority, HANK need not be hank.
 		if u.name != name {
 			d.log.Warn("a user gets no roles from an entry that spells the name differently", "user", name, "entry", u.DN)
-			return nil
 		}
 		said.entry, err = d.entry(ctx, c, u)
 		return err

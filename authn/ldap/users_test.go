@@ -23,7 +23,7 @@ func TestTemplatesAndSearchFindTheSamePeople(t *testing.T) {
 
 		for _, spelling := range []string{"HANK", " hank", "hank ", "ｈａｎｋ", "han\u212a"} {
 			c.logsIn(spelling, "hankpassword", "hank modelers")
-			c.finds(spelling, "nobody")
+			c.finds(spelling, "hank modelers")
 		}
 		for _, name := range []string{"", " ", "*", "han*", "hank)(uid=*", "hank,ou=people", "hank\x00", "\xff", `\68ank`, "#", "hank+cn=hank"} {
 			c.fails(name, "hankpassword", authn.ErrWrong, "")

@@ -29,7 +29,7 @@ type logout struct {
 // userLogouts holds a user's latest logouts, oldest first. When one has to make room, forgetting it would
 // bring its tokens back, so all the user's sessions from before it end instead.
 type userLogouts struct {
-	Latest    []logout  `json:"latest"`
+	Latest    []logout  `json:"latest,omitempty"`
 	AllBefore time.Time `json:"allBefore,omitzero"`
 }
 
@@ -76,10 +76,39 @@ func (u userLogouts) has(session string) bool {
 	return slices.ContainsFunc(u.Latest, func(ended logout) bool { return ended.Session == session })
 }
 
-func (l *Logouts) add(name, session string, now time.Time, keep time.Duration) {
+// EndAll ends every session that these users have now. keep is how long a session can last.
+func (l *Logouts) EndAll(names []string, keep time.Duration) {
+	now := time.Now()
+	l.update(now, keep, func() {
+		for _, name := range names {
+			l.users[name] = userLogouts{AllBefore: now}
+		}
+	})
+}
+
+func (l *Logouts) end(name, session string, now time.Time, keep time.Duration) {
+	l.update(now, keep, func() {
+		user := l.users[name]
+		if user.has(session) {
+			return
+		}
+		if len(user.Latest) >= logoutsPerUser {
+			user.AllBefore, user.Latest = user.Latest[0].At, user.Latest[1:]
+		}
+		user.Latest = append(user.Latest, logout{Session: session, At: now})
+		l.users[name] = user
+	})
+}
+
+// update drops the users whose ended sessions have all run out, makes the edit, and saves the result.
+func (l *Logouts) update(now time.Time, keep time.Duration, edit func()) {
 	l.saving.Lock()
 	defer l.saving.Unlock()
-	if !l.record(name, session, now, keep) || l.path == "" {
+	l.mu.Lock()
+	maps.DeleteFunc(l.users, func(_ string, u userLogouts) bool { return now.Sub(u.last()) > keep })
+	edit()
+	l.mu.Unlock()
+	if l.path == "" {
 		return
 	}
 	content, err := json.Marshal(l.users)
@@ -87,25 +116,13 @@ func (l *Logouts) add(name, session string, now time.Time, keep time.Duration) {
 		err = writeWhole(l.path, content, os.Rename)
 	}
 	if err != nil {
-		l.log.Warn("a logout cannot be saved, and holds only until the gateway stops", "error", err)
+		l.log.Warn("ended sessions cannot be saved, and stay ended only until the gateway stops", "error", err)
 	}
 }
 
-// record reports whether the logout is news.
-func (l *Logouts) record(name, session string, now time.Time, keep time.Duration) bool {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	maps.DeleteFunc(l.users, func(_ string, u userLogouts) bool {
-		return len(u.Latest) == 0 || now.Sub(u.Latest[len(u.Latest)-1].At) > keep
-	})
-	user := l.users[name]
-	if user.has(session) {
-		return false
+func (u userLogouts) last() time.Time {
+	if len(u.Latest) == 0 {
+		return u.AllBefore
 	}
-	if len(user.Latest) >= logoutsPerUser {
-		user.AllBefore, user.Latest = user.Latest[0].At, user.Latest[1:]
-	}
-	user.Latest = append(user.Latest, logout{Session: session, At: now})
-	l.users[name] = user
-	return true
+	return u.Latest[len(u.Latest)-1].At
 }

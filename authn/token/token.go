@@ -147,7 +147,7 @@ func (s *Signer) Verify(text, audience string) (Claims, error) {
 	case now.Unix() >= p.Expiry || now.Sub(claims.Started) >= s.sessionLifetime:
 		return claims, errors.New("the token has expired")
 	case s.logouts.has(claims):
-		return claims, errors.New("the user has logged out")
+		return claims, errors.New("the user has logged out, or has been disabled or removed since this login")
 	}
 	return claims, nil
 }
@@ -177,4 +177,4 @@ func (s *Signer) Seal(text string) string {
 }
 
 // End makes Verify refuse every token of the user's session.
-func (s *Signer) End(name, session string) { s.logouts.add(name, session, s.now(), s.sessionLifetime) }
+func (s *Signer) End(name, session string) { s.logouts.end(name, session, s.now(), s.sessionLifetime) }

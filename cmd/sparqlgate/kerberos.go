@@ -5,16 +5,12 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"os"
-	"path/filepath"
 
 	"sparqlgate/authn/kerberos"
 	"sparqlgate/internal/config"
+	"sparqlgate/internal/krb5conf"
 	"sparqlgate/internal/metrics"
 )
-
-// usedTokens outlives a reload of the configuration, which must not make a token good again.
-var usedTokens = kerberos.NewReplayCache()
 
 // newKerberos returns nil if Kerberos logins are off. The keytab is watched until ctx ends.
 func newKerberos(ctx context.Context, cfg *config.Config, m *metrics.Metrics, log *slog.Logger) (*kerberos.Acceptor, error) {
@@ -35,15 +31,14 @@ func loadAcceptor(cfg *config.Config, log *slog.Logger) (*kerberos.Acceptor, err
 	if options.Keytab == "" {
 		return nil, nil
 	}
-	options.PeerPrincipal, options.Replays = cfg.Peers.Login.Principal, usedTokens
+	options.PeerPrincipal, options.Replays = cfg.Peers.Login.Principal, kept.usedTickets
 	acceptor, err := kerberos.NewAcceptor(options, log)
 	return acceptor, blameKerberos(cfg, "krb5", err)
 }
 
 // withKrb5Conf completes the options of one of the gateway's own logins.
 func withKrb5Conf(cfg *config.Config, options kerberos.InitiatorOptions) kerberos.InitiatorOptions {
-	fromEnvironment := append(filepath.SplitList(os.Getenv("KRB5_CONFIG")), "")
-	options.Conf = cmp.Or(cfg.Kerberos.Conf, fromEnvironment[0], "/etc/krb5.conf")
+	options.Conf = cmp.Or(cfg.Kerberos.Conf, krb5conf.SystemPath())
 	return options
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net/netip"
 
@@ -16,13 +17,10 @@ import (
 	"sparqlgate/policy"
 )
 
-// logouts outlives a reload of the configuration, which must not bring an ended session back.
-var logouts *token.Logouts
-
 // newAuthenticator prepares every realm for a server. Background work stops when ctx ends.
 func newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (*policy.Snapshot, error), m *metrics.Metrics, log *slog.Logger) (*authn.Authenticator, error) {
 	options := cfg.Logins.Options
-	options.Accounts, options.Observe = accountsIn(snapshot), m.Login
+	options.Accounts, options.Observe, options.Replaces = accountsIn(snapshot), m.Login, kept.logins
 	if cfg.TLS.ClientCAs.File == "" {
 		options.CertificateName = ""
 	}
@@ -43,8 +41,10 @@ func newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (
 	}
 	if acceptor != nil {
 		options.Kerberos = ticketsFrom(acceptor)
+		options.KerberosRules = fmt.Sprintf("%q %q", cfg.Kerberos.Options.AdminPrincipal, cfg.Kerberos.Options.Realms)
 	}
-	return authn.New(options, log), nil
+	kept.logins = authn.New(options, log)
+	return kept.logins, nil
 }
 
 // newLookupAuthenticator serves commands that ask what a user may do. It logs nobody in, and writes nothing.
@@ -112,11 +112,10 @@ func newIssuer(cfg *config.Config, log *slog.Logger) (issuer *oidc.Issuer, err e
 	return oidc.New(options, log)
 }
 
-func newSigner(cfg *config.Config, log *slog.Logger) (signer *token.Signer, err error) {
-	if logouts == nil {
-		if logouts, err = token.LoadLogouts(cfg.Home, log); err != nil {
-			return nil, err
-		}
+func newSigner(cfg *config.Config, log *slog.Logger) (*token.Signer, error) {
+	logouts, err := keptLogouts(cfg, log)
+	if err != nil {
+		return nil, err
 	}
 	options := cfg.Logins.Tokens
 	options.Dir, options.Logouts = cfg.Home, logouts

@@ -30,7 +30,7 @@ func newPeers(ctx context.Context, cfg *config.Config, log *slog.Logger) (*peers
 		URLs:    cfg.Peers.URLs,
 		Login:   withKrb5Conf(cfg, cfg.Peers.Login),
 		TLS:     gatetls.ClientConfig(roots, pair),
-		Replays: usedTokens,
+		Replays: kept.usedTickets,
 		Debug:   cfg.Kerberos.Options.Debug,
 	}, log)
 	if err != nil {

@@ -13,13 +13,17 @@ import (
 	"sparqlgate/internal/metrics"
 	"sparqlgate/policy"
 	"sparqlgate/policy/live"
-	"sparqlgate/policy/sqlstore"
 )
 
 // openPolicy returns the policy, which stays current until ctx ends.
 func openPolicy(ctx context.Context, cfg *config.Config, m *metrics.Metrics, trail *audit.Log, log *slog.Logger) (*live.Policy, error) {
+	logouts, err := keptLogouts(cfg, log)
+	if err != nil {
+		return nil, err
+	}
 	options := cfg.Policy
-	options.ShowPassword = showAdminPassword(os.Stderr)
+	options.ShowPassword, options.Replaces = showAdminPassword(os.Stderr), kept.policy
+	options.ShutOut = func(users []string) { logouts.EndAll(users, cfg.Logins.Tokens.SessionLifetime) }
 	options.Reloaded = func(changes string, err error) {
 		m.Reloaded(metrics.Policy, err)
 		if changes != "" {
@@ -30,6 +34,7 @@ func openPolicy(ctx context.Context, cfg *config.Config, m *metrics.Metrics, tra
 	if err != nil {
 		return nil, blamePolicy(cfg, err)
 	}
+	kept.policy = p
 	go func() {
 		p.Follow(ctx)
 		<-ctx.Done()
@@ -53,17 +58,19 @@ func loadPolicy(ctx context.Context, cfg *config.Config, log *slog.Logger) (*pol
 	return snapshot, blamePolicy(cfg, err)
 }
 
-// checkPolicy reads the policy file and a SQLite store. It does not call PostgreSQL.
+// checkPolicy reads the policy file and a SQLite store. Of PostgreSQL it reads only the URL.
 func checkPolicy(cfg *config.Config, log *slog.Logger) error {
 	options := cfg.Policy
-	if sqlstore.IsPostgres(options.Store) {
+	var urlErr error
+	if live.IsPostgres(options.Store) {
+		urlErr = cfg.Blame("policy.store", live.CheckPostgresURL(options.Store, log))
 		options.Store = ""
 	}
 	snapshot, err := live.Load(context.Background(), options, log)
 	if err == nil {
 		warnOfIdleGrants(idleGrants(cfg, snapshot), log)
 	}
-	return blamePolicy(cfg, err)
+	return errors.Join(blamePolicy(cfg, err), urlErr)
 }
 
 func blamePolicy(cfg *config.Config, err error) error {

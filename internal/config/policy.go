@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"sparqlgate/policy/live"
-	"sparqlgate/policy/sqlstore"
 )
 
 // Policy holds the sources of users, roles and permissions.
@@ -39,7 +38,7 @@ func readPolicyStore(s *source) string {
 		return filepath.Join(s.home, "policy.db")
 	case strings.EqualFold(location, "none"):
 		return ""
-	case sqlstore.IsPostgres(location):
+	case live.IsPostgres(location):
 		return location
 	case strings.ContainsAny(strings.TrimPrefix(location, filepath.VolumeName(location)), ":=#"):
 		s.Fail(key, "is not a postgres:// URL, the path of a SQLite file, or none; write one of those")

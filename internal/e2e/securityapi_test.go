@@ -204,12 +204,14 @@ func TestDirectoryUsersHoldGrantsAndKeepTheirNames(t *testing.T) {
 		{"PUT /permissions/user/nobody " + permissionJSON("write db:d"), 404, "User nobody does not exist"},
 		{"DELETE /users/hank/roles/modelers", 404, "changed there"},
 		{`PUT /users/superuser/superuser {"superuser": false}`, 409, "directory"},
+		{`PUT /users/j*/enabled {"enabled": false}`, 400, "holds a *"},
 	}...)
 	callAPI(t, hank, apiCall{"GET /permissions/check?action=write&resource_type=db&resource=d", 200, "true"})
 
 	callAPI(t, root, apiCall{`PUT /users/beth/enabled {"enabled": false}`, 200, ""})
 	callAPI(t, g.As("desk", testbed.Password), []apiCall{
 		{`POST /users {"username": "superuser", "password": "mineFromNow"}`, 403, "logs in elsewhere"},
+		{`POST /users {"username": "SuperUser", "password": "mineFromNow"}`, 403, "logs in elsewhere"},
 		{`PUT /users/hank/pwd {"password": "mineFromNow"}`, 403, "logs in elsewhere"},
 		{"DELETE /users/beth", 403, "keeps beth from logging in"},
 		{`POST /users {"username": "newcomer", "password": "welcomeHere"}`, 201, ""},

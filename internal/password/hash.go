@@ -43,12 +43,20 @@ func Hash(plain string) (string, error) {
 	if plain == "" {
 		return "", errEmpty
 	}
-	h := argonHash{memory: newMemoryKiB, passes: newPasses, lanes: 1, salt: make([]byte, newSaltBytes)}
-	if _, err := rand.Read(h.salt); err != nil {
+	salt := make([]byte, newSaltBytes)
+	if _, err := rand.Read(salt); err != nil {
 		return "", fmt.Errorf("making a salt: %w", err)
 	}
+	return hashWith(salt, plain), nil
+}
+
+// RepeatableHash is Hash with a fixed salt. It is for a password that the process holds anyway, and must never be stored.
+func RepeatableHash(plain string) string { return hashWith([]byte("sparqlgate fixed"), plain) }
+
+func hashWith(salt []byte, plain string) string {
+	h := argonHash{memory: newMemoryKiB, passes: newPasses, lanes: 1, salt: salt}
 	h.key = h.derive(plain, newKeyBytes)
-	return h.String(), nil
+	return h.String()
 }
 
 // Verify reports whether plain is the password behind hash. Nothing matches a hash that CheckHash refuses,

@@ -11,7 +11,7 @@ import (
 	"sparqlgate/internal/textfile"
 	"sparqlgate/internal/watch"
 	"sparqlgate/policy"
-	"sparqlgate/policy/policyfile"
+	"sparqlgate/policy/internal/policyfile"
 )
 
 func (p *Policy) followFile(ctx context.Context) {
@@ -45,10 +45,7 @@ func (p *Policy) loadFile() error {
 	if strings.TrimSpace(text) == "" && len(p.declared.Users)+len(p.declared.Roles) > 0 {
 		return fmt.Errorf("%s is empty; to declare nobody, write \"users: {}\"", path)
 	}
-	p.publish(func(s *policy.Snapshot) *policy.Snapshot {
-		noteDisabling(s, entries.Users)
-		return s.WithDeclared(entries)
-	})
+	p.publish(func(s *policy.Snapshot) *policy.Snapshot { return s.WithDeclared(entries) })
 	p.declared = entries
 	return nil
 }

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"sparqlgate/policy"
-	"sparqlgate/policy/sqlstore"
+	"sparqlgate/policy/internal/sqlstore"
 )
 
 // ErrUnavailable matches the errors that an outage of the policy store causes.
@@ -33,6 +33,11 @@ type Options struct {
 
 	// Reloaded, if set, learns of each reload of the file: which entries it changed, if any, or why it failed.
 	Reloaded func(changes string, err error)
+
+	// ShutOut, if set, learns of the users whom a change has disabled or removed, before the next change
+	// takes effect. Open calls it with those who are disabled, or were shut out since the policy that it Replaces.
+	ShutOut  func(users []string)
+	Replaces *Policy
 
 	Decisions policy.Options
 }
@@ -68,7 +73,18 @@ func (e *SourceError) Unwrap() error { return e.Err }
 // Open reads the policy. It creates the store if need be, with the user admin
 // and the role reader. Call [Policy.Follow] to keep it current.
 func Open(ctx context.Context, options Options, log *slog.Logger) (*Policy, error) {
-	return open(ctx, options, log, (*Policy).openStore)
+	before, shutOut := policy.New(options.Decisions), options.ShutOut
+	if options.Replaces != nil {
+		before = options.Replaces.current.Load()
+	}
+	options.Replaces, options.ShutOut = nil, nil // half a policy is not compared with anything
+	p, err := open(ctx, options, log, (*Policy).openStore)
+	if err != nil {
+		return nil, err
+	}
+	p.options.ShutOut = shutOut
+	p.reportShutOut(before)
+	return p, nil
 }
 
 // Load reads the policy once, and creates and changes nothing. A store that
@@ -80,6 +96,12 @@ func Load(ctx context.Context, options Options, log *slog.Logger) (*policy.Snaps
 	}
 	return p.current.Load(), p.Close()
 }
+
+// CheckPostgresURL reports what is wrong with a store's URL, and logs what is unsafe in it. It calls nobody.
+func CheckPostgresURL(url string, log *slog.Logger) error { return sqlstore.CheckURL(url, log) }
+
+// IsPostgres tells a PostgreSQL URL from the path of a SQLite file.
+func IsPostgres(store string) bool { return sqlstore.IsPostgres(store) }
 
 func open(ctx context.Context, options Options, log *slog.Logger, openStore func(*Policy, context.Context) error) (*Policy, error) {
 	p := &Policy{options: options, log: log, turn: make(chan struct{}, 1), opened: time.Now()}
@@ -150,20 +172,19 @@ func (p *Policy) Editable() bool { return p.store != nil }
 func (p *Policy) publish(edit func(*policy.Snapshot) *policy.Snapshot) *policy.Snapshot {
 	p.publishing.Lock()
 	defer p.publishing.Unlock()
-	next := edit(p.current.Load())
+	before := p.current.Load()
+	next := edit(before)
 	p.current.Store(next)
 	p.changed.Store(time.Now().UnixNano())
+	p.reportShutOut(before)
 	return next
 }
 
-// noteDisabling sets LastDisabled in users that are about to replace those of a snapshot.
-func noteDisabling(before *policy.Snapshot, users []policy.User) {
-	for i, u := range users {
-		old, _ := before.User(u.Name)
-		if u.Disabled && !old.Disabled {
-			users[i].LastDisabled = time.Now().Truncate(time.Microsecond)
-		} else if old.LastDisabled.After(u.LastDisabled) {
-			users[i].LastDisabled = old.LastDisabled
-		}
+func (p *Policy) reportShutOut(before *policy.Snapshot) {
+	if p.options.ShutOut == nil {
+		return
+	}
+	if users := p.current.Load().ShutOutSince(before); len(users) > 0 {
+		p.options.ShutOut(users)
 	}
 }

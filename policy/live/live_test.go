@@ -125,7 +125,7 @@ func TestABadFileKeepsTheLastGoodPolicy(t *testing.T) {
 	} {
 		testbed.WriteFile(t, options.File, step.text)
 		testbed.Eventually(t, step.outcome, func() bool { return len(outcomes) > 0 && strings.Contains(<-outcomes, step.outcome) })
-		if ann := user(t, p, "ann"); ann.Disabled != step.disabled || ann.LastDisabled.IsZero() {
+		if ann := user(t, p, "ann"); ann.Disabled != step.disabled {
 			t.Errorf("after %q: %+v", step.text, ann)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 	"sparqlgate/internal/password"
 	"sparqlgate/policy"
-	"sparqlgate/policy/policyfile"
+	"sparqlgate/policy/internal/policyfile"
 )
 
 // The functions of this file work on the store directly, for whoever can read

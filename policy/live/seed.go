@@ -7,13 +7,18 @@ import (
 
 	"sparqlgate/internal/password"
 	"sparqlgate/policy"
-	"sparqlgate/policy/sqlstore"
+	"sparqlgate/policy/internal/sqlstore"
 )
 
 // Admin is the superuser that a new store has.
 const Admin = "admin"
 
 func (p *Policy) openStore(ctx context.Context) (err error) {
+	if IsPostgres(p.options.Store) {
+		if err := sqlstore.CheckURL(p.options.Store, p.log); err != nil {
+			return err
+		}
+	}
 	if p.store, err = sqlstore.Open(ctx, p.options.Store); err != nil {
 		return err
 	}
@@ -63,11 +68,12 @@ func (p *Policy) standInForStore(context.Context) error {
 	if p.options.AdminPassword == "" {
 		return nil
 	}
-	hash, err := password.Hash(p.options.AdminPassword)
+	// Tokens are tied to the hash, so it must be the same after a reload and on every replica.
+	hash := password.RepeatableHash(p.options.AdminPassword)
 	p.publish(func(s *policy.Snapshot) *policy.Snapshot {
 		return s.WithStored(policy.Entries{Users: firstEntries(s, hash).Put.Users})
 	})
-	return err
+	return nil
 }
 
 // firstEntries returns what a new store holds, less what the file declares.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"sparqlgate/policy"
-	"sparqlgate/policy/sqlstore"
+	"sparqlgate/policy/internal/sqlstore"
 )
 
 const (
@@ -122,4 +122,17 @@ func (p *Policy) catchUp(ctx context.Context) error {
 		}
 		return err
 	})
+}
+
+// noteDisabling sets LastDisabled in users that are about to replace those of a snapshot.
+// It is stored, so that it also holds on a replica that was down meanwhile.
+func noteDisabling(before *policy.Snapshot, users []policy.User) {
+	for i, u := range users {
+		old, _ := before.User(u.Name)
+		if u.Disabled && !old.Disabled {
+			users[i].LastDisabled = time.Now().Truncate(time.Microsecond)
+		} else if old.LastDisabled.After(u.LastDisabled) {
+			users[i].LastDisabled = old.LastDisabled
+		}
+	}
 }

@@ -36,6 +36,9 @@ func (a *api) commit(call *route.Call, e edit) error {
 	}
 	var inDirectory bool
 	if e.enlist != "" && errors.Is(err, policy.ErrNotFound) {
+		if err := policy.CheckName(e.enlist); err != nil {
+			return translate(err)
+		}
 		identity, err := a.lookUp(call, e.enlist)
 		if err != nil {
 			return err

@@ -53,7 +53,11 @@ func (a *api) findUser(call *route.Call) (person, error) {
 func (a *api) lookUp(call *route.Call, name string) (authn.Identity, error) {
 	identity, err := a.Logins.Lookup(call.R.Context(), name)
 	if err != nil && !errors.Is(err, authn.ErrWrong) {
-		return identity, apierror.Unavailable(err, "The directory cannot be asked about this user at the moment; try again later")
+		return identity, directoryDown(err)
 	}
 	return identity, nil
+}
+
+func directoryDown(err error) error {
+	return apierror.Unavailable(err, "The directory cannot be asked about this user at the moment; try again later")
 }

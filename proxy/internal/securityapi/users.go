@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"slices"
 
-	"sparqlgate/authn"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
@@ -97,11 +96,9 @@ func (a *api) createUser(call *route.Call) error {
 			return err
 		}
 		if !call.Subject.Superuser() {
-			identity, err := a.lookUp(call, body.Name)
-			if err != nil {
-				return err
+			if request.KnownElsewhere, err = a.Logins.IsTaken(call.R.Context(), body.Name); err != nil {
+				return directoryDown(err)
 			}
-			request.KnownElsewhere = identity.Realm != authn.RealmNone
 		}
 	}
 	return a.commit(call, edit{

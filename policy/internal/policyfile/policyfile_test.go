@@ -8,7 +8,7 @@ import (
 
 	"sparqlgate/internal/testbed"
 	"sparqlgate/policy"
-	"sparqlgate/policy/policyfile"
+	"sparqlgate/policy/internal/policyfile"
 )
 
 // canonical is as Write spells it.

@@ -13,11 +13,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
-	"time"
 
-	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/stdlib"
 	_ "modernc.org/sqlite" // the driver
 )
 
@@ -28,11 +24,6 @@ var ErrNoStore = errors.New("the policy store has not been created yet")
 type Store struct {
 	db       *sql.DB
 	postgres bool
-}
-
-// IsPostgres tells a PostgreSQL URL from the path of a SQLite file.
-func IsPostgres(location string) bool {
-	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
 }
 
 // Open connects to a PostgreSQL URL or a SQLite file, and creates or migrates
@@ -100,22 +91,6 @@ func openSQLite(path string) (*sql.DB, error) {
 	const options = "?_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=synchronous(EXTRA)" +
 		"&_pragma=secure_delete(ON)&_pragma=cache_spill(OFF)"
 	return sql.Open("sqlite", "file:"+(&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()+options)
-}
-
-func openPostgres(location string) (*sql.DB, error) {
-	config, err := pgx.ParseConfig(location)
-	if err != nil {
-		// The library's error quotes the URL, and cannot always find the password in a broken one.
-		return nil, errors.New("the PostgreSQL URL is not valid, or names a certificate file that cannot be read; " +
-			"write postgres://USER:PASSWORD@HOST:PORT/DATABASE, and percent-encode the password")
-	}
-	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = 10 * time.Second
-	}
-	if config.RuntimeParams["application_name"] == "" {
-		config.RuntimeParams["application_name"] = "sparqlgate"
-	}
-	return stdlib.OpenDB(*config), nil
 }
 
 // Close ends the connection.

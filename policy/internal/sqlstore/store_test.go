@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -240,9 +241,24 @@ func TestBadLocationsLoseAndLeakNothing(t *testing.T) {
 		t.Errorf("a file of another kind: %v", err)
 	}
 	closed := testbed.Address(testbed.FreePort(t))
-	for _, url := range []string{"postgres://gate:hunter2@" + closed + "/db", "postgres://gate:hunter2%zz@" + closed + "/db", "postgres://gate:hunter2@" + closed + "/db?sslmode=x"} {
+	for _, url := range []string{
+		"postgres://" + closed + "/hunter2@" + closed + "/db", // the user 127.0.0.1, whose password has a bare slash
+		"postgres://gate:hunter2@" + closed + "/db", "postgres://gate:hunter2%zz@" + closed + "/db", "postgres://gate:hunter2@" + closed + "/db?sslmode=x",
+	} {
 		if _, err := Open(t.Context(), url); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestAnUnverifiedServerDrawsAWarning(t *testing.T) {
+	for url, want := range map[string]bool{
+		"db.invalid/p": true, "db.invalid/p?sslmode=require": true, "localhost,db.invalid/p": true,
+		"db.invalid/p?sslmode=verify-full&user=me@corp": false, "localhost/p": false, "/p?host=/run/postgresql": false,
+	} {
+		var log strings.Builder
+		if err := CheckURL("postgres://"+url, slog.New(slog.NewTextHandler(&log, nil))); err != nil || (log.Len() > 0) != want {
+			t.Errorf("%s: %v, logged %q", url, err, &log)
 		}
 	}
 }
