@@ -29,7 +29,8 @@ func newDoctorCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "doctor",
 		Short: "Find out whether the gateway is safe on your store",
-		Long: "Check the configuration, the directory, the keytab and the certificate, and then each store.\n\n" +
+		Long: "Check the configuration, the directory, the identity provider, the policy store, the keytab and the certificate,\n" +
+			"and then each store.\n\n" +
 			"With --write-test-graphs, write a few marked graphs, send every kind of request that is known to leak on some store,\n" +
 			"and remove the graphs again, also on Ctrl-C. No gateway has to run.\n" +
 			"The exit status is 0 if all is well, 3 if a store leaks, and 1 if anything else failed.",
@@ -58,7 +59,7 @@ func (f *doctorFlags) run(command *cobra.Command, _ []string) error {
 		// checkConfiguration has collected what these would log.
 		quiet := slog.New(slog.DiscardHandler)
 		report = append(report, directoryReport(ctx, cfg, quiet)...)
-		report = append(report, keytabCheck(cfg), certificateCheck(cfg, quiet))
+		report = append(report, providerCheck(ctx, cfg, quiet), policyStoreCheck(ctx, cfg, quiet), keytabCheck(cfg), certificateCheck(cfg, quiet))
 		report = append(report, f.storeReport(ctx, cfg, quiet)...)
 	}
 	if err := f.print(command.OutOrStdout(), report); err != nil {
@@ -118,6 +119,33 @@ func directoryReport(ctx context.Context, cfg *config.Config, log *slog.Logger) 
 		report = add(doctor.Warning, fault, "correct the DN, or let the gateway's account read it")
 	}
 	return report
+}
+
+func providerCheck(ctx context.Context, cfg *config.Config, log *slog.Logger) doctor.Check {
+	const subject = "identity provider"
+	issuer, err := newIssuer(cfg, log)
+	if issuer == nil && err == nil {
+		return doctor.Check{Verdict: doctor.Skipped, Subject: subject, Finding: "none is configured"}
+	}
+	if err == nil {
+		err = issuer.Check(ctx)
+	}
+	if err != nil {
+		return doctor.Check{Verdict: doctor.Failed, Subject: subject, Finding: err.Error(), Remedy: "check oidc.issuer, where a trailing / counts, and the trust store"}
+	}
+	return doctor.Check{Verdict: doctor.OK, Subject: subject, Finding: "it answers, and publishes signing keys"}
+}
+
+// policyStoreCheck calls PostgreSQL, which the check of the configuration does not.
+func policyStoreCheck(ctx context.Context, cfg *config.Config, log *slog.Logger) doctor.Check {
+	const subject = "policy store"
+	if cfg.Policy.Store == "" {
+		return doctor.Check{Verdict: doctor.Skipped, Subject: subject, Finding: "none is configured"}
+	}
+	if _, err := loadPolicy(ctx, cfg, log); err != nil {
+		return doctor.Check{Verdict: doctor.Failed, Subject: subject, Finding: err.Error(), Remedy: "check the URL, the password, and that the database is up"}
+	}
+	return doctor.Check{Verdict: doctor.OK, Subject: subject, Finding: "it can be read, or is yet to be created"}
 }
 
 func keytabCheck(cfg *config.Config) doctor.Check {
