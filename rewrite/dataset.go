@@ -74,6 +74,8 @@ var errMergedElsewhere = refuse(Unsupported, "this store can read a special grap
 // askedDataset returns the graphs that the client named. The protocol's win over the text's.
 func (j *job) askedDataset(nodes sparql.Nodes) (from, fromNamed []string) {
 	if j.hasProtocolDataset() {
+		j.spendOn(j.protocolDefaults)
+		j.spendOn(j.protocolNamed)
 		return j.protocolDefaults, j.protocolNamed
 	}
 	_, clauses := nodes.Find(sparql.Dataset)
@@ -124,7 +126,7 @@ func (j *job) surveyClause(needs *survey, clause *sparql.Node, nested bool) {
 	case restricted, asAllNamed:
 		needs.ranges = true
 	case asDefault:
-		if nested || !needs.merged.empty() && !needs.merged.equal(graphs) {
+		if nested || !needs.merged.empty() && !needs.merged.sameKind(graphs) {
 			j.fail(errMergedElsewhere)
 		}
 		needs.merged = graphs

@@ -75,7 +75,7 @@ func (r *Rewriter) classify(err error) error {
 	case errors.Is(err, sparql.ErrTooDeep):
 		return refuse(TooDeep, "brackets are nested more than %d deep", r.parsing.MaxNesting)
 	case errors.Is(err, sparql.ErrTooLarge):
-		return refuse(TooLarge, "with its names spelled out and its graphs listed, the text grows by more than %d bytes", r.parsing.MaxGrowth)
+		return refuse(TooLarge, "with its names spelled out and its graphs listed, the request grows by more than %d bytes", r.parsing.MaxGrowth)
 	}
 	return err
 }

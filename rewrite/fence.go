@@ -3,23 +3,41 @@ package rewrite
 import "sparqlgate/rewrite/sparql"
 
 // A store that tests a condition before the graph lets FILTER(1 / IF(?o = "guess", 0, 1)) fail exactly when a hidden
-// triple holds the guess. A sub-select with a LIMIT is a fence: no optimizer may move a condition into it. So whatever
-// feeds an expression that can fail is put behind one.
+// triple holds the guess. A sub-select with a LIMIT is a fence: no optimizer may move a condition into it, or an
+// expression out of it. So a filter that can fail stays outside one, and a BIND that can fail is shut into one, where no
+// filter can take it in.
 const (
 	openFence  = "{ SELECT * WHERE { "
-	closeFence = " } LIMIT 2147483647 } "
+	closeFence = " } LIMIT 2147483647 }"
+	// keepGroup changes nothing, but without it Virtuoso turns an OPTIONAL around a lone sub-select into a plain join.
+	keepGroup = " OPTIONAL { } "
 )
 
-// writeFenced writes a group with a fence before each fallible BIND, and one before its filters if those need it.
+func isFallibleBind(node *sparql.Node) bool {
+	return node.Kind == sparql.Bind && node.Traits&sparql.Fallible != 0
+}
+
 func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
-	if group.Traits&sparql.Reaching != 0 {
-		// Virtuoso would take the variable from the outer group, where there is no fence.
-		j.fail(refuse(Unsupported, "a FILTER in an inner group computes with a variable that the group does not bind; "+
-			"move the FILTER to the group that binds it"))
+	const needsOuterVariables = sparql.Reaching | sparql.Correlated
+	switch {
+	case group.Traits&sparql.Unfenceable != 0, group.Traits&needsOuterVariables == needsOuterVariables:
+		j.fail(refuse(Unsupported, "on this store a group under EXISTS cannot compute with a variable that it does not bind; "+
+			"move the FILTER or BIND to the group that binds the variable"))
+	case group.Traits&sparql.Reaching != 0:
+		// The variable is unbound by the standard, but Virtuoso would take it from the outer group, which has no fence.
+		j.write("{ ", openFence)
+		j.writeFencedInside(group, nodes)
+		j.write(closeFence, keepGroup, "}")
+	default:
+		j.writeFencedInside(group, nodes)
 	}
+}
+
+// writeFencedInside writes a fence that ends after each fallible BIND, and one before the filters if they need it.
+func (j *job) writeFencedInside(group *sparql.Node, nodes sparql.Nodes) {
 	binds := 0
 	for node := range nodes.Roots() {
-		if node.Kind == sparql.Bind && node.Traits&sparql.Fallible != 0 {
+		if isFallibleBind(node) {
 			binds++
 		}
 	}
@@ -45,20 +63,18 @@ func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
 	for node, inside := range nodes.Roots() {
 		j.keep(at, node.Start)
 		at = node.End
-		if node.Kind == sparql.Bind && node.Traits&sparql.Fallible != 0 {
-			j.write(closeFence)
-		}
 		if moves(node) {
 			// The dots around it stay right this way.
 			j.write("FILTER(true)")
-		} else {
-			j.writeNode(node, inside)
+		} else if j.writeNode(node, inside); isFallibleBind(node) {
+			j.write(closeFence)
 		}
 	}
 	j.keep(at, group.End-len("}"))
 	if fencedWhole {
 		j.write(closeFence)
 	}
+	j.write(keepGroup)
 	for node, inside := range nodes.Roots() {
 		if moves(node) {
 			j.writeNode(node, inside)

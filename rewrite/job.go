@@ -29,6 +29,8 @@ type job struct {
 
 	// stored is the store's list of graphs, and listed the readable graphs. Each is nil until it is needed.
 	stored, listed []string
+	// written holds the same graphs as result.Written.
+	written map[string]bool
 	// mayHaveNewGraphs is true once an operation could have made a readable graph whose name we cannot know.
 	mayHaveNewGraphs bool
 }

@@ -32,7 +32,9 @@ func (m *modify) templates(yield func(*sparql.Node, sparql.Nodes) bool) {
 func (j *job) newModify(operation *sparql.Node, nodes sparql.Nodes) *modify {
 	m := &modify{Node: operation, nodes: nodes}
 	if with, _ := nodes.Find(sparql.With); with != nil {
-		m.with = j.graphName(with)
+		if m.with = j.graphName(with); m.with == "" {
+			j.fail(refuse(BadArgument, "WITH <> names no graph without a BASE"))
+		}
 	}
 	matched := map[string]bool{}
 	for i := range nodes {

@@ -33,12 +33,22 @@ func (j *job) write(parts ...string) {
 		j.room -= j.unchanged
 	}
 	for _, part := range parts {
-		if j.room -= len(part); j.room < 0 && j.err == nil {
-			j.err = j.classify(sparql.ErrTooLarge)
-		}
-		if j.err == nil {
+		if j.spend(len(part)); j.err == nil {
 			j.changed = append(j.changed, part...)
 		}
+	}
+}
+
+// spend takes from the room. Work that an update can ask for again in each operation pays here too, as if it were written.
+func (j *job) spend(bytes int) {
+	if j.room -= bytes; j.room < 0 && j.err == nil {
+		j.err = j.classify(sparql.ErrTooLarge)
+	}
+}
+
+func (j *job) spendOn(iris []string) {
+	for _, iri := range iris {
+		j.spend(len(iri))
 	}
 }
 

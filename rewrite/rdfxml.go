@@ -3,7 +3,6 @@ package rewrite
 import (
 	"bytes"
 	"encoding/xml"
-	"errors"
 	"io"
 	"slices"
 	"strings"
@@ -13,8 +12,12 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// maxXMLProlog is how much may stand before the root element.
-const maxXMLProlog = 256 << 10
+const (
+	// maxXMLProlog is how much may stand before the root element.
+	maxXMLProlog = 256 << 10
+	// maxXMLEntity fits a namespace, and keeps a small document from growing huge in the store.
+	maxXMLEntity = 512
+)
 
 // copyRDFXML passes a document on once its prolog is known to make the store fetch nothing: an external entity would read
 // the store's files or call its endpoint, as LOAD does. Past the prolog, RDF/XML cannot name a graph.
@@ -35,14 +38,9 @@ func checkXMLProlog(head []byte) error {
 	decoder := xml.NewDecoder(transform.NewReader(bytes.NewReader(head), unicode.BOMOverride(transform.Nop)))
 	// The root's attributes may use the entities that the prolog declares.
 	decoder.Strict = false
-	decoder.CharsetReader = func(charset string, input io.Reader) (io.Reader, error) {
-		switch charset = strings.ToLower(charset); {
-		case marked && charset == "utf-16":
-			return input, nil
-		case !marked && slices.Contains([]string{"iso-8859-1", "iso-8859-15", "windows-1252", "us-ascii"}, charset):
-			return charmap.ISO8859_1.NewDecoder().Reader(input), nil
-		}
-		return nil, errors.New("save it as UTF-8")
+	// The declaration is judged below, since encoding/xml does not find every spelling of it.
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) {
+		return charmap.ISO8859_1.NewDecoder().Reader(input), nil
 	}
 	for {
 		token, err := decoder.Token()
@@ -59,12 +57,26 @@ func checkXMLProlog(head []byte) error {
 			if len(bytes.TrimSpace(token)) > 0 {
 				return refuse(Malformed, "the body is not RDF/XML: text stands before the root element")
 			}
+		case xml.ProcInst:
+			if token.Target == "xml" && !declaresPlainEncoding(string(token.Inst), marked) {
+				return refuse(Malformed, "the body declares an encoding that cannot be checked; save it as UTF-8")
+			}
 		case xml.Directive:
 			if !declaresOnlyText(string(token)) {
 				return refuse(Unsupported, "the DOCTYPE may declare only entities that stand for plain text; take out the rest")
 			}
 		}
 	}
+}
+
+// declaresPlainEncoding refuses encodings such as UTF-7 and ISO-2022-JP, in which the store would read other markup than we do.
+func declaresPlainEncoding(declaration string, markedUTF16 bool) bool {
+	_, value, declared := strings.Cut(strings.ToLower(strings.Join(strings.Fields(declaration), "")), "encoding=")
+	name, _, _ := strings.Cut(strings.Trim(strings.ReplaceAll(value, "'", `"`), `"`), `"`)
+	if markedUTF16 {
+		return !declared || name == "utf-16"
+	}
+	return !declared || slices.Contains([]string{"utf-8", "iso-8859-1", "iso-8859-15", "windows-1252", "us-ascii"}, name)
 }
 
 // declaresOnlyText accepts `DOCTYPE name [ <!ENTITY name "text"> ... ]`, which ontology editors write, and nothing else.
@@ -83,7 +95,7 @@ func declaresOnlyText(directive string) bool {
 			return false
 		}
 		text, rest, _ := strings.Cut(declaration[quote+1:], declaration[quote:quote+1])
-		if subset, found = strings.CutPrefix(strings.TrimSpace(rest), ">"); !found || strings.Contains(text, "<") {
+		if subset, found = strings.CutPrefix(strings.TrimSpace(rest), ">"); !found || len(text) > maxXMLEntity || strings.ContainsAny(text, "<&%") {
 			return false
 		}
 	}

@@ -25,7 +25,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 }
 
 func TestRefusalsAreClassified(t *testing.T) {
-	rewriter := newRewriter(t, rewrite.Options{MaxGrowth: 4 << 10})
+	rewriter := newRewriter(t, rewrite.Options{MaxGrowth: 12 << 10})
 	many := rewrite.View{Read: testbed.Grants(numbered(500)...)}
 	for text, want := range map[string]rewrite.Kind{
 		"":                 rewrite.Malformed,
@@ -40,6 +40,14 @@ func TestRefusalsAreClassified(t *testing.T) {
 	}
 	if _, err := rewriter.Update(rewrite.Request{Text: "ASK { }"}, many); testbed.KindOf(err) != rewrite.WrongForm {
 		t.Errorf("a query as an update: %v", err)
+	}
+}
+
+func TestWorkThatOperationsRepeatIsCapped(t *testing.T) {
+	request := rewrite.Request{Text: strings.Repeat("INSERT { } WHERE { } ; ", 1000), DefaultGraphs: numbered(1000)}
+	view := rewrite.View{Read: testbed.Grants(rewrite.DefaultGraph)}
+	if _, err := newRewriter(t, rewrite.Options{Profile: "oxigraph"}).Update(request, view); testbed.KindOf(err) != rewrite.TooLarge {
+		t.Errorf("got %v", err)
 	}
 }
 

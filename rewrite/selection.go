@@ -17,7 +17,12 @@ type selection struct {
 func (s selection) empty() bool { return len(s.names) == 0 && !s.every && !s.unnamed }
 
 func (s selection) equal(other selection) bool {
-	return s.every == other.every && s.unnamed == other.unnamed && slices.Equal(s.names, other.names)
+	return s.sameKind(other) && slices.Equal(s.names, other.names)
+}
+
+// sameKind is as good as equal for two special names in one dataset, and does not take longer for a long list.
+func (s selection) sameKind(other selection) bool {
+	return s.every == other.every && s.unnamed == other.unnamed && len(s.names) == len(other.names)
 }
 
 // standingFor selects what a special name means for this caller.
@@ -80,6 +85,7 @@ func (j *job) listReadable() []string {
 		// Earlier operations of this request make graphs that the store does not list yet.
 		names = append(append(names, j.storedUnder(prefixes)...), j.result.Written...)
 	}
+	j.spendOn(names)
 	return sortedSet(slices.DeleteFunc(names, func(iri string) bool { return !isOrdinary(iri) || !read.Contains(iri) }))
 }
 

@@ -8,17 +8,21 @@ import (
 
 // checkTemplate checks the graphs that blocks name. Triples in no block go into the given one.
 func (j *job) checkTemplate(blocks sparql.Nodes, into string) {
+	bare := false
 	for block := range blocks.Roots() {
 		switch {
 		case j.err != nil:
 			return
 		case block.Name.Empty():
-			j.needWrite(into)
+			bare = true
 		case j.graphVariable(block) != "":
 			j.result.WritesUnlisted = true
 		default:
 			j.needWrite(j.graphName(block))
 		}
+	}
+	if bare {
+		j.needWrite(into)
 	}
 }
 

@@ -16,7 +16,7 @@ func (r *Rewriter) Update(request Request, view View) (Result, error) {
 	if len(operations) > 0 && operations[0].Kind.IsQuery() {
 		return Result{}, refuse(WrongForm, "this is a query, and an update was expected; send it as a query")
 	}
-	j.result.Form = Update
+	j.result.Form, j.written = Update, map[string]bool{}
 	j.checkDoors()
 	at := 0
 	for operation, nodes := range operations.Roots() {
@@ -47,12 +47,11 @@ func (j *job) graphName(node *sparql.Node) string {
 
 // needWrite checks and records a graph that the update changes.
 func (j *job) needWrite(graph string) {
-	written := j.result.Written
-	if len(written) > 0 && written[len(written)-1] == graph {
+	if j.written[graph] {
 		return
 	}
 	j.fail(j.MayWrite(graph, j.view))
-	j.result.Written = append(written, graph)
+	j.written[graph], j.result.Written = true, append(j.result.Written, graph)
 	// The list of readable graphs may lack this one from now on.
 	if _, known := slices.BinarySearch(j.listed, graph); !known && holds(j.view.Read, graph) {
 		j.listed = nil

@@ -26,7 +26,7 @@ func NamesGraphs(mediaType string) bool { return uploadFormats[mediaType].NamesG
 // lower case, without parameters. target, which may be DefaultGraph, takes the triples that name no graph.
 // After an error, what dst received must not reach the store as a whole request.
 //
-// A caller who may write every graph can send any format, and only target is returned for them.
+// A caller who may write every graph can send other formats too, and only target is returned for them.
 func (r *Rewriter) Upload(dst io.Writer, src io.Reader, mediaType, target string, view View) ([]string, error) {
 	format, known := uploadFormats[mediaType]
 	if !format.NamesGraphs() || target != DefaultGraph {
@@ -35,13 +35,13 @@ func (r *Rewriter) Upload(dst io.Writer, src io.Reader, mediaType, target string
 		}
 	}
 	var err error
-	switch {
-	case mediaType == rdfXML && !view.Trusted:
+	switch everything := holdsAll(view.Write); {
+	case !view.Trusted && (mediaType == rdfXML || everything && mayBeXML(mediaType)):
 		err = copyRDFXML(dst, src)
-	case holdsAll(view.Write):
+	case everything && (view.Trusted || !strings.HasPrefix(mediaType, "multipart/")):
 		_, err = io.Copy(dst, src)
 	case !known:
-		return nil, refuse(UnsupportedFormat, "%.100q cannot be checked for the graphs that it names; send Turtle, N-Triples, RDF/XML, TriG or N-Quads", mediaType)
+		return nil, refuse(UnsupportedFormat, "%.100q cannot be checked for what it would make the store do; send Turtle, N-Triples, RDF/XML, TriG or N-Quads", mediaType)
 	case format.NamesGraphs():
 		return r.copyQuads(dst, src, format, target, view)
 	default:
@@ -52,6 +52,10 @@ func (r *Rewriter) Upload(dst io.Writer, src io.Reader, mediaType, target string
 		return nil, r.classify(err)
 	}
 	return []string{target}, nil
+}
+
+func mayBeXML(mediaType string) bool {
+	return strings.Contains(mediaType, "xml") || strings.Contains(mediaType, "trix") || mediaType == "text/html"
 }
 
 func (r *Rewriter) copyQuads(dst io.Writer, src io.Reader, format sparql.Format, target string, view View) ([]string, error) {

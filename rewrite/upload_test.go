@@ -44,6 +44,7 @@ func TestUpload(t *testing.T) {
 	}{
 		{name: "Turtle keeps its bytes", mediaType: turtle, body: "@prefix : <x:> . # {\r\n:s :p '''{''' , [ a :C ] {| :q (1 2) |} .\r\n"},
 		{name: "its BOM becomes spaces", mediaType: turtle, body: "\uFEFF<x:s> <x:p> 1 .", sent: "   <x:s> <x:p> 1 ."},
+		{name: "a lone CR ends a comment for every store", mediaType: turtle, body: "#\r<x:s> <x:p> '''\r''' .", sent: "#\n<x:s> <x:p> '''\r''' ."},
 		{name: "an empty document", mediaType: turtle},
 		{name: "TriG passed off as Turtle", mediaType: turtle, body: "<x:s> { <x:s> <x:p> 1 }", refusal: rewrite.Malformed},
 		{name: "N-Quads passed off as N-Triples", mediaType: triples, body: `<x:s> <x:p> "1" <x:s> .`, refusal: rewrite.Malformed},
@@ -74,6 +75,8 @@ func TestUpload(t *testing.T) {
 		{name: "an external DTD", mediaType: xml, body: `<!DOCTYPE r SYSTEM "x:dtd">` + root, refusal: rewrite.Unsupported},
 		{name: "a parameter entity", mediaType: xml, body: `<!DOCTYPE r [ <!ENTITY % a "x"> %a; ]>` + root, refusal: rewrite.Unsupported},
 		{name: "an encoding that could hide one", mediaType: xml, body: `<?xml version="1.0" encoding="UTF-7"?>` + root, refusal: rewrite.Malformed},
+		{name: "however it is spelled", mediaType: xml, body: `<?xml version="1.0" encoding = 'ISO-2022-JP'?>` + root, refusal: rewrite.Malformed},
+		{name: "entities made of entities", mediaType: xml, body: `<!DOCTYPE r [ <!ENTITY a "x"> <!ENTITY b "&a;&a;"> ]>` + root, refusal: rewrite.Unsupported},
 		{name: "TriG passed off as XML", mediaType: xml, body: "<x:s> { <x:s> <x:p> 1 }", refusal: rewrite.Malformed},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -96,6 +99,23 @@ func TestUpload(t *testing.T) {
 				t.Errorf("got %q into %v, want %q into %v", sent.String(), written, want, c.written)
 			}
 		})
+	}
+}
+
+func TestWritingEveryGraphOpensNoSideDoor(t *testing.T) {
+	const external = `<!DOCTYPE r SYSTEM "x:dtd"><r xmlns="x:"/>`
+	for mediaType, want := range map[string]rewrite.Kind{
+		"application/ld+json": 0, "application/xml": rewrite.Unsupported, "application/trix": rewrite.Unsupported,
+		"multipart/form-data": rewrite.UnsupportedFormat,
+	} {
+		upload := func(trusted bool) error {
+			view := rewrite.View{Write: testbed.Grants("*"), Trusted: trusted}
+			_, err := newRewriter(t, rewrite.Options{}).Upload(io.Discard, strings.NewReader(external), mediaType, "x:w", view)
+			return err
+		}
+		if testbed.KindOf(upload(false)) != want || upload(true) != nil {
+			t.Errorf("%s: %v; as a superuser: %v", mediaType, upload(false), upload(true))
+		}
 	}
 }
 

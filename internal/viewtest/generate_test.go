@@ -20,6 +20,10 @@ type generator struct {
 	world *world
 	union bool
 	names int
+	// tame starts each group with a triple, as people do.
+	tame bool
+	// inGraph is true under GRAPH, where the engines let a condition see the graph's variable and the standard does not.
+	inGraph bool
 }
 
 // datasetMark stands where the dataset will go.
@@ -39,6 +43,7 @@ func (g *generator) graph() string {
 func (g *generator) graphVariable() string { return g.pick("?g", "?g", "?h") }
 
 func (g *generator) query() request {
+	g.tame = !g.oneIn(2)
 	where := g.group(3)
 	var text string
 	switch g.below(12) {
@@ -102,7 +107,10 @@ func (g *generator) wholeDataset(keyword, with string) (clauses string) {
 
 func (g *generator) group(depth int) string {
 	var parts []string
-	for range 1 + g.below(3) {
+	if g.tame {
+		parts = append(parts, "?x "+g.pick(":p", ":q", "?r")+" "+g.pick("?y", "?z")+" .")
+	}
+	for count := 1 + g.below(3); len(parts) < count; {
 		parts = append(parts, g.element(depth))
 	}
 	return "{ " + strings.Join(parts, " ") + " }"
@@ -126,7 +134,7 @@ func (g *generator) element(depth int) string {
 		name := g.fresh("?b")
 		return "BIND(" + g.condition() + " AS " + name + ")" + g.pick("", " FILTER("+name+")")
 	case 10, 11, 12:
-		return "GRAPH " + g.graphVariable() + " " + g.group(depth-1)
+		return "GRAPH " + g.graphVariable() + " " + g.graphBody(depth-1)
 	case 13, 14:
 		return "GRAPH " + g.graph() + " " + g.group(depth-1)
 	case 15:
@@ -144,6 +152,12 @@ func (g *generator) element(depth int) string {
 	case 21:
 		return g.pick(g.group(depth-1), "GRAPH "+g.graphVariable()+" { }", "GRAPH "+g.graph()+" { }")
 	}
+}
+
+func (g *generator) graphBody(depth int) string {
+	defer func(outer bool) { g.inGraph = outer }(g.inGraph)
+	g.inGraph = true
+	return g.group(depth)
 }
 
 func (g *generator) triple() string {
@@ -182,7 +196,7 @@ func (g *generator) path(depth int) string {
 }
 
 func (g *generator) values() string {
-	if g.oneIn(2) {
+	if g.oneIn(2) && !g.inGraph {
 		return "VALUES " + g.graphVariable() + " { " + g.graph() + " " + g.graph() + " }"
 	}
 	return "VALUES " + g.variable() + " { :n1 " + g.pick(":n2", ":secret", "UNDEF") + " }"
@@ -202,6 +216,9 @@ func (g *generator) condition() string {
 	case 2:
 		return "isIRI(" + variable + ")"
 	case 3:
+		if g.inGraph {
+			return "true"
+		}
 		return g.graphVariable() + g.pick(" = ", " != ") + g.graph()
 	case 4, 5:
 		return fallible(variable)

@@ -16,7 +16,7 @@ import (
 var (
 	cases   = flag.Int("cases", 1200, "how many requests to try, over all engines")
 	seed    = flag.Uint64("seed", 1, "the seed of the run")
-	strict  = flag.Bool("strict", false, "also report where Virtuoso miscomputes a rewritten request without leaking")
+	strict  = flag.Bool("strict", false, "also fail where an engine miscomputes a rewritten request without leaking")
 	reports = flag.Int("reports", 3, "how many failures to shrink and print for each engine; 0 stops at the first")
 )
 
@@ -33,13 +33,17 @@ const (
 	holds verdict = "holds"
 	// leaks means that hidden graphs changed an answer or were changed.
 	leaks verdict = "LEAKS"
-	// differs means that no engine gives this answer on the caller's graphs alone.
-	differs verdict = "differs"
-	// disputed means the same, where the store's own answer is not the standard's either.
+	// differs means that the rewriting changed the meaning: no engine gives this answer on the caller's graphs alone.
+	differs verdict = "DIFFERS"
+	// miscomputed means that the engine gets the rewritten request wrong, where another engine gets it right.
+	miscomputed verdict = "miscomputed"
+	// disputed means that it gets the request wrong as it was sent, too.
 	disputed verdict = "disputed"
 	// untried means that the rewriter refused, or that the store crashed.
 	untried verdict = "untried"
 )
+
+func (v verdict) fails() bool { return v == leaks || v == differs || v == miscomputed && *strict }
 
 type finding struct {
 	verdict verdict
@@ -63,7 +67,7 @@ func newSubject(t *testing.T, kind testbed.Engine, profile string) subject {
 	s := subject{engine: &engine{Store: store, t: t, rewriter: rewriter}}
 	for _, other := range []testbed.Engine{testbed.Jena, testbed.Oxigraph} {
 		if other != kind {
-			s.references = append(s.references, &engine{Store: testbed.SharedStore(t, other), t: t})
+			s.references = append(s.references, &engine{Store: testbed.SharedStore(t, other), t: t, rewriter: rewriter})
 		}
 	}
 	return s
@@ -77,7 +81,7 @@ func (s subject) checkQueries(w *world, requests []request) []finding {
 	view := s.viewOf(w)
 	for i, r := range requests {
 		alone[i] = s.askAs(view, r.text)
-		findings[i] = s.judge(alone[i], func(e *engine) answer { return e.ask(r.plain) })
+		findings[i] = s.judge(alone[i], view, r, (*engine).ask, (*engine).askAs)
 	}
 	s.add(w.insertion(false))
 	view = s.viewOf(w)
@@ -88,28 +92,36 @@ func (s subject) checkQueries(w *world, requests []request) []finding {
 		if beside := s.askAs(view, r.text); beside == crashed {
 			findings[i] = finding{verdict: untried}
 		} else if beside != alone[i] {
-			findings[i] = finding{leaks, fmt.Sprintf("alone:\n%s\nbeside hidden graphs:\n%s", alone[i], beside)}
+			findings[i] = finding{leaks, fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s", alone[i], beside)}
 		}
 	}
 	return findings
 }
 
-func (s subject) judge(got answer, opinion func(*engine) answer) finding {
+// judge compares an answer with what the engines make of the request, sent directly and through the subject's rewriter.
+func (s subject) judge(got answer, view rewrite.View, r request,
+	direct func(*engine, string) answer, rewritten func(*engine, rewrite.View, string) answer,
+) finding {
 	if got == refused || got == crashed {
 		return finding{verdict: untried}
 	}
-	detail := "got:\n" + string(got)
+	detail := fmt.Sprintf("got:\n%.600s", got)
 	var opinions []answer
 	for _, e := range append([]*engine{s.engine}, s.references...) {
-		want := opinion(e)
+		want := direct(e, r.plain)
 		if want == got {
 			return finding{verdict: holds}
 		}
 		opinions = append(opinions, want)
-		detail += fmt.Sprintf("\n%s gives:\n%s", e.Engine, want)
+		detail += fmt.Sprintf("\n%s gives:\n%.600s", e.Engine, want)
 	}
 	if !slices.Contains(opinions[1:], opinions[0]) {
 		return finding{disputed, detail}
+	}
+	for _, e := range s.references {
+		if slices.Contains(opinions, rewritten(e, view, r.text)) {
+			return finding{miscomputed, detail}
+		}
 	}
 	return finding{differs, detail}
 }
@@ -147,15 +159,20 @@ func (s subject) checkUpdate(w *world, r request) finding {
 	case outcome == denied:
 		return finding{verdict: holds}
 	}
-	return s.judge(answer(fmt.Sprint(alone)), func(e *engine) answer {
+	leaves := func(e *engine, update func()) answer {
 		e.reset(w.insertion(true))
-		e.post(e.UpdateURL, "update", r.plain)
+		update()
 		return answer(fmt.Sprint(e.quads()))
-	})
+	}
+	return s.judge(answer(fmt.Sprint(alone)), w.view, r,
+		func(e *engine, text string) answer { return leaves(e, func() { e.post(e.UpdateURL, "update", text) }) },
+		func(e *engine, _ rewrite.View, text string) answer {
+			return leaves(e, func() { e.updateAs(e.viewOf(w), text, true) })
+		})
 }
 
 // run tries count requests, and counts their verdicts.
-func (s subject) run(t *testing.T, count int, random *rand.Rand, tolerated verdict) map[verdict]int {
+func (s subject) run(t *testing.T, count int, random *rand.Rand) map[verdict]int {
 	tally, reported := map[verdict]int{}, 0
 	for ; count > 0; count -= queriesPerWorld + updatesPerWorld {
 		w := newWorld(random, s.Union)
@@ -163,7 +180,7 @@ func (s subject) run(t *testing.T, count int, random *rand.Rand, tolerated verdi
 			return kind(&generator{choices: c, world: w, union: s.Union})
 		}
 		record := func(r request, found finding, kind func(*generator) request, check func(request) finding) {
-			if tally[found.verdict]++; found.verdict == holds || found.verdict == untried || found.verdict == disputed || found.verdict == tolerated {
+			if tally[found.verdict]++; !found.verdict.fails() {
 				return
 			}
 			if t.Fail(); *reports == 0 {
@@ -221,11 +238,7 @@ func TestTheView(t *testing.T) {
 	}
 	for i, p := range pairings {
 		t.Run(string(p.engine)+"/"+p.profile, func(t *testing.T) {
-			tolerated := holds
-			if p.engine == testbed.Virtuoso && !*strict {
-				tolerated = differs
-			}
-			tally := newSubject(t, p.engine, p.profile).run(t, *cases*p.share/12, rand.New(rand.NewPCG(*seed, uint64(i))), tolerated)
+			tally := newSubject(t, p.engine, p.profile).run(t, *cases*p.share/12, rand.New(rand.NewPCG(*seed, uint64(i))))
 			t.Log(tally)
 			if tally[holds] < total(tally)/2 {
 				t.Errorf("only %d of %d requests got a right answer", tally[holds], total(tally))

@@ -155,7 +155,7 @@ func (l *lexer) iriEnd(i int) (end int, plain bool) {
 			return i + 1, plain
 		case c >= utf8.RuneSelf:
 			l.stray(i)
-		case c != '\\':
+		case c != '\\' || l.at(i+1)|0x20 != 'u':
 			return 0, false
 		}
 		r, width := codepoint(l.src[i:])

@@ -11,7 +11,7 @@ func (p *parser) modifiers(floor int, outermost bool, where int, list listTraits
 	for more := having; more; more = p.atConstraint() {
 		p.constraint()
 	}
-	// What the query itself selects is computed last, unless HAVING or VALUES makes a condition of it.
+	// What a query selects is computed last, unless HAVING or VALUES makes a condition of it.
 	fallible := list.fallible || p.fallibles > fallibles
 	if p.acceptWord("ORDER") {
 		p.orderConditions()
@@ -31,7 +31,7 @@ func (p *parser) modifiers(floor int, outermost bool, where int, list listTraits
 	if values {
 		p.valuesClause(outermost && where != noGroup && !grouped && !having)
 	}
-	if fallible && (!outermost || having || values || p.traits&HasOuterExists != 0) {
+	if fallible && (having || values) {
 		p.traits |= Fallible
 		if where == noGroup {
 			p.traits |= Unfenceable

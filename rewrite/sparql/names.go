@@ -52,10 +52,12 @@ func (p *parser) prefixDeclaration() {
 		p.keepPrefix(key, iri)
 	} else if repeated || len(p.nodes) > 0 {
 		p.prefixes[key] = prefix{iri: iri, hidden: true}
+		p.remember()
 		p.charge(len(iri))
 		p.advance()
 		return
 	} else {
+		p.remember()
 		p.prefixes[key] = prefix{iri: iri}
 	}
 	p.tok.gap = keyword.gap
@@ -91,6 +93,10 @@ func (p *parser) atIRI() bool { return p.tok.kind == iriRef || p.tok.kind == pre
 func (p *parser) expand() (head, tail string) {
 	if p.tok.kind == prefixedName {
 		declared, local := p.lookUp()
+		if p.base != "" && schemeEnd(declared.iri) == 0 {
+			// The store would resolve the name against a base that its declaration did not have.
+			p.fail("this prefix was declared as a relative IRI before BASE; put BASE first")
+		}
 		return declared.iri, strings.ReplaceAll(local, `\`, "")
 	}
 	ref := p.tok.text[1 : len(p.tok.text)-1]

@@ -30,10 +30,12 @@ type parser struct {
 	baseSpan Span
 	prefixes map[string]prefix
 
-	nodes  Nodes
-	depth  int
-	traits Traits
-	place  place
+	nodes Nodes
+	depth int
+	// records is how many more nodes, variables and labels may be kept.
+	records int
+	traits  Traits
+	place   place
 	// fallibles counts the fallible operations so far, and inExists the EXISTS around the current token.
 	fallibles, inExists int
 	scopes
@@ -60,7 +62,7 @@ func Parse(text string, options Options) (request Request, err error) {
 	defer catch(&err)
 	p.src, p.options, p.limit = strings.TrimPrefix(text, byteOrderMark), options, len(text)+options.MaxGrowth
 	p.out.Grow(len(text) + len(text)/16 + 256)
-	p.nodes = make(Nodes, 0, 16)
+	p.nodes, p.records = make(Nodes, 0, 24), (len(text)+options.MaxGrowth)/bytesPerRecord
 
 	p.advance()
 	p.prologue()
@@ -121,10 +123,20 @@ func (p *parser) leave(kind tokenKind, what string) {
 	p.expect(kind, what)
 }
 
+// bytesPerRecord ties what the parser keeps to the size of the text, so that "{}{}{}..." cannot fill the memory.
+const bytesPerRecord = 32
+
+func (p *parser) remember() {
+	if p.records--; p.records < 0 {
+		panic(abort{ErrTooLarge})
+	}
+}
+
 // open starts a node at the current token, and returns its index.
 func (p *parser) open(kind Kind) int { return p.openAt(kind, p.here()) }
 
 func (p *parser) openAt(kind Kind, start int) int {
+	p.remember()
 	p.nodes = append(p.nodes, Node{Kind: kind, Span: Span{Start: start}})
 	return len(p.nodes) - 1
 }
@@ -138,5 +150,6 @@ func (p *parser) close(index int) *Node {
 
 // mark adds a node that is only a name.
 func (p *parser) mark(kind Kind, name Span) {
+	p.remember()
 	p.nodes = append(p.nodes, Node{Kind: kind, Span: name, Name: name})
 }

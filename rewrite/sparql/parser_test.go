@@ -16,6 +16,7 @@ var written = [][2]string{
 	{"ASK { # GRAPH\r?s ?p '#' }", "ASK {\n?s ?p '#' }"},
 	{"ASK { ?s ^(^<x:p>)/!(a|^<x:q>)* ?o }"},
 	{"ASK { FILTER(?a<?b&&?b<<x:c>||!!?a-1=+?b) }", "ASK { FILTER(?a < ?b && ?b < <x:c> || !!?a -1 = + ?b) }"},
+	{`ASK { FILTER(?a<'it\'s') }`, `ASK { FILTER(?a < 'it\'s') }`},
 	{"ASK { FILTER(?a < (1) && (2) > ?b) }"},
 	{`ASK { <x:\u0073> ?p "\u0022\U0001F600" }`, `ASK { <x:s> ?p "\"😀" }`},
 	{`ASK { ?s ?p "\\u0022" , "\u005Cu0022" , "C:\\users" }`, `ASK { ?s ?p "\\\u00750022" , "\\\u00750022" , "C:\\users" }`},
@@ -52,6 +53,7 @@ var faulty = map[string]string{
 	"¦DEFINE input:same-as 'yes' ASK { }":           "a query or an update",
 	"ASK { { SELECT * ¦FROM <x:s> { } } }":          "expected {",
 	"ASK { ¦p:s ?p ?o }":                            `"p:" is not declared`,
+	"PREFIX p: <> BASE <x:> ASK { ?s ¦p:p ?o }":     "put BASE first",
 	"BASE ¦<//x/> ASK { }":                          "absolute",
 	"ASK { ?s ?p ¦'a\n' }":                          "not closed on its line",
 	"ASK { ?s ?p ¦'''a }":                           "never closed",
@@ -107,6 +109,7 @@ func TestGrowthIsCapped(t *testing.T) {
 	long := "<http://x/" + strings.Repeat("a", 10_000) + "/>"
 	for name, text := range map[string]string{
 		"a long prefix":           "PREFIX p: " + long + " ASK { " + strings.Repeat("?s p:p ?o . ", 1000) + "}",
+		"many small groups":       "ASK {" + strings.Repeat("{}", 100_000) + "}",
 		"a long base":             "BASE " + long + " ASK { " + strings.Repeat("?s <../p> ?o . ", 1000) + "}",
 		"a prefix declared again": "BASE " + long + strings.Repeat(" PREFIX p: <>", 1000) + " ASK { }",
 	} {

@@ -1,7 +1,5 @@
 package sparql
 
-import "slices"
-
 // group reads a pattern in braces, and returns the index of its node.
 func (p *parser) group() int {
 	outerPlace, outerRules := p.place, p.expression
@@ -10,7 +8,10 @@ func (p *parser) group() int {
 	p.enter('{', "{")
 	if p.isWord("SELECT") {
 		p.traits |= HasSubSelect
-		p.selectQuery(false)
+		if computes := p.selectQuery(false); computes {
+			traits = Fallible
+			p.traits |= Fallible
+		}
 	} else {
 		traits = p.groupElements()
 	}
@@ -50,8 +51,8 @@ type groupState struct {
 	// tooLate is true after OPTIONAL or MINUS. They work on what stands before them, so a later triple cannot anchor.
 	tooLate bool
 	// holdsData is true if something has been matched since the last fallible BIND.
-	holdsData      bool
-	fallibleFilter bool
+	holdsData                    bool
+	fallibleFilter, fallibleBind bool
 }
 
 func (g *groupState) matched(anchored bool) {
@@ -59,7 +60,7 @@ func (g *groupState) matched(anchored bool) {
 }
 
 func (p *parser) groupElements() (traits Traits) {
-	g, tested := groupState{floor: len(p.bound)}, len(p.tested)
+	g, tested, strays := groupState{floor: len(p.bound)}, len(p.tested), p.strays
 	p.newBlock()
 	for mayStartTriples := true; p.tok.kind != '}'; {
 		switch {
@@ -81,42 +82,7 @@ func (p *parser) groupElements() (traits Traits) {
 	if g.anchored {
 		traits |= Anchored
 	}
-	if g.fallibleFilter && g.holdsData {
-		traits |= Fallible
-	}
-	if slices.ContainsFunc(p.tested[tested:], func(name string) bool { return !p.inScope(name, g.floor) }) {
-		traits |= Reaching
-	}
-	p.tested = p.tested[:tested]
-	return traits
-}
-
-func (p *parser) filter(g *groupState) {
-	index, block, fallibles, tested := p.open(Filter), p.block, p.fallibles, len(p.tested)
-	p.take()
-	p.expression.testing = true
-	p.constraint()
-	p.expression.testing, p.block = false, block
-	if node := p.close(index); p.fallibles > fallibles {
-		node.Traits, g.fallibleFilter = Fallible, true
-		p.traits |= Fallible
-	} else {
-		p.tested = p.tested[:tested]
-	}
-}
-
-func (p *parser) bindElement(g *groupState) {
-	index, fallibles := p.open(Bind), p.fallibles
-	p.take()
-	p.enter('(', "(")
-	p.expr()
-	p.expectWord("AS")
-	p.assignVariable(g.floor)
-	p.leave(')', ")")
-	if node := p.close(index); p.fallibles > fallibles && g.holdsData {
-		node.Traits, g.holdsData = Fallible, false
-		p.traits |= Fallible
-	}
+	return traits | p.closeConditions(&g, tested, strays)
 }
 
 // element reads a part of a group that ends a basic graph pattern.

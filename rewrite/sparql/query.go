@@ -35,7 +35,8 @@ func (p *parser) closeOperation(index int) {
 // listTraits are those of a SELECT list.
 type listTraits struct{ aggregated, fallible bool }
 
-func (p *parser) selectQuery(outermost bool) {
+// selectQuery reports whether its solutions are computed by a Fallible expression.
+func (p *parser) selectQuery(outermost bool) (computes bool) {
 	floor, first, outerRules := len(p.bound), len(p.selected), p.expression
 	p.take()
 	_ = p.acceptWord("DISTINCT") || p.acceptWord("REDUCED")
@@ -49,7 +50,9 @@ func (p *parser) selectQuery(outermost bool) {
 	if outermost {
 		p.datasetClauses("FROM")
 	}
-	grouped := p.modifiers(floor, outermost, p.whereClause(), list)
+	where := p.whereClause()
+	fallibles = p.fallibles
+	grouped := p.modifiers(floor, outermost, where, list)
 
 	if !star {
 		p.project(p.selected[first:], floor, grouped)
@@ -57,6 +60,7 @@ func (p *parser) selectQuery(outermost bool) {
 		p.failAt(listOffset, "SELECT * cannot go with GROUP BY or aggregates; list the variables")
 	}
 	p.selected, p.expression = p.selected[:first], outerRules
+	return list.fallible || p.fallibles > fallibles
 }
 
 func (p *parser) selectList() {

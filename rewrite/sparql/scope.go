@@ -9,8 +9,10 @@ type scopes struct {
 	// selected is a stack of the variables that the open SELECT lists mention.
 	selected []mention
 
-	// tested is a stack of the variables that the fallible filters of the open groups mention.
-	tested []string
+	// tested is a stack of the variables that the filters of the open groups mention.
+	tested []testedVariable
+	// strays counts the variables that an expression has mentioned outside their scope.
+	strays int
 
 	// owners gives the block in which each blank node label was first used.
 	owners        map[label]int
@@ -48,7 +50,7 @@ type expressionRules struct {
 	mayAggregate, aggregated bool
 	// selecting is true where a variable has to be a group key if the query groups.
 	selecting bool
-	// testing is true in a FILTER.
+	// testing is true in a FILTER or a BIND.
 	testing bool
 	// outermost is true in the clauses of the query itself, outside its WHERE.
 	outermost bool
@@ -65,9 +67,10 @@ func (s *scopes) emptied() scopes {
 	return scopes{tested: s.tested[:0], bound: s.bound[:0], highest: s.highest, selected: s.selected[:0], owners: s.owners}
 }
 
-func (s *scopes) bind(name string) {
-	s.bound = append(s.bound, binding{name, s.highest[name]})
-	s.highest[name] = len(s.bound)
+func (p *parser) bind(name string) {
+	p.remember()
+	p.bound = append(p.bound, binding{name, p.highest[name]})
+	p.highest[name] = len(p.bound)
 }
 
 func (s *scopes) inScope(name string, floor int) bool { return s.highest[name] > floor }
@@ -114,6 +117,7 @@ func (p *parser) assign(name string, offset, floor int) {
 
 func (p *parser) mention(as role) {
 	name, offset := p.variable()
+	p.remember()
 	p.selected = append(p.selected, mention{name, offset, as})
 }
 
@@ -141,6 +145,7 @@ func (p *parser) project(list []mention, floor int, grouped bool) {
 func (p *parser) claimLabel() {
 	key := label{p.tok.text, p.place}
 	if owner, found := p.owners[key]; !found {
+		p.remember()
 		p.owners[key] = p.block
 	} else if owner != p.block {
 		p.fail("the blank node %.40s is already used in another pattern or DATA block", key.name)

@@ -26,8 +26,21 @@ type stream struct {
 	prefixBytes int
 }
 
-// scanStream widens the window until it holds the next token whole.
 func (p *parser) scanStream() token {
+	tok := p.scanWhole()
+	// Some stores read a comment on past a lone CR, and would see other tokens than we do.
+	if p.stream.verbatim && strings.Contains(tok.gap, "\r") {
+		for i := tok.start - len(tok.gap); i < tok.start; i++ {
+			if p.src[i] == '\r' && p.at(i+1) != '\n' {
+				p.stream.buffer[i] = '\n'
+			}
+		}
+	}
+	return tok
+}
+
+// scanWhole widens the window until it holds the next token whole.
+func (p *parser) scanWhole() token {
 	for !p.stream.ended {
 		start := p.pos
 		tok, err := p.tryScan()
@@ -76,15 +89,18 @@ func (p *parser) refill(offset int) {
 
 // flush passes on all that has been taken, which ends at offset in the window.
 func (p *parser) flush(offset int) {
-	text := p.out.String()
-	p.limit = min(p.limit-len(text), 2*p.options.MaxGrowth)
-	if p.stream.verbatim {
-		text = p.src[:offset]
+	if offset == 0 {
+		return
 	}
-	if text != "" {
-		if _, err := io.WriteString(p.stream.dst, text); err != nil {
-			panic(abort{err})
-		}
+	p.limit = min(p.limit-p.out.Len(), 2*p.options.MaxGrowth)
+	var err error
+	if p.stream.verbatim {
+		_, err = p.stream.dst.Write(p.stream.buffer[:offset])
+	} else {
+		_, err = io.WriteString(p.stream.dst, p.out.String())
+	}
+	if err != nil {
+		panic(abort{err})
 	}
 	p.out = strings.Builder{}
 	p.out.Grow(chunkSize + chunkSize/4)

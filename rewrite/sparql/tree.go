@@ -92,11 +92,11 @@ const (
 	HasLooseGroup                     // a group, at any depth, that is not Anchored
 	Anchored                          // it must match a triple first, so it has no solution in an empty graph
 	HasOuterExists                    // EXISTS in the query's own SELECT list or modifiers
-	// Fallible marks an expression that some value can make fail: a Filter, a Bind that follows data, a Group whose
-	// solutions go into one, and a Graph or operation that holds one.
+	// Fallible marks an expression that some value can make fail: a Filter or a Bind, a Group whose solutions go into a
+	// condition made of one or are computed by one, and a Graph or operation that holds any of these.
 	Fallible
-	Unfenceable // the query has Fallible modifiers, and no Group that they follow
-	Reaching    // a Fallible filter of the Group names a variable that only an outer group can bind, and should not see it
+	Unfenceable // the Group, or the query, would change its meaning with a sub-select around what is Fallible in it
+	Reaching    // a Fallible filter of the Group may name a variable that only an outer group binds
 	Correlated  // the filters of the Group also see variables from outside it
 	Inserts     // the Template adds triples
 )

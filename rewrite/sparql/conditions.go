@@ -1,0 +1,77 @@
+package sparql
+
+// testedVariable is a variable that the expression of a FILTER or a BIND mentions.
+type testedVariable struct {
+	name     string
+	fallible bool
+}
+
+// condition reads an expression, leaves its variables on the tested stack, and reports whether it is Fallible.
+func (p *parser) condition(read func()) (fallible bool) {
+	first, fallibles, nodes := len(p.tested), p.fallibles, len(p.nodes)
+	p.expression.testing = true
+	read()
+	p.expression.testing = false
+	if fallible = p.fallibles > fallibles; fallible {
+		p.traits |= Fallible
+		if exists, _ := p.nodes[nodes:].Find(Group); exists != nil {
+			// Any variable under EXISTS may be an outer one. The empty name, which is never in scope, stands for them.
+			p.tested = append(p.tested, testedVariable{})
+		}
+		for i := first; i < len(p.tested); i++ {
+			p.tested[i].fallible = true
+		}
+	}
+	return fallible
+}
+
+func (p *parser) filter(g *groupState) {
+	index, block := p.open(Filter), p.block
+	p.take()
+	fallible := p.condition(p.constraint)
+	if node := p.close(index); fallible {
+		node.Traits, g.fallibleFilter = Fallible, true
+	}
+	p.block = block
+}
+
+func (p *parser) bindElement(g *groupState) {
+	index, first := p.open(Bind), len(p.tested)
+	p.take()
+	p.enter('(', "(")
+	fallible := p.condition(func() { p.expr() })
+	p.popTested(first, g.floor)
+	p.expectWord("AS")
+	p.assignVariable(g.floor)
+	p.leave(')', ")")
+	if node := p.close(index); fallible {
+		node.Traits, g.fallibleBind, g.holdsData = Fallible, true, false
+	}
+}
+
+// popTested takes variables off the stack, and reports whether a fallible expression has one that is not in scope.
+func (p *parser) popTested(first, floor int) (reaches bool) {
+	for _, v := range p.tested[first:] {
+		if !p.inScope(v.name, floor) {
+			reaches = reaches || v.fallible
+			p.strays++
+		}
+	}
+	p.tested = p.tested[:first]
+	return reaches
+}
+
+// closeConditions returns the traits that a group has from its expressions. tested and strays are as it found them.
+func (p *parser) closeConditions(g *groupState, tested, strays int) (traits Traits) {
+	if g.fallibleFilter && g.holdsData {
+		traits = Fallible
+	}
+	// Under EXISTS an expression at any depth sees the outer solution, which a sub-select would hide from it.
+	if p.inExists > 0 && p.strays > strays && (traits != 0 || g.fallibleBind) {
+		traits |= Unfenceable
+	}
+	if p.popTested(tested, g.floor) {
+		traits |= Reaching
+	}
+	return traits
+}
