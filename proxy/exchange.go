@@ -160,7 +160,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 // skipBody reads what a client is still sending, within bounds. Many clients look for the answer only once they have
 // sent everything, and would see a reset connection in place of the refusal.
 func skipBody(call *route.Call) {
-	const pause, total = 250 * time.Millisecond, 5 * time.Second
+	const pause, total = 750 * time.Millisecond, 5 * time.Second
 	r := call.R
 	if r.ContentLength == 0 || r.ProtoMajor > 1 || r.Header["Expect"] != nil || call.BodyEnded() {
 		return

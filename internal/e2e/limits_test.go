@@ -73,13 +73,15 @@ func TestRefusalReachesAClientThatSendsAllFirst(t *testing.T) {
 	readReply(t, conn).Want(t, 413, "limits.query.size")
 }
 
-func TestSlowClientsAndSlowStores(t *testing.T) {
-	g := startTeam(t, "limits.client.timeout = 2s\nlimits.store.timeout = 1s")
-	stalled := g.dial(t, "/db/query", 100)
-
+func TestSlowStore(t *testing.T) {
+	g := startTeam(t, "limits.store.timeout = 100ms")
 	g.store.Answer(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
 	g.user("reader").Query(t, "db", anyAsk).Want(t, 504, "limits.store.timeout")
-	readReply(t, stalled).Want(t, 408, "limits.client.timeout")
+}
+
+func TestSlowClients(t *testing.T) {
+	g := startTeam(t, "limits.client.timeout = 2s")
+	stalled := g.dial(t, "/db/query", 100)
 
 	// An endless answer to a client that takes none of it.
 	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
@@ -91,6 +93,7 @@ func TestSlowClientsAndSlowStores(t *testing.T) {
 	})
 	_, _ = io.WriteString(g.dial(t, "/db/query", len(anyAsk)), anyAsk)
 	g.WaitForLog(t, "stopped taking the answer")
+	readReply(t, stalled).Want(t, 408, "limits.client.timeout")
 }
 
 // holdOne leaves a query waiting in the store. finish lets it end, and returns its reply.

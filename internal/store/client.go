@@ -153,9 +153,7 @@ func (b *body) Read(p []byte) (int, error) {
 		return 0, http.ErrBodyReadAfterClose
 	}
 	n, err := b.source.Read(p)
-	if err == io.EOF {
-		b.complete = true
-	} else if err != nil {
+	if b.complete = errors.Is(err, io.EOF); err != nil && !b.complete {
 		err = b.explain(err)
 	}
 	return n, err

@@ -155,7 +155,7 @@ func (b *inflatedBody) Read(p []byte) (int, error) {
 	if b.left -= int64(n); b.left < 0 {
 		return 0, TooLarge(b.bound)
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = notGzip(err)
 	}
 	return n, err
