@@ -88,6 +88,21 @@ func TestConsoleSession(t *testing.T) {
 	})
 }
 
+func TestConsoleSessionFromACertificate(t *testing.T) {
+	ca := testbed.NewCA(t)
+	g := testbed.StartGateway(t, pemSetup(ca.Issue(t, "gateway"), "tls.client.ca.file = "+ca.CertFile, "--require-ssl"))
+	g.HTTPS(ca.ClientConfig(nil)).Get(t, consoleAPI+"/login").Want(t, 200, `"certificate":false`)
+	hank := g.HTTPS(ca.ClientConfig(ca.Issue(t, "hank")))
+	hank.Get(t, consoleAPI+"/login").Want(t, 200, `"certificate":true`)
+	session := startSession(t, hank, "/login")
+	if !session.cookie.Secure {
+		t.Errorf("the cookie is %s", session.cookie)
+	}
+	session.do(t, "POST", "/session", "").Want(t, 200, `"name":"hank"`)
+	session.do(t, "DELETE", "/session", "").Want(t, 204)
+	session.do(t, "POST", "/session", "").Want(t, 401) // although the certificate is still shown
+}
+
 func TestConsoleFiles(t *testing.T) {
 	g := startTeam(t, "")
 	policy := g.Get(t, "/admin/console/").Want(t, 200, "main.js").Header.Get("Content-Security-Policy")
@@ -103,7 +118,7 @@ func TestConsoleFiles(t *testing.T) {
 }
 
 func TestConsoleAnswersHideWhatTheCallerMayNotKnow(t *testing.T) {
-	g, store := startConsole(t, "")
+	g, store := startConsole(t)
 	g.As("colleague", testbed.Password).Update(t, "db", "CLEAR GRAPH <http://x/salaries>").Want(t, 403)
 	g.As("plain", "somebody's guess").Get(t, "/admin/users").Want(t, 401)
 	root, plain := startSession(t, g.As("root", testbed.Password), "/login"), startSession(t, g.As("plain", testbed.Password), "/login")
@@ -122,6 +137,9 @@ func TestConsoleAnswersHideWhatTheCallerMayNotKnow(t *testing.T) {
 
 	for _, path := range []string{"/databases/vault/access", "/databases/absent/access", "/databases/vault/graphs", "/users/colleague", "/roles/staff/users"} {
 		plain.do(t, "GET", path, "").Want(t, 403)
+	}
+	for _, update := range []string{"CLEAR ALL", "DROP NAMED", "DELETE WHERE { GRAPH ?g { ?s ?p ?o } }", "INSERT { GRAPH ?o { ?s ?p 1 } } WHERE { ?s ?p ?o }"} {
+		wantNone(t, plain.do(t, "POST", "/explain/db", update).Want(t, 200, `"kind":"update"`).Body, hiddenFromPlain...)
 	}
 	plain.do(t, "POST", "/explain/db", allFacts, "SD-Run-As", "colleague").Want(t, 403)
 	for _, name := range []string{"vault", "absent"} {

@@ -30,16 +30,16 @@ roles:
 // hiddenFromPlain is all that the user "plain" must never be shown.
 var hiddenFromPlain = []string{"salaries", "70000", "forgotten", "misspelt", "colleague", "payroll", "root", "policy.yaml", "vault"}
 
-func startConsole(t *testing.T, properties string, flags ...string) (*testbed.Gateway, *testbed.Store) {
+func startConsole(t *testing.T) (*testbed.Gateway, *testbed.Store) {
 	t.Helper()
 	store := testbed.StartStore(t, testbed.Oxigraph)
 	store.Update(t, consoleData)
-	properties = "security.named.graphs = true\n" + store.Properties("db") + "\n" + store.Properties("vault") + "\n" + properties
-	return testbed.StartGateway(t, testbed.Setup{Properties: properties, Policy: consolePolicy, Flags: flags}), store
+	properties := "security.named.graphs = true\n" + store.Properties("db") + "\n" + store.Properties("vault")
+	return testbed.StartGateway(t, testbed.Setup{Properties: properties, Policy: consolePolicy}), store
 }
 
 func TestConsoleGrantsChangeWhatAUserSees(t *testing.T) {
-	g, store := startConsole(t, "")
+	g, store := startConsole(t)
 	b := openConsole(t, g.URL)
 	b.logIn("root", "not the password")
 	b.see("The name or the password is wrong")
@@ -118,7 +118,7 @@ func TestConsoleShowsMarkupAsText(t *testing.T) {
 		noGraph = `http://x/<b>bold</b>`
 		fact    = `<script>alert(1)</script><b>bold</b>`
 	)
-	g, store := startConsole(t, "")
+	g, store := startConsole(t)
 	store.Update(t, "INSERT DATA { GRAPH <"+graph+"> { <http://x/s> <http://x/p> '"+fact+"' } }")
 	b := openConsole(t, g.URL)
 	seeAsText := func(texts ...string) {
@@ -167,7 +167,7 @@ func TestConsoleShowsMarkupAsText(t *testing.T) {
 }
 
 func TestConsoleGivesAPlainUserOnlyTheirRights(t *testing.T) {
-	g, _ := startConsole(t, "")
+	g, _ := startConsole(t)
 	g.As("colleague", testbed.Password).Update(t, "db", "CLEAR GRAPH <http://x/salaries>").Want(t, 403)
 	b := openConsole(t, g.URL)
 	b.logIn("root", testbed.Password)
