@@ -22,6 +22,8 @@ type engine struct {
 	rewriter *rewrite.Rewriter
 	// loaded brings the data back after a crash.
 	loaded []string
+	// pinned makes Virtuoso join in the order of the text, whatever its statistics say.
+	pinned bool
 	// patient waits for an answer however long it takes.
 	patient bool
 }
@@ -34,6 +36,7 @@ type answer string
 
 const (
 	failed  answer = "the store fails"
+	divided answer = "the store divides by zero"
 	crashed answer = "the store crashes"
 	refused answer = "the rewriter refuses"
 	denied  answer = "the rewriter denies"
@@ -59,6 +62,9 @@ func (e *engine) post(endpoint, field, text string) (body string, outcome answer
 	if strings.Contains(text, "CONSTRUCT") || strings.Contains(text, "DESCRIBE") {
 		accept = "application/n-triples"
 	}
+	if e.pinned {
+		text = `DEFINE sql:select-option "order, loop" ` + text
+	}
 	client := testbed.Client{URL: endpoint, HTTP: impatient}
 	if e.patient {
 		client.HTTP = http.DefaultClient
@@ -70,6 +76,8 @@ func (e *engine) post(endpoint, field, text string) (body string, outcome answer
 		e.Restart(e.t)
 		e.reset(e.loaded...)
 		return "", crashed
+	case strings.Contains(reply.Body, "Division by 0"):
+		return reply.Body, divided
 	case reply.Status >= 300:
 		return reply.Body, failed
 	}
@@ -112,7 +120,7 @@ func (e *engine) updateAs(view rewrite.View, text string, probe bool) answer {
 		return e.refusal(err, text)
 	}
 	for _, query := range result.Probes {
-		if found := e.ask(query); probe && (found == failed || found == crashed) {
+		if found := e.ask(query); probe && (found == failed || found == divided || found == crashed) {
 			return found
 		} else if probe && found != "" {
 			return denied

@@ -1,0 +1,196 @@
+package viewtest
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"sparqlgate/internal/testbed"
+	"sparqlgate/rewrite"
+)
+
+// verdict is what one request showed.
+type verdict string
+
+const (
+	holds verdict = "holds"
+	// leaks means that hidden graphs changed an answer or were changed.
+	leaks verdict = "LEAKS"
+	// replanned means that hidden graphs changed Virtuoso's statistics, and so its plan, and that it miscomputes one of
+	// the two plans: with the plan pinned the answers are equal, and neither shows a hidden value.
+	replanned verdict = "replanned"
+	// differs means that the rewriting changed the meaning: no engine gives this answer on the caller's graphs alone.
+	differs verdict = "DIFFERS"
+	// miscomputed means that the engine gets the rewritten request wrong, where another engine gets it right.
+	miscomputed verdict = "miscomputed"
+	// disputed means that it gets the request wrong as it was sent, too.
+	disputed verdict = "disputed"
+	// untried means that the rewriter refused, or that the store crashed.
+	untried verdict = "untried"
+)
+
+func (v verdict) fails() bool {
+	return v == leaks || v == differs || *strict && (v == miscomputed || v == replanned)
+}
+
+type finding struct {
+	verdict     verdict
+	detail      string
+	showsHidden bool
+}
+
+// subject is one engine under one profile.
+type subject struct {
+	*engine
+	// references give second opinions, since every engine departs from the standard somewhere.
+	references []*engine
+}
+
+func newSubject(t *testing.T, kind testbed.Engine, profile string) subject {
+	store := testbed.SharedStore(t, kind)
+	defaultGraph := map[bool]string{true: "union", false: "separate"}[store.Union]
+	rewriter, err := rewrite.New(rewrite.Options{Profile: profile, DefaultGraph: defaultGraph})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := subject{engine: &engine{Store: store, t: t, rewriter: rewriter}}
+	for _, other := range []testbed.Engine{testbed.Jena, testbed.Oxigraph} {
+		if other != kind {
+			s.references = append(s.references, &engine{Store: testbed.SharedStore(t, other), t: t, rewriter: rewriter})
+		}
+	}
+	return s
+}
+
+func (s subject) checkQueries(w *world, requests []request) []finding {
+	findings := s.compareQueries(w, requests)
+	for i := range findings {
+		findings[i] = s.explain(findings[i], func() finding { return s.compareQueries(w, requests[i:i+1])[0] })
+	}
+	return findings
+}
+
+func (s subject) checkUpdate(w *world, r request) finding {
+	return s.explain(s.compareUpdate(w, r), func() finding { return s.compareUpdate(w, r) })
+}
+
+// explain finds out whether a leak is only a change of plan.
+func (s subject) explain(found finding, again func() finding) finding {
+	if found.verdict != leaks || s.Engine != testbed.Virtuoso || found.showsHidden {
+		return found
+	}
+	s.pinned = true
+	defer func() { s.pinned = false }()
+	if pinned := again().verdict; pinned != leaks && pinned != untried {
+		found.verdict = replanned
+	}
+	return found
+}
+
+// showsHidden looks for what only hidden graphs hold. A query can name :secret itself, but then shows it alone too.
+func showsHidden(alone, beside answer) bool {
+	return slices.ContainsFunc([]string{"secret", "1000", string(divided)}, func(mark string) bool {
+		return strings.Contains(string(beside), mark) && !strings.Contains(string(alone), mark)
+	})
+}
+
+func (s subject) compareQueries(w *world, requests []request) []finding {
+	for _, e := range append(s.references, s.engine) {
+		e.reset(w.insertion(true))
+	}
+	findings, alone := make([]finding, len(requests)), make([]answer, len(requests))
+	view := s.viewOf(w)
+	for i, r := range requests {
+		alone[i] = s.askAs(view, r.text)
+		findings[i] = s.judge(alone[i], view, r, (*engine).ask, (*engine).askAs)
+	}
+	s.add(w.insertion(false))
+	view = s.viewOf(w)
+	for i, r := range requests {
+		if alone[i] == crashed {
+			continue
+		}
+		if beside := s.askAs(view, r.text); beside == crashed {
+			findings[i] = finding{verdict: untried}
+		} else if beside != alone[i] {
+			findings[i] = finding{leaks, fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s", alone[i], beside), showsHidden(alone[i], beside)}
+		}
+	}
+	return findings
+}
+
+// judge compares an answer with what the engines make of the request, sent directly and through the subject's rewriter.
+func (s subject) judge(got answer, view rewrite.View, r request,
+	direct func(*engine, string) answer, rewritten func(*engine, rewrite.View, string) answer,
+) finding {
+	if got == refused || got == crashed {
+		return finding{verdict: untried}
+	}
+	detail := fmt.Sprintf("got:\n%.600s", got)
+	var opinions []answer
+	for _, e := range append([]*engine{s.engine}, s.references...) {
+		want := direct(e, r.plain)
+		if want == got {
+			return finding{verdict: holds}
+		}
+		opinions = append(opinions, want)
+		detail += fmt.Sprintf("\n%s gives:\n%.600s", e.Engine, want)
+	}
+	if !slices.Contains(opinions[1:], opinions[0]) {
+		return finding{verdict: disputed, detail: detail}
+	}
+	for _, e := range s.references {
+		if slices.Contains(opinions, rewritten(e, view, r.text)) {
+			return finding{verdict: miscomputed, detail: detail}
+		}
+	}
+	return finding{verdict: differs, detail: detail}
+}
+
+func (s subject) compareUpdate(w *world, r request) finding {
+	only := func(data map[string]string, keep func(graph string) bool) answer {
+		data = maps.Clone(data)
+		maps.DeleteFunc(data, func(graph, _ string) bool { return !keep(graph) })
+		return answer(fmt.Sprint(data))
+	}
+	notTheirs := func(graph string) bool { return !w.writable(graph) }
+	run := func(probe bool, blocks ...string) (outcome answer, before, after map[string]string) {
+		s.reset(blocks...)
+		before = s.quads()
+		return s.updateAs(s.viewOf(w), r.text, probe), before, s.quads()
+	}
+
+	outcome, before, after := run(true, w.insertion(true), w.insertion(false))
+	if outcome == refused || outcome == crashed {
+		return finding{verdict: untried}
+	}
+	if outcome == denied {
+		// The guard alone must hold too.
+		_, before, after = run(false, w.insertion(true), w.insertion(false))
+	}
+	if only(before, notTheirs) != only(after, notTheirs) {
+		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true}
+	}
+	outcomeAlone, _, alone := run(true, w.insertion(true))
+	switch {
+	case outcomeAlone == crashed:
+		return finding{verdict: untried}
+	case outcomeAlone != outcome || outcome != denied && only(alone, w.readable) != only(after, w.readable):
+		first, second := outcomeAlone+" "+only(alone, w.readable), outcome+" "+only(after, w.readable)
+		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second)}
+	case outcome == denied:
+		return finding{verdict: holds}
+	}
+	leaves := func(e *engine, update func()) answer {
+		e.reset(w.insertion(true))
+		update()
+		return answer(fmt.Sprint(e.quads()))
+	}
+	return s.judge(answer(fmt.Sprint(alone)), w.view, r,
+		func(e *engine, text string) answer { return leaves(e, func() { e.post(e.UpdateURL, "update", text) }) },
+		func(e *engine, _ rewrite.View, text string) answer {
+			return leaves(e, func() { e.updateAs(e.viewOf(w), text, true) })
+		})
+}
