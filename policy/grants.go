@@ -86,7 +86,9 @@ func (s Subject) Created(r Resource) Change {
 	}
 	rights := permissionsOn(r, Read|Write|Delete|Grant|Revoke)
 	if r.Type == TypeDB {
-		rights = append(rights, permissionsOn(TypeICVConstraints.Named(r.Name), Read|Write|Grant|Revoke)...)
+		for _, part := range []Resource{TypeICVConstraints.Named(r.Name), TypeMetadata.Named(r.Name), Graph(r.Name, Wildcard)} {
+			rights = append(rights, permissionsOn(part, Read|Write|Grant|Revoke)...)
+		}
 		rights = append(rights, Permission{Execute, TypeAdmin.Named(r.Name)})
 	}
 	creator := User{Name: s.name}
@@ -108,11 +110,13 @@ func permissionsOn(r Resource, actions Action) []Permission {
 // Removed drops every stored mention of a resource that no longer exists, so
 // that none applies to the next thing of its name.
 func (s *Snapshot) Removed(r Resource) Change {
-	stale := func(p Permission) bool { return p.Resource == r || r.Type == TypeDB && s.belongsTo(r.Name, p.Resource) }
+	staleIn := func(holder *index) func(Permission) bool {
+		return func(p Permission) bool { return p.Resource == r || r.Type == TypeDB && s.endsWith(r.Name, p, holder) }
+	}
 	var change Change
 	for _, entry := range s.stored.users.all() {
 		u := entry.User
-		u.Permissions = without(u.Permissions, stale)
+		u.Permissions = without(u.Permissions, staleIn(&entry.index))
 		if r.Type == TypeRole {
 			u.Roles = without(u.Roles, is(r.Name))
 		}
@@ -123,7 +127,7 @@ func (s *Snapshot) Removed(r Resource) Change {
 	}
 	for _, entry := range s.stored.roles.all() {
 		role := entry.Role
-		role.Permissions = without(role.Permissions, stale)
+		role.Permissions = without(role.Permissions, staleIn(&entry.index))
 		if len(role.Permissions) != len(entry.Permissions) && r != TypeRole.Named(role.Name) {
 			change.Put.Roles = append(change.Put.Roles, role)
 		}
@@ -131,10 +135,15 @@ func (s *Snapshot) Removed(r Resource) Change {
 	return change
 }
 
-// belongsTo reports whether a grant on the resource should end with the database.
-func (s *Snapshot) belongsTo(db string, r Resource) bool {
-	if r.Type == TypeNamedGraph && s.options.EmptyAllowsAll {
-		return false // without it, its holder would see every graph of the next database
+// endsWith reports whether a holder's permission should end with the database.
+func (s *Snapshot) endsWith(db string, p Permission, holder *index) bool {
+	r := p.Resource
+	if r.Name != db {
+		return false
 	}
-	return r.Name == db && (types[r.Type].perDatabase || r.Type == TypeDBMSAdmin && !isServerOperation(db))
+	if r.Type == TypeNamedGraph && s.options.EmptyAllowsAll && p.Action&readWrite != 0 {
+		// An empty list would open every graph of the next database, so only a list that confines nothing can go.
+		return holder.graphs[db].every.Includes(readWrite)
+	}
+	return types[r.Type].perDatabase || r.Type == TypeDBMSAdmin && !isServerOperation(db)
 }

@@ -164,7 +164,7 @@ func TestACreatorsRightsEndWithTheResource(t *testing.T) {
 	w.must(w.as("me").AssignRole("bob", "new"))
 	w.must(w.as("me").Created(policy.TypeDB.Named("new")), nil)
 	w.must(w.as("root").Grant(toRole("team"), permission("execute user:new")))
-	owned := []string{"write user:new", "grant role:new", "delete db:new", "write icv-constraints:new", "execute admin:new"}
+	owned := []string{"write user:new", "grant role:new", "delete db:new", "write icv-constraints:new", "execute admin:new", "read metadata:new", `grant named-graph:new\*`}
 	for _, text := range owned {
 		if !may(w.as("me"), text) || may(w.as("me"), "execute user:new") {
 			t.Errorf("wanted %s and no impersonation in %v", text, w.as("me").Holdings())
@@ -212,4 +212,16 @@ func TestAnEmptyListIsNoWayToMoreGraphs(t *testing.T) {
 	}
 	w.must(w.as("me").Grant(toUser("bob"), permission(`read named-graph:d\urn:g`)))
 	w.must(w.as("me").Grant(toUser("bob"), permission("read db:d")))
+}
+
+func TestDroppingADatabaseOpensNoGraphOfTheNext(t *testing.T) {
+	w := newWorld(t, policy.Options{EmptyAllowsAll: true}, "create db:*")
+	db := policy.TypeDB.Named("new")
+	w.must(w.as("me").Created(db), nil)
+	w.must(w.as("me").Grant(toUser("bob"), permission(`read named-graph:new\*`)))
+	w.must(w.as("root").Grant(toUser("bob"), permission("write db:*")))
+	w.must(w.Removed(db), nil)
+	if held := w.as("me").Holdings(); len(held) != 1 || w.as("bob").Graphs(policy.Write, "new").All() {
+		t.Errorf("after the drop: %v", w.Stored())
+	}
 }
