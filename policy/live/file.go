@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"sparqlgate/internal/textfile"
 	"sparqlgate/internal/watch"
 	"sparqlgate/policy"
@@ -85,6 +87,9 @@ func differences[T any](kind string, before, after []T, name func(T) string) (ch
 func (p *Policy) warn() {
 	warned := map[policy.Permission]bool{}
 	check := func(kind policy.Type, name string, permissions []policy.Permission) {
+		if !norm.NFC.IsNormalString(name) {
+			p.log.Warn("a name in the policy file has an accent as a character of its own, and does not match the name as most keyboards type it", kind.String(), name)
+		}
 		for _, permission := range permissions {
 			if why := permission.Inert(); why != "" && !warned[permission] {
 				warned[permission] = true

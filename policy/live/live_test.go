@@ -160,3 +160,15 @@ func TestReplicasOutliveTheirDatabase(t *testing.T) {
 		return usable && !user(t, patient, "ann").LastDisabled.IsZero()
 	})
 }
+
+func TestANameThatOnlyLooksRightIsPointedOut(t *testing.T) {
+	var log strings.Builder
+	_, err := live.Load(t.Context(), inNewHome(t, "users: {ju\u0308rg: {enabled: false}, zo\u00eb: {}}"), slog.New(slog.NewTextHandler(&log, nil)))
+	if err != nil || strings.Count(log.String(), "accent") != 1 {
+		t.Errorf("%v, logged %q", err, &log)
+	}
+	_, err = live.Load(t.Context(), inNewHome(t, "roles: {pr\u00fcfer: []}\nusers: {ann: {roles: [pru\u0308fer]}}"), quiet)
+	if err == nil || !strings.Contains(err.Error(), `spell it "pr\u00fcfer"`) {
+		t.Errorf("got %v", err)
+	}
+}

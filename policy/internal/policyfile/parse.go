@@ -14,6 +14,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"sparqlgate/internal/names"
 	"sparqlgate/internal/password"
 	"sparqlgate/policy"
 )
@@ -25,9 +26,9 @@ const maxProblems = 20
 // itself and those in otherRoles. The error lists every problem, one a line,
 // each beginning with name and the line's number.
 func Parse(name, text string, otherRoles []string) (policy.Entries, error) {
-	p := parser{name: name, knownRoles: map[string]bool{}}
+	p := parser{name: name, knownRoles: map[string]bool{}, rolesByFold: map[string]string{}}
 	for _, role := range otherRoles {
-		p.knownRoles[role] = true
+		p.know(role)
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(respellJSON(text)))
 	var document, second yaml.Node
@@ -96,9 +97,10 @@ func noBreakSpace(name, text string) error {
 }
 
 type parser struct {
-	name       string
-	knownRoles map[string]bool
-	problems   []error
+	name        string
+	knownRoles  map[string]bool
+	rolesByFold map[string]string
+	problems    []error
 }
 
 func (p *parser) fail(at *yaml.Node, format string, args ...any) {
@@ -130,7 +132,7 @@ func (p *parser) role(f field) policy.Role {
 	if err := policy.CheckName(f.key.Value); err != nil {
 		p.fail(f.key, "%v", err)
 	}
-	p.knownRoles[f.key.Value] = true
+	p.know(f.key.Value)
 	return policy.Role{Name: f.key.Value, Permissions: p.permissions(f.value)}
 }
 
@@ -167,7 +169,7 @@ func (p *parser) roleNames(list *yaml.Node) []string {
 	var names []string
 	for _, item := range p.items(list, "role names", "modelers") {
 		if !p.knownRoles[item.Value] {
-			p.fail(item, "unknown role %q; declare it under roles: in this file", item.Value)
+			p.failOnRole(item)
 		}
 		if !slices.Contains(names, item.Value) {
 			names = append(names, item.Value)
@@ -175,6 +177,17 @@ func (p *parser) roleNames(list *yaml.Node) []string {
 	}
 	return names
 }
+
+// failOnRole spells out a look-alike, since an accent can be a character of its own and no editor shows that.
+func (p *parser) failOnRole(item *yaml.Node) {
+	if known, ok := p.rolesByFold[names.Fold(item.Value)]; ok {
+		p.fail(item, "unknown role %+q; spell it %+q, as where it is declared", item.Value, known)
+	} else {
+		p.fail(item, "unknown role %q; declare it under roles: in this file", item.Value)
+	}
+}
+
+func (p *parser) know(role string) { p.knownRoles[role], p.rolesByFold[names.Fold(role)] = true, role }
 
 func (p *parser) permissions(list *yaml.Node) []policy.Permission {
 	var permissions []policy.Permission
