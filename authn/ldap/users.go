@@ -101,7 +101,20 @@ func (f userFinder) byTemplates(ctx context.Context, c *conn, name string) (*use
 			first.namesake = found[0].DN
 		}
 	}
+	if first == nil {
+		return nil, f.seesABase(ctx, c)
+	}
 	return first, nil
+}
+
+// seesABase tells "no such user" from a directory that is empty, or hides everybody: both answer with the same code.
+func (f userFinder) seesABase(ctx context.Context, c *conn) (err error) {
+	for _, base := range f.bases {
+		if _, err = c.searchBelow(ctx, base, ldap.ScopeBaseObject, anyEntry, noAttributes); !errors.Is(err, authn.ErrUnavailable) {
+			break
+		}
+	}
+	return err
 }
 
 // only finds the one entry that matches below any of the bases.

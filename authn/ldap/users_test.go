@@ -168,3 +168,17 @@ func TestOtherServersDialects(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestADirectoryThatShowsNobodyIsAnOutage(t *testing.T) {
+	server := testbed.SharedLDAP(t)
+	// hank may read only his own entry, so as the service account he sees no base.
+	blind := connect(t, server, func(o *Options) { o.ServiceDN, o.ServicePassword = "uid=hank"+people, "hankpassword" })
+	blind.fails("beth", "bethpassword", authn.ErrUnavailable, "may not see it")
+	blind.lookupFails("beth", authn.ErrUnavailable)
+
+	templates, err := ParseTemplates(`"uid={0},ou=gone,dc=example,dc=com", "uid={0}` + people + `"`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	connect(t, server, func(o *Options) { o.Templates = templates }).fails("nobody", "secret", authn.ErrWrong, "no such user")
+}
