@@ -179,10 +179,11 @@ func (f *doctorFlags) storeReport(ctx context.Context, cfg *config.Config, log *
 		return append(report, doctor.Check{Verdict: doctor.Failed, Subject: "stores", Finding: finding, Remedy: remedy})
 	}
 	catalog, err := openDatabases(ctx, cfg, nil, log)
-	defer catalog.Close()
 	if err != nil {
+		catalog.Close()
 		return failure(err.Error(), "")
 	}
+	defer catalog.Close()
 	names := f.databases
 	if names == nil {
 		for _, db := range catalog.Configured() {
