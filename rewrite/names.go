@@ -78,21 +78,19 @@ func hasDotSegment(iri string) bool {
 		iri = iri[colon+1:]
 	}
 	for segment := range strings.SplitSeq(iri, "/") {
-		rest, dots := segment, 0
-		for ; dots < 2; dots++ {
-			if strings.HasPrefix(rest, ".") {
-				rest = rest[1:]
-			} else if hasPrefixFold(rest, "%2e") {
-				rest = rest[3:]
-			} else {
-				break
-			}
-		}
-		if dots > 0 && (rest == "" || rest[0] == '?' || rest[0] == '#') {
+		rest, dotted := cutDot(segment)
+		if rest, _ = cutDot(rest); dotted && (rest == "" || rest[0] == '?' || rest[0] == '#') {
 			return true
 		}
 	}
 	return false
+}
+
+func cutDot(text string) (rest string, found bool) {
+	if hasPrefixFold(text, "%2e") {
+		return text[len("%2e"):], true
+	}
+	return strings.CutPrefix(text, ".")
 }
 
 func hasPrefixFold(text, prefix string) bool {

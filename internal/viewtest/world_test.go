@@ -22,6 +22,9 @@ var (
 	nodes      = []string{":n1", ":n2", ":n3"}
 	predicates = []string{":p", ":q"}
 	objects    = []string{":n1", ":n2", ":n3", ":n2", ":n3", "1", "2", `"x"`}
+
+	secretNodes   = slices.Concat(nodes, []string{":secret"})
+	secretObjects = slices.Concat(objects, []string{":secret", `"secret"`, "1000"})
 )
 
 func iriOf(name string) string {
@@ -62,7 +65,7 @@ func newWorld(random *rand.Rand, union bool) *world {
 		}
 		subjects, values, count := nodes, objects, 1+random.IntN(4)
 		if !w.readable(graph) {
-			subjects, values, count = append(nodes, ":secret"), append(objects, ":secret", `"secret"`, "1000"), 6
+			subjects, values, count = secretNodes, secretObjects, 6
 		}
 		for range count {
 			w.triples[graph] = append(w.triples[graph], one(subjects)+" "+one(predicates)+" "+one(values))

@@ -48,15 +48,16 @@ func (p *parser) prefixDeclaration() {
 	p.advance()
 	iri := p.declaredIRI()
 	_, repeated := p.prefixes[key]
-	if p.stream != nil {
+	switch {
+	case p.stream != nil:
 		p.keepPrefix(key, iri)
-	} else if repeated || len(p.nodes) > 0 {
-		p.prefixes[key] = prefix{iri: iri, hidden: true}
+	case repeated || len(p.nodes) > 0:
 		p.remember()
+		p.prefixes[key] = prefix{iri: iri, hidden: true}
 		p.charge(len(iri))
 		p.advance()
 		return
-	} else {
+	default:
 		p.remember()
 		p.prefixes[key] = prefix{iri: iri}
 	}

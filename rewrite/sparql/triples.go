@@ -22,8 +22,9 @@ func (p *parser) atTerm() bool {
 	switch p.tok.kind {
 	case variable, iriRef, prefixedName, blankLabel, quoted, number, '[', '(', openReified, openTripleTerm:
 		return true
+	default:
+		return p.atBoolean()
 	}
-	return p.atBoolean()
 }
 
 func (p *parser) atBoolean() bool { return p.isWord("true") || p.isWord("false") }
@@ -34,8 +35,9 @@ func (p *parser) atVerb() bool {
 		return true
 	case '^', '!', '(':
 		return p.place&allowsPaths != 0
+	default:
+		return p.atTypeKeyword()
 	}
-	return p.atTypeKeyword()
 }
 
 // atTypeKeyword finds "a", the one keyword whose letter case matters.

@@ -56,15 +56,8 @@ func (p *parser) here() int {
 }
 
 func mayTouch(left, right tokenKind) bool {
-	switch left {
-	case '<', comparison, openReified:
+	if left == '<' || left == comparison || left == openReified {
 		return false
-	case '(', '[', '{', '^', '!', '/', '|':
-		return true
 	}
-	switch right {
-	case '(', ')', ']', '}', ',', ';', '/', '|', '*', '+', '?':
-		return true
-	}
-	return false
+	return strings.IndexByte("([{^!/|", byte(left)) >= 0 || strings.IndexByte("()]},;/|*+?", byte(right)) >= 0
 }
