@@ -59,6 +59,7 @@ func (s *server) reload(changes map[string]string) error {
 		return cfg.Blame("audit.file", err)
 	}
 	s.overrides = overrides
+	s.current.Load().databases.HandOver(next.databases)
 	s.install(next)
 	s.log.Info("the configuration was reloaded")
 	return nil

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
@@ -24,6 +25,8 @@ type Catalog struct {
 	upstream    *backend
 	upstreamURL *store.Endpoint
 	met         *lru.Cache[string, *Database]
+
+	successor atomic.Pointer[Catalog]
 }
 
 // NewCatalog returns an empty catalog.
@@ -37,7 +40,7 @@ func (c *Catalog) Add(name string, endpoints Endpoints, options Options) error {
 	if err != nil {
 		return fmt.Errorf("database %s: %w", name, err)
 	}
-	db := backend.database(name, endpoints)
+	db := c.newDatabase(backend, name, endpoints)
 	db.Configured = true
 	c.configured[name], c.clients = db, append(c.clients, backend.client)
 	return nil
@@ -68,12 +71,27 @@ func (c *Catalog) Find(name string) *Database {
 			return nil
 		}
 	}
-	db := c.upstream.database(name, upstreamEndpoints(c.upstreamURL, c.upstream.options.Rewrite.Profile, name))
+	db := c.newDatabase(c.upstream, name, upstreamEndpoints(c.upstreamURL, c.upstream.options.Rewrite.Profile, name))
 	if first, raced, _ := c.met.PeekOrAdd(name, db); raced {
 		return first
 	}
 	return db
 }
+
+func (c *Catalog) newDatabase(b *backend, name string, endpoints Endpoints) *Database {
+	db := b.database(name, endpoints)
+	db.Graphs.Onward = func(graphs []string, unlisted bool) {
+		if next := c.successor.Load(); next != nil {
+			if same := next.Find(name); same != nil {
+				same.Graphs.Wrote(graphs, unlisted)
+			}
+		}
+	}
+	return db
+}
+
+// HandOver names the catalog that is about to replace this one, whose lists of graphs must show the writes still under way here.
+func (c *Catalog) HandOver(next *Catalog) { c.successor.Store(next) }
 
 // UpstreamProfiles lists the profiles of the servers that hold many databases.
 func UpstreamProfiles() []string { return []string{"stardog", "jena", "rdf4j", "generic"} }

@@ -20,6 +20,9 @@ const maxRechecks = 16
 
 // GraphList is the cached list of one store's graphs. It is safe for concurrent use.
 type GraphList struct {
+	// Onward, if set before the first use, hears of each write too.
+	Onward func(graphs []string, unlisted bool)
+
 	client   Doer
 	endpoint *Endpoint
 	keep     time.Duration
@@ -43,6 +46,9 @@ func NewGraphList(client Doer, endpoint *Endpoint, keep time.Duration, observe f
 
 // Wrote reports a write that has ended, or may have. unlisted says that it may have touched other graphs too.
 func (l *GraphList) Wrote(graphs []string, unlisted bool) {
+	if l.Onward != nil {
+		l.Onward(graphs, unlisted)
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.writes++
