@@ -13,24 +13,34 @@ import (
 
 var errStopping = errors.New("it is shutting down")
 
-// hangUp reloads the configuration. The audit file is reopened even if that fails, since log rotation counts on it.
+// hangUp reopens the audit file first: log rotation counts on that, also when the reload fails or hangs.
 func (s *server) hangUp() {
-	err := s.reload(nil)
-	s.metrics.Reloaded(metrics.Configuration, err)
-	if err == nil {
-		return
-	}
-	if err := s.audit.Reopen(s.current.Load().cfg.Audit); err != nil {
+	if err := s.whileServing(func(g *generation) error { return s.audit.Reopen(g.cfg.Audit) }); err != nil {
 		s.log.Error("the audit file could not be reopened", "error", err)
 	}
-	s.log.Error("the configuration was not reloaded, and the old one stays in force", "error", err)
+	err := s.reload(nil)
+	s.metrics.Reloaded(metrics.Configuration, err)
+	if err != nil {
+		s.log.Error("the configuration was not reloaded, and the old one stays in force", "error", err)
+	}
+}
+
+// whileServing does a short step that must not overlap with the server's stop.
+func (s *server) whileServing(step func(*generation) error) error {
+	s.switching.Lock()
+	defer s.switching.Unlock()
+	if s.stopping.Load() {
+		return errStopping
+	}
+	return step(s.current.Load())
 }
 
 // reload reads the configuration again, with changes on top of the properties that were set before.
 func (s *server) reload(changes map[string]string) error {
 	s.reloading.Lock()
 	defer s.reloading.Unlock()
-	if s.stopping.Load() {
+	running := s.current.Load()
+	if running == nil {
 		return errStopping
 	}
 	overrides, environ := map[string]string{}, os.Environ()
@@ -43,7 +53,7 @@ func (s *server) reload(changes map[string]string) error {
 	if err != nil {
 		return err
 	}
-	old := s.current.Load().cfg
+	old := running.cfg
 	if cfg.File == "" && old.File != "" {
 		return errors.New(old.File + " is gone")
 	}
@@ -54,13 +64,19 @@ func (s *server) reload(changes map[string]string) error {
 	if err != nil {
 		return err
 	}
-	if err := s.audit.Reopen(cfg.Audit); err != nil {
+	err = s.whileServing(func(g *generation) error {
+		if err := s.audit.Reopen(cfg.Audit); err != nil {
+			return cfg.Blame("audit.file", err)
+		}
+		g.databases.HandOver(next.databases)
+		s.install(next)
+		return nil
+	})
+	if err != nil {
 		next.retire()
-		return cfg.Blame("audit.file", err)
+		return err
 	}
 	s.overrides = overrides
-	s.current.Load().databases.HandOver(next.databases)
-	s.install(next)
 	s.log.Info("the configuration was reloaded")
 	return nil
 }

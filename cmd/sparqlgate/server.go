@@ -66,7 +66,8 @@ type server struct {
 	stopping atomic.Bool
 	stop     chan os.Signal
 
-	reloading sync.Mutex
+	switching sync.Mutex        // held briefly, by whileServing and by the stop
+	reloading sync.Mutex        // held for all of a reload, which can wait long for a database
 	overrides map[string]string // the properties set through the API
 }
 
@@ -99,26 +100,25 @@ func runServer(flags startFlags, log *slog.Logger) (err error) {
 	}
 	s.install(first)
 	failed := ports.serve(log)
-	for {
-		select {
-		case <-hangUp:
+	go func() {
+		for range hangUp {
 			s.hangUp()
-		case err := <-failed:
-			s.drain(ports)
-			return err
-		case <-s.stop:
-			s.drain(ports)
-			return nil
 		}
+	}()
+	select {
+	case err = <-failed:
+	case <-s.stop:
 	}
+	s.drain(ports)
+	return err
 }
 
 // drain lets the requests under way finish. A second signal cuts that short.
 func (s *server) drain(ports ports) {
-	s.reloading.Lock()
+	s.switching.Lock()
 	s.stopping.Store(true)
 	last := s.current.Load()
-	s.reloading.Unlock()
+	s.switching.Unlock()
 
 	settings := last.cfg.Server
 	s.log.Info("stopping", "delay", settings.ShutdownDelay, "timeout", settings.ShutdownTimeout)

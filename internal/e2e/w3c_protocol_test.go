@@ -22,7 +22,7 @@ users:
     permissions: ['all db:db', 'all named-graph:db\http:*', 'all named-graph:db\tag:stardog:api:context:default', %s]
   loader:
     password: '` + testbed.PasswordHash + `'
-    permissions: ['all db:db', 'all named-graph:db\*']
+    superuser: true
 `
 
 // TestW3CProtocols runs the W3C manifests of the folder $W3C_SUITE, as a caller who is confined to their graphs.
@@ -149,7 +149,7 @@ func (m *manifest) play(t *testing.T, test string, store *testbed.Store, client 
 		if client.URL == "" {
 			query, body, headers = asForm(query, body, headers)
 		} else if strings.Contains(strings.Join(headers, " "), "multipart/") {
-			sender = client.As("loader", testbed.Password) // a confined caller gets 415 for it
+			sender = client.As("loader", testbed.Password) // anyone but a superuser gets 415 for it
 		}
 		reply := sender.Do(t, m.one(request, "methodName"), target+"?"+query, body, headers...)
 		faults = append(faults, m.judge(t, m.one(request, "resp"), reply))

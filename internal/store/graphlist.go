@@ -29,6 +29,10 @@ type GraphList struct {
 	observe  func(hit bool)
 	turn     chan struct{} // held while asking the store, so that callers who wait share one answer
 
+	// The last failure to ask the store, and when it ended. Only the holder of turn touches them.
+	failure  error
+	failedAt time.Time
+
 	mu      sync.Mutex
 	names   []string
 	asked   time.Time // when the store was asked for names; zero if they must be fetched again
@@ -69,7 +73,8 @@ func AbsoluteIRI(text string) bool { return utf8.ValidString(text) && absoluteIR
 
 // Names returns the sorted names of all graphs, with every reported write reflected. Callers must not change the slice.
 func (l *GraphList) Names(ctx context.Context) ([]string, error) {
-	oldest, hit := time.Now().Add(-l.keep), true
+	arrived := time.Now()
+	oldest, hit := arrived.Add(-l.keep), true
 	if l.observe != nil {
 		defer func() { l.observe(hit) }()
 	}
@@ -90,7 +95,14 @@ func (l *GraphList) Names(ctx context.Context) ([]string, error) {
 		return names, nil
 	}
 	hit = false
-	return l.refresh(ctx, oldest)
+	if l.failedAt.After(arrived) {
+		return nil, l.failure // or each waiter in turn would sit out a frozen store's whole timeout
+	}
+	names, err := l.refresh(ctx, oldest)
+	if err != nil && ctx.Err() == nil {
+		l.failure, l.failedAt = err, time.Now()
+	}
+	return names, err
 }
 
 func (l *GraphList) cached(oldest time.Time, writes uint64) ([]string, bool) {

@@ -88,6 +88,27 @@ func TestCutListIsAnError(t *testing.T) {
 	})
 }
 
+func TestWaitersShareAFailure(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		store := &cannedStore{count: 2}
+		list := NewGraphList(store, mustEndpoint(t, "http://store/"), time.Hour, nil)
+		var callers sync.WaitGroup
+		for range 20 {
+			callers.Go(func() {
+				if _, err := list.Names(t.Context()); err == nil {
+					t.Error("no error")
+				}
+			})
+		}
+		callers.Wait()
+		if n := store.lists.Load(); n != 3 { // one list and two pages
+			t.Errorf("the store was asked for names %d times", n)
+		}
+		store.count = 1
+		wantNames(t, list, "http://x/a")
+	})
+}
+
 func TestCallersShareAFetchAndTheListExpires(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		store := &cannedStore{count: 1}
