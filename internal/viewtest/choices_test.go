@@ -32,13 +32,17 @@ func (c *choices) pick(options ...string) string { return options[c.below(len(op
 
 // shrink returns the simplest record it finds that still fails, within a bounded number of tries.
 func shrink(made []int, fails func([]int) bool) []int {
-	tries := 300
+	tries := 150
 	try := func(candidate []int) bool {
 		if tries--; tries < 0 || !fails(candidate) {
 			return false
 		}
 		made = candidate
 		return true
+	}
+	// This also tells whether the failure can be repeated at all.
+	if !try(made) {
+		return made
 	}
 	for improved := true; improved && tries > 0; {
 		improved = false

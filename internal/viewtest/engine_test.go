@@ -22,6 +22,8 @@ type engine struct {
 	rewriter *rewrite.Rewriter
 	// loaded brings the data back after a crash.
 	loaded []string
+	// complaint is the start of the last error that the store gave.
+	complaint string
 	// pinned makes Virtuoso join in the order of the text, whatever its statistics say.
 	pinned bool
 	// patient waits for an answer however long it takes.
@@ -79,6 +81,7 @@ func (e *engine) post(endpoint, field, text string) (body string, outcome answer
 	case strings.Contains(reply.Body, "Division by 0"):
 		return reply.Body, divided
 	case reply.Status >= 300:
+		e.complaint, _, _ = strings.Cut(reply.Body, "\n")
 		return reply.Body, failed
 	}
 	return reply.Body, done

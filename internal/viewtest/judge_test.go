@@ -21,6 +21,8 @@ const (
 	// replanned means that hidden graphs changed Virtuoso's statistics, and so its plan, and that it miscomputes one of
 	// the two plans: with the plan pinned the answers are equal, and neither shows a hidden value.
 	replanned verdict = "replanned"
+	// stumbles means that Virtuoso fails on its own account in one of the two runs, and shows no hidden value.
+	stumbles verdict = "stumbles"
 	// differs means that the rewriting changed the meaning: no engine gives this answer on the caller's graphs alone.
 	differs verdict = "DIFFERS"
 	// miscomputed means that the engine gets the rewritten request wrong, where another engine gets it right.
@@ -32,7 +34,7 @@ const (
 )
 
 func (v verdict) fails() bool {
-	return v == leaks || v == differs || *strict && (v == miscomputed || v == replanned)
+	return v == leaks || v == differs || *strict && (v == miscomputed || v == replanned || v == stumbles)
 }
 
 type finding struct {
@@ -76,9 +78,13 @@ func (s subject) checkUpdate(w *world, r request) finding {
 	return s.explain(s.compareUpdate(w, r), func() finding { return s.compareUpdate(w, r) })
 }
 
-// explain finds out whether a leak is only a change of plan.
+// explain tells the two limits of Virtuoso that docs/stores.md states from any other leak.
 func (s subject) explain(found finding, again func() finding) finding {
 	if found.verdict != leaks || s.Engine != testbed.Virtuoso || found.showsHidden {
+		return found
+	}
+	if strings.Contains(found.detail, string(failed)) {
+		found.verdict = stumbles
 		return found
 	}
 	s.pinned = true
@@ -115,7 +121,8 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 		if beside := s.askAs(view, r.text); beside == crashed {
 			findings[i] = finding{verdict: untried}
 		} else if beside != alone[i] {
-			findings[i] = finding{leaks, fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s", alone[i], beside), showsHidden(alone[i], beside)}
+			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside)}
 		}
 	}
 	return findings
