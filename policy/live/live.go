@@ -36,7 +36,8 @@ type Options struct {
 
 	// ShutOut, if set, learns of the users whom a change has disabled or removed, before the next change
 	// takes effect. Open calls it with those who are disabled, or were shut out since the policy that it Replaces.
-	ShutOut  func(users []string)
+	ShutOut func(users []string)
+	// Replaces, unless nil, was in force before a reload. Changes still made through it hold in the new one at once.
 	Replaces *Policy
 
 	Decisions policy.Options
@@ -59,6 +60,9 @@ type Policy struct {
 
 	opened    time.Time
 	confirmed atomic.Int64 // when the store last agreed with revision, as time since opened
+
+	successor atomic.Pointer[Policy] // the one that Replaces this
+	closed    atomic.Bool
 }
 
 // A SourceError is a problem with the policy file, or else with the store.
@@ -73,9 +77,9 @@ func (e *SourceError) Unwrap() error { return e.Err }
 // Open reads the policy. It creates the store if need be, with the user admin
 // and the role reader. Call [Policy.Follow] to keep it current.
 func Open(ctx context.Context, options Options, log *slog.Logger) (*Policy, error) {
-	before, shutOut := policy.New(options.Decisions), options.ShutOut
-	if options.Replaces != nil {
-		before = options.Replaces.current.Load()
+	before, old, shutOut := policy.New(options.Decisions), options.Replaces, options.ShutOut
+	if old != nil {
+		before = old.current.Load()
 	}
 	options.Replaces, options.ShutOut = nil, nil // half a policy is not compared with anything
 	p, err := open(ctx, options, log, (*Policy).openStore)
@@ -84,6 +88,12 @@ func Open(ctx context.Context, options Options, log *slog.Logger) (*Policy, erro
 	}
 	p.options.ShutOut = shutOut
 	p.reportShutOut(before)
+	if old != nil {
+		if err := p.succeed(ctx, old); err != nil {
+			_ = p.Close()
+			return nil, &SourceError{Err: err}
+		}
+	}
 	return p, nil
 }
 
@@ -126,6 +136,7 @@ func open(ctx context.Context, options Options, log *slog.Logger, openStore func
 
 // Close ends the connection to the store.
 func (p *Policy) Close() error {
+	p.closed.Store(true)
 	if p.store == nil {
 		return nil
 	}

@@ -46,8 +46,11 @@ func (p *Policy) Change(ctx context.Context, decide func(*policy.Snapshot) (poli
 		}
 		return err
 	})
-	if err == nil || refusal != nil {
+	switch {
+	case refusal != nil:
 		return refusal
+	case err == nil:
+		return p.refreshSuccessors(ctx)
 	}
 	return fmt.Errorf("%w: %w", ErrUnavailable, err)
 }
