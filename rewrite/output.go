@@ -47,8 +47,9 @@ func (j *job) spend(bytes int) {
 }
 
 func (j *job) spendOn(iris []string) {
+	const perName = len("\nFROM NAMED <>")
 	for _, iri := range iris {
-		j.spend(len(iri))
+		j.spend(len(iri) + perName)
 	}
 }
 
