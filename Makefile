@@ -13,9 +13,10 @@ build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/sparqlgate ./cmd/sparqlgate
 
 # Every test, against real servers. Installs those that are missing.
+# No result comes from the cache, which cannot see a change in a script or a server.
 test:
 	$(INSTALL) test
-	go test -timeout 15m ./...
+	go test -count 1 -timeout 15m ./...
 
 # 100,000 random requests against each promise of graph security, and proof that this test can fail.
 soak:
