@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	cases   = flag.Int("cases", 1200, "how many requests to try, over all engines")
+	cases   = flag.Int("cases", 2000, "how many requests to try, over all engines")
 	seed    = flag.Uint64("seed", 1, "the seed of the run")
 	strict  = flag.Bool("strict", false, "also fail where an engine miscomputes a rewritten request without leaking")
 	reports = flag.Int("reports", 3, "how many failures to shrink and print for each engine; 0 stops at the first")
@@ -85,14 +85,15 @@ func TestTheView(t *testing.T) {
 		profile string
 		share   int
 	}
+	// The shares are in percent. Virtuoso's are small because it is ten times slower.
 	pairings := []pairing{
-		{testbed.Oxigraph, "oxigraph", 3}, {testbed.OxigraphUnion, "oxigraph", 1}, {testbed.OxigraphUnion, "generic", 1},
-		{testbed.Jena, "jena", 2}, {testbed.Jena, "generic", 1},
-		{testbed.Virtuoso, "virtuoso", 3}, {testbed.Virtuoso, "generic", 1},
+		{testbed.Oxigraph, "oxigraph", 30}, {testbed.OxigraphUnion, "oxigraph", 10}, {testbed.OxigraphUnion, "generic", 10},
+		{testbed.Jena, "jena", 25}, {testbed.Jena, "generic", 10},
+		{testbed.Virtuoso, "virtuoso", 12}, {testbed.Virtuoso, "generic", 3},
 	}
 	for i, p := range pairings {
 		t.Run(string(p.engine)+"/"+p.profile, func(t *testing.T) {
-			tally := newSubject(t, p.engine, p.profile).run(t, *cases*p.share/12, rand.New(rand.NewPCG(*seed, uint64(i))))
+			tally := newSubject(t, p.engine, p.profile).run(t, *cases*p.share/100, rand.New(rand.NewPCG(*seed, uint64(i))))
 			t.Log(tally)
 			if tally[holds] < total(tally)/2 {
 				t.Errorf("only %d of %d requests got a right answer", tally[holds], total(tally))

@@ -19,7 +19,7 @@ func (p *parser) expr() (known valueType) {
 func (p *parser) comparison() bool {
 	if p.tok.kind == openReified {
 		// SPARQL 1.1 reads "?a<<iri>" as a comparison, and no triple can stand here.
-		p.tok.kind, p.tok.text, p.pos = '<', "<", p.tok.start+1
+		p.shorten('<', len("<"))
 	}
 	switch {
 	case p.accept(comparison), p.accept('<'):

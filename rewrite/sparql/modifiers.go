@@ -1,5 +1,7 @@
 package sparql
 
+import "strings"
+
 // modifiers reads all that follows a query's pattern, and reports whether the query groups. If it does, only the group
 // keys stay in scope from floor upwards.
 func (p *parser) modifiers(floor int, outermost bool, where int, list listTraits) (grouped bool) {
@@ -70,10 +72,10 @@ func (p *parser) groupCondition(floor int) (key string) {
 		key, _ = p.variable()
 	case '(':
 		p.enter('(', "(")
-		first, start := p.tok, p.here()
+		start := p.here()
 		p.expr()
-		if first.kind == variable && p.out.Len()-start == len(first.text) {
-			key = first.text[1:]
+		if text := strings.Trim(p.out.String()[start:], "() \t\n"); strings.IndexAny(text, "?$") == 0 && skip(text, 1, varPart) == len(text) {
+			key = text[1:]
 		}
 		if p.acceptWord("AS") {
 			key = p.assignVariable(floor)
@@ -97,6 +99,9 @@ func (p *parser) orderConditions() {
 }
 
 func (p *parser) count(keyword string) bool {
+	if p.tok.kind == word && hasPrefixFold(p.tok.text, keyword) && is(p.at(p.tok.start+len(keyword)), digit) {
+		p.shorten(word, len(keyword))
+	}
 	if !p.acceptWord(keyword) {
 		return false
 	}

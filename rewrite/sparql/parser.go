@@ -84,6 +84,11 @@ func (p *parser) advance() {
 	}
 }
 
+// shorten gives the end of the current token back to the lexer.
+func (p *parser) shorten(kind tokenKind, length int) {
+	p.tok.kind, p.tok.text, p.pos = kind, p.tok.text[:length], p.tok.start+length
+}
+
 func (p *parser) isWord(keyword string) bool {
 	return p.tok.kind == word && len(p.tok.text) == len(keyword) && strings.EqualFold(p.tok.text, keyword)
 }

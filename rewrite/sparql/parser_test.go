@@ -30,6 +30,7 @@ var written = [][2]string{
 	{"SELECT ?k (COUNT(*) AS ?s) (?s + 1 AS ?t) { ?s ?p ?o } GROUP BY (?o) (STR(?p) AS ?k) HAVING(?a) (?b) OFFSET 1 LIMIT 1"},
 	{"SELECT * { ?s ?p _:a FILTER EXISTS { _:b ?p ?x } _:a ?q ?o MINUS { ?m ?p ?o } BIND(1 AS ?x) BIND(2 AS ?m) }"},
 	{"INSERT { _:a <x:p> 1 } WHERE { } ; INSERT { _:a <x:p> 1 } WHERE { } ; ADD <x:a> TO DEFAULT ;"},
+	{"SELECT ?x { } GROUP BY ((?x)) LIMIT1 offset20", "SELECT ?x { } GROUP BY ((?x)) LIMIT 1 offset 20"},
 	{""},
 }
 
@@ -49,7 +50,7 @@ func TestWhatGoesOn(t *testing.T) {
 var faulty = map[string]string{
 	"SELECT * {\r\n ?s ?p\r 'é' ¦?x }":              "expected . or }",
 	"ASK { ?s ?p ¦":                                 "the text ends",
-	"ASK { } ¦LIMIT1":                               "the end of the request",
+	"ASK { } ¦LIMITS":                               "the end of the request",
 	"¦DEFINE input:same-as 'yes' ASK { }":           "a query or an update",
 	"ASK { { SELECT * ¦FROM <x:s> { } } }":          "expected {",
 	"ASK { ¦p:s ?p ?o }":                            `"p:" is not declared`,
