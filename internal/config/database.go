@@ -9,6 +9,7 @@ import (
 	"sparqlgate/internal/database"
 	"sparqlgate/internal/store"
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/sparql"
 )
 
 const (
@@ -144,7 +145,7 @@ func parseAllowed(text string) (string, error) {
 	if strings.HasPrefix(text, "<") && strings.HasSuffix(text, ">") {
 		text = text[1 : len(text)-1]
 	}
-	if start := strings.TrimSuffix(text, "*"); text != "*" && (!store.AbsoluteIRI(start) || strings.Contains(start, "*")) {
+	if start := strings.TrimSuffix(text, "*"); text != "*" && (!sparql.IsIRI(start) || strings.Contains(start, "*")) {
 		return "", fmt.Errorf("%q is not an absolute IRI with an optional trailing *; put commas between IRIs", hideURLLogins(text))
 	}
 	return text, nil
@@ -161,7 +162,7 @@ func parsePrefixes(text string) (map[string]string, error) {
 			return nil, errors.New("write each prefix as NAME=IRI, with commas between them")
 		}
 		iri := match[2] + match[3] + match[4]
-		if !store.AbsoluteIRI(iri) {
+		if !sparql.IsIRI(iri) {
 			return nil, fmt.Errorf("%q, for the prefix %q, is not an absolute IRI", iri, match[1])
 		}
 		prefixes[match[1]], text = iri, text[len(match[0]):]

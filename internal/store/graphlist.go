@@ -4,15 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
-	"unicode/utf8"
 
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/sparql"
 )
 
 // maxRechecks is how many written graphs are looked up one by one, before a new list is the cheaper way.
@@ -57,7 +56,7 @@ func (l *GraphList) Wrote(graphs []string, unlisted bool) {
 	defer l.mu.Unlock()
 	l.writes++
 	for _, graph := range graphs {
-		if len(l.written) == maxRechecks || !AbsoluteIRI(graph) {
+		if len(l.written) == maxRechecks || !sparql.IsIRI(graph) {
 			unlisted = true
 		} else if graph != rewrite.DefaultGraph && !slices.Contains(l.written, graph) {
 			l.written = append(l.written, strings.Clone(graph)) // not the whole update that it is a part of
@@ -65,11 +64,6 @@ func (l *GraphList) Wrote(graphs []string, unlisted bool) {
 	}
 	l.unknown = l.unknown || unlisted
 }
-
-var absoluteIRI = regexp.MustCompile("^[A-Za-z][A-Za-z0-9+.-]*:[^\x00- <>\"{}|^`\\\\]*$")
-
-// AbsoluteIRI reports whether text has a scheme, and can stand between angle brackets in SPARQL.
-func AbsoluteIRI(text string) bool { return utf8.ValidString(text) && absoluteIRI.MatchString(text) }
 
 // Names returns the sorted names of all graphs, with every reported write reflected. Callers must not change the slice.
 func (l *GraphList) Names(ctx context.Context) ([]string, error) {
@@ -178,8 +172,7 @@ func (l *GraphList) fetch(ctx context.Context) ([]string, error) {
 func (l *GraphList) fetchPages(ctx context.Context) ([]string, error) {
 	var all []Term
 	for last := ""; ; {
-		after := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`).Replace(last)
-		page, err := l.column(ctx, `SELECT ?g WHERE { { `+rewrite.GraphListQuery+` } FILTER(isIRI(?g) && STR(?g) > "`+after+`") } ORDER BY STR(?g)`)
+		page, err := l.column(ctx, `SELECT ?g WHERE { { `+rewrite.GraphListQuery+` } FILTER(isIRI(?g) && STR(?g) > `+sparql.Quote(last)+`) } ORDER BY STR(?g)`)
 		if err != nil {
 			return nil, err
 		}

@@ -11,6 +11,7 @@ import (
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/sparql"
 )
 
 // Stardog's clients send parameters that the SPARQL protocol lacks. Those that can be said in the request itself are,
@@ -41,7 +42,7 @@ func (s *Service) absorbDialect(call *route.Call, db *database.Database, r *requ
 	switch r.others = others; {
 	case len(base) > 1 || len(txid) > 1:
 		return nil, apierror.BadRequest("The request has more than one baseURI or transaction. Give one")
-	case len(base) == 1 && !store.AbsoluteIRI(base[0]):
+	case len(base) == 1 && !sparql.IsIRI(base[0]):
 		return nil, apierror.BadRequest("The baseURI %.200q is not an absolute IRI", base[0])
 	case len(txid) == 1 && db.Server == nil:
 		return nil, notUpstream(db)
@@ -104,7 +105,7 @@ func (s *Service) appendOthers(form []store.Field, sc *scope, given params, resu
 // IsStored reports whether a parameter's value can only be the name of one graph that the database stores.
 // Stardog expands a prefixed name there, so a scheme that could be a prefix does not count.
 func IsStored(graph string) bool {
-	return graph == rewrite.DefaultGraph || store.AbsoluteIRI(graph) && plainScheme.MatchString(graph) && !IsVirtual(graph) &&
+	return graph == rewrite.DefaultGraph || sparql.IsIRI(graph) && plainScheme.MatchString(graph) && !IsVirtual(graph) &&
 		!strings.HasPrefix(graph, "tag:stardog:api:context:")
 }
 
@@ -142,7 +143,7 @@ func (s *Service) checkBinding(sc *scope, result *rewrite.Result, variable, term
 		return "", s.refusal(err, sc.limits)
 	}
 	iris := anyBracketed.FindAllStringSubmatch(asPredicate.Text, -1)
-	if iris == nil || !store.AbsoluteIRI(iris[len(iris)-1][1]) {
+	if iris == nil || !sparql.IsIRI(iris[len(iris)-1][1]) {
 		return "", notATerm
 	}
 	term, iri := iris[len(iris)-1][0], iris[len(iris)-1][1]

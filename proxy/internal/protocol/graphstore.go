@@ -8,6 +8,7 @@ import (
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/sparql"
 )
 
 // errNoGraph is the one answer for a graph that is missing and for one that is hidden.
@@ -15,7 +16,7 @@ var errNoGraph = apierror.New(http.StatusNotFound, apierror.Other, "There is no 
 
 // orSPARQL lets a graph store's URL take queries and updates too, as Fuseki's does.
 func (s *Service) orSPARQL(graphStore func(*route.Call) error) func(*route.Call) error {
-	sparql := s.sparql(queries | updates)
+	asSPARQL := s.sparql(queries | updates)
 	return func(call *route.Call) error {
 		given, err := params(nil).appendForm([]byte(call.R.URL.RawQuery))
 		if err != nil {
@@ -24,7 +25,7 @@ func (s *Service) orSPARQL(graphStore func(*route.Call) error) func(*route.Call)
 		mediaType, _ := contentType(call.R)
 		inBody := call.R.Method == http.MethodPost && (mediaType == formType || mediaType == queryType || mediaType == updateType)
 		if !given.has("graph", "graph-uri", "default") && (inBody || given.has("query", "update")) {
-			return sparql(call)
+			return asSPARQL(call)
 		}
 		return graphStore(call)
 	}
@@ -56,7 +57,7 @@ func readTarget(call *route.Call) (string, error) {
 		return "", apierror.BadRequest("The request names more than one graph. Give one of graph=IRI and default")
 	case targets[0] == "default": // Fuseki's spelling
 		return rewrite.DefaultGraph, nil
-	case !store.AbsoluteIRI(targets[0]):
+	case !sparql.IsIRI(targets[0]):
 		return "", apierror.BadRequest("The graph %.200q is not an absolute IRI. Leave out angle brackets, and percent-encode it", targets[0])
 	}
 	return targets[0], nil

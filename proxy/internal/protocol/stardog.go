@@ -13,6 +13,7 @@ import (
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/sparql"
 )
 
 // StardogRoutes returns the rows of Stardog's own routes that carry SPARQL or RDF.
@@ -125,7 +126,7 @@ func (p *Passage) checkChange(verb string) error {
 	case len(targets) == 0:
 	case strings.EqualFold(targets[0], "default"):
 		target = rewrite.DefaultGraph
-	case !store.AbsoluteIRI(targets[0]):
+	case !sparql.IsIRI(targets[0]):
 		return apierror.BadRequest("The graph-uri %.200q is not an absolute IRI. Leave out angle brackets, and percent-encode it", targets[0])
 	default:
 		target = targets[0]
