@@ -14,8 +14,10 @@ import (
 type Options struct {
 	// TLS holds the trusted roots and the client certificate. Nil means the system's roots.
 	TLS *tls.Config
-	// Username and Password log in by Basic, or by Digest once the store asks for that.
+	// Username and Password log in by Basic, or with Digest set by that alone. The store's answers never change the
+	// scheme: whoever could forge one would get the password.
 	Username, Password string
+	Digest             bool
 	// Negotiate, if set, gives the Authorization header of each request to a host, in place of a password.
 	Negotiate func(ctx context.Context, host string) (string, error)
 	// Timeout caps the time that one request spends waiting for the store. Time spent on a slow client does not count.
@@ -41,13 +43,13 @@ func (c *Client) Close() { c.pool.close() }
 // Do implements Doer.
 func (c *Client) Do(ctx context.Context, request *Request) (*http.Response, error) {
 	onceOnly := request.Body != nil
-	if onceOnly && c.login.inDoubt() {
+	if onceOnly && c.login.byDigest {
 		if err := c.fetchChallenge(ctx, request); err != nil {
 			return nil, err
 		}
 	}
 	response, err := c.send(ctx, request)
-	if err != nil || !c.login.refused(response) || onceOnly {
+	if err != nil || response.StatusCode != http.StatusUnauthorized || !c.login.byDigest || onceOnly {
 		return response, err
 	}
 	// A 401 says that nothing was done, so this second step of the login is safe for an update too.
@@ -61,7 +63,7 @@ func (c *Client) Do(ctx context.Context, request *Request) (*http.Response, erro
 	return c.send(ctx, request)
 }
 
-// fetchChallenge asks how the store wants its login, ahead of a request that needs to know.
+// fetchChallenge gets a fresh Digest challenge, ahead of a request that needs one.
 func (c *Client) fetchChallenge(ctx context.Context, ahead *Request) error {
 	response, err := c.send(ctx, &Request{Method: http.MethodHead, Endpoint: ahead.Endpoint, Repeatable: true, Waited: ahead.Waited, noLogin: true})
 	if err != nil {

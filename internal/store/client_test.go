@@ -306,17 +306,24 @@ func TestLoginHeaders(t *testing.T) {
 	mustFetch(t, newTestClient(t, Options{Negotiate: negotiate}), store.query(), 200, "Negotiate for 127.0.0.1")
 }
 
-func TestDigestChallengeLosesNoBody(t *testing.T) {
+func TestDigestLosesNoBodyAndNeverShowsThePassword(t *testing.T) {
 	store := newFake(t, func(w http.ResponseWriter, r *http.Request) {
 		text, _ := io.ReadAll(r.Body)
+		if _, password, _ := r.BasicAuth(); password != "" {
+			t.Errorf("%s %s carried the password", r.Method, r.URL)
+		}
 		if !strings.HasPrefix(r.Header.Get("Authorization"), "Digest ") {
-			w.Header().Set("WWW-Authenticate", `Digest realm="r", nonce="n", qop="auth, auth-int"`)
+			w.Header().Set("WWW-Authenticate", `Basic realm="r"`)
+			if r.URL.Path != "/downgrade" {
+				w.Header().Add("WWW-Authenticate", `Digest realm="r", nonce="n", qop="auth, auth-int"`)
+			}
 			w.WriteHeader(http.StatusUnauthorized)
 			return
 		}
 		_, _ = w.Write(text)
 	})
-	options := Options{Username: "gate", Password: "secret"}
+	options := Options{Username: "gate", Password: "secret", Digest: true}
+	mustFetch(t, newTestClient(t, options), &Request{Method: "GET", Endpoint: mustEndpoint(t, store.URL+"/downgrade")}, 401, "")
 	mustFetch(t, newTestClient(t, options), &Request{Method: "PUT", Endpoint: store.endpoint, Body: from(strings.NewReader("data")), Length: 4}, 200, "data")
 	mustFetch(t, newTestClient(t, options), store.update(), 200, "update=CLEAR+ALL")
 }

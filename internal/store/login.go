@@ -22,19 +22,23 @@ type login struct {
 	basic              string
 	negotiate          func(ctx context.Context, host string) (string, error)
 
-	basicWorks atomic.Bool
-	digest     atomic.Pointer[digest]
+	byDigest bool
+	digest   atomic.Pointer[digest]
 }
 
 func newLogin(options Options) *login {
 	l := &login{username: options.Username, password: options.Password, negotiate: options.Negotiate}
-	if options.Username != "" && options.Negotiate == nil {
+	switch {
+	case options.Username == "" || options.Negotiate != nil:
+	case options.Digest:
+		l.byDigest = true
+	default:
 		l.basic = "Basic " + base64.StdEncoding.EncodeToString([]byte(options.Username+":"+options.Password))
 	}
 	return l
 }
 
-// header returns the value of Authorization for one request.
+// header returns the value of Authorization for one request. A login by Digest has none until it has met a challenge.
 func (l *login) header(ctx context.Context, method, target string, endpoint *Endpoint) (string, error) {
 	if l.negotiate != nil {
 		return l.negotiate(ctx, endpoint.origin.hostname())
@@ -45,28 +49,7 @@ func (l *login) header(ctx context.Context, method, target string, endpoint *End
 	return l.basic, nil
 }
 
-// inDoubt reports whether the store may answer the next request with a Digest challenge.
-func (l *login) inDoubt() bool {
-	return l.basic != "" && (l.digest.Load() != nil || !l.basicWorks.Load())
-}
-
-// refused takes note of an answer, and reports whether it is a 401 that a Digest challenge could get past.
-func (l *login) refused(response *http.Response) bool {
-	switch {
-	case l.basic == "":
-		return false
-	case response.StatusCode != http.StatusUnauthorized:
-		if response.StatusCode < http.StatusMultipleChoices && !l.basicWorks.Load() {
-			l.basicWorks.Store(true)
-		}
-		return false
-	}
-	challenges := response.Header.Values("WWW-Authenticate")
-	return len(challenges) == 0 || findDigest(challenges) != nil
-}
-
-// learn takes up the answer's Digest challenge, and reports whether it had one. Once there has been one, the password
-// is never sent by Basic again.
+// learn takes up the answer's Digest challenge, and reports whether it had one.
 func (l *login) learn(response *http.Response) bool {
 	digest := findDigest(response.Header.Values("WWW-Authenticate"))
 	if digest != nil {
