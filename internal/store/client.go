@@ -119,11 +119,25 @@ func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (re
 		return nil, silent && ctx.Err() == nil && !errors.Is(err, ErrTimeout), err
 	}
 	stale = response.StatusCode == http.StatusRequestTimeout
-	// Some stores send a body after HEAD, which would be taken for the next caller's answer.
-	answer.reusable = sendErr == nil && !response.Close && !stale && request.Method != http.MethodHead
+	answer.reusable = sendErr == nil && inStep(request, response)
 	answer.source, answer.complete = response.Body, response.Body == http.NoBody
 	response.Body = answer
 	return response, stale, nil
+}
+
+// inStep reports whether both sides surely agree on where this exchange ends. If they did not, what is left of one
+// caller's request or answer would become the start of the next caller's.
+func inStep(request *Request, response *http.Response) bool {
+	switch {
+	case response.Close, request.Body != nil: // see writeRequest
+		return false
+	case request.Method == http.MethodHead: // some stores send a body anyway
+		return false
+	case response.StatusCode == http.StatusNoContent:
+		length := response.Header.Get("Content-Length")
+		return length == "" || length == "0"
+	}
+	return response.StatusCode < http.StatusMultipleChoices // a store may refuse a request without reading it all
 }
 
 func (c *Client) write(ctx context.Context, conn *conn, request *Request) error {

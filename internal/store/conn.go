@@ -24,6 +24,8 @@ type conn struct {
 	out    *bufio.Writer
 	// abort may be called from any goroutine. It is a field so that each request need not allocate a method value.
 	abort func()
+	// socketQuiet looks at the socket alone.
+	socketQuiet func() bool
 
 	idleSince time.Time
 
@@ -36,7 +38,7 @@ type conn struct {
 }
 
 func newConn(origin origin, socket, stream net.Conn) *conn {
-	c := &conn{origin: origin, socket: socket, stream: stream, abort: func() { socket.Close() }}
+	c := &conn{origin: origin, socket: socket, stream: stream, abort: func() { socket.Close() }, socketQuiet: peeker(socket)}
 	c.in, c.out = bufio.NewReaderSize(c, bufferSize), bufio.NewWriterSize(c, bufferSize)
 	return c
 }
@@ -82,6 +84,20 @@ func (c *conn) stopWaiting(started time.Time, err error) error {
 		return ErrTimeout
 	}
 	return err
+}
+
+// quiet reports, without waiting, whether an idle connection is still open and has nothing to read.
+func (c *conn) quiet() bool {
+	if c.stream != c.socket { // TLS reads ahead
+		c.deadline = time.Unix(1, 0)
+		_ = c.stream.SetReadDeadline(c.deadline) // fails only on a closed connection, as Read will
+		_, err := c.stream.Read(make([]byte, 1))
+		_ = c.stream.SetReadDeadline(time.Time{})
+		if !errors.Is(err, os.ErrDeadlineExceeded) {
+			return false
+		}
+	}
+	return c.socketQuiet()
 }
 
 var headRequest = &http.Request{Method: http.MethodHead}

@@ -36,7 +36,8 @@ func (p *pool) take(origin origin, sure bool) *conn {
 			return nil
 		}
 		recent := time.Since(conn.idleSince) < trustedIdleTime
-		if sure && recent && quiet(conn.socket) || !sure && (recent || quiet(conn.socket)) {
+		// Where a socket cannot be looked at, only a query may risk a recent one.
+		if canPeek && (recent || !sure) && conn.quiet() || !canPeek && recent && !sure {
 			return conn
 		}
 		conn.abort()

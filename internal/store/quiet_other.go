@@ -4,5 +4,7 @@ package store
 
 import "net"
 
-// quiet cannot look at a socket here without waiting, so a connection in doubt is replaced.
-func quiet(net.Conn) bool { return false }
+// canPeek is false where a socket cannot be looked at without waiting.
+const canPeek = false
+
+func peeker(net.Conn) func() bool { return nil }

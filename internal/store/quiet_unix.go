@@ -8,15 +8,14 @@ import (
 	"syscall"
 )
 
-// quiet reports, without waiting, whether an idle socket is still open and has nothing to read.
-func quiet(socket net.Conn) bool {
+const canPeek = true
+
+// peeker returns a test of whether the socket is open and has nothing to read. The test neither waits nor allocates.
+func peeker(socket net.Conn) func() bool {
 	raw, err := socket.(*net.TCPConn).SyscallConn()
-	if err != nil {
-		return false
-	}
-	var peekErr error
-	err = raw.Control(func(fd uintptr) {
-		_, _, peekErr = syscall.Recvfrom(int(fd), make([]byte, 1), syscall.MSG_PEEK)
-	})
-	return err == nil && errors.Is(peekErr, syscall.EAGAIN)
+	var space [1]byte
+	var readErr error
+	// A byte that is read here is lost, but so is a connection that had one.
+	read := func(fd uintptr) { _, readErr = syscall.Read(int(fd), space[:]) }
+	return func() bool { return err == nil && raw.Control(read) == nil && errors.Is(readErr, syscall.EAGAIN) }
 }

@@ -34,6 +34,8 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 		writeLength(out, formLength(request.Form))
 		writeForm(out, request.Form)
 	case request.Body != nil:
+		// The client chose these bytes. A store that answers without reading them must not take them for another request.
+		writeStrings(out, "Connection: close\r\n")
 		writeLength(out, request.Length)
 		if err := writeBody(out, request.Body, request.Length); err != nil {
 			return err
