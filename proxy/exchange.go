@@ -122,7 +122,7 @@ func (p *Proxy) finish(x *exchange, err error) {
 // fail is the one place where an error becomes an answer, a line of the log and a decision.
 func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	call, record := &x.call, &x.record
-	failure := p.inviteLogin(call, apierror.From(err))
+	failure := p.inviteLogin(call, explainDistrust(call, apierror.From(err)))
 	// A client that leaves makes whatever it was waiting for fail, in that part's own words.
 	left := failure.Status >= http.StatusInternalServerError &&
 		(call.R.Context().Err() != nil || x.writer.status != 0 && errors.Is(err, context.Canceled))

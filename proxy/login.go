@@ -70,7 +70,7 @@ func (p *Proxy) impersonate(call *route.Call) error {
 
 // inviteLogin turns a refusal of the anonymous user into a challenge: a client that has a password sends it only then.
 func (p *Proxy) inviteLogin(call *route.Call, refusal *apierror.Error) *apierror.Error {
-	if call.Identity.Realm != authn.RealmAnonymous || refusal.Status != http.StatusForbidden || call.CrossSite {
+	if call.Identity.Realm != authn.RealmAnonymous || refusal.Status != http.StatusForbidden || refusal.Reason == "cross_site" {
 		return refusal
 	}
 	maps.Copy(call.W.Header(), p.options.Logins.Challenges())

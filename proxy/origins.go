@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -51,17 +52,30 @@ func (o *origins) apply(call *route.Call) (preflight bool) {
 	return preflight
 }
 
-// refuseCrossSite stops a change that a page of an unlisted origin has set off.
+// refuseCrossSite marks a request that a page of an unlisted origin may have set off, and stops it if it is a change.
 func (o *origins) refuseCrossSite(call *route.Call) error {
-	r := call.R
-	if slices.Contains(o.listed, r.Header.Get("Origin")) {
-		return nil
+	r, changes := call.R, !call.Route.ReadsByPOST
+	switch site := r.Header.Get("Sec-Fetch-Site"); {
+	case slices.Contains(o.listed, r.Header.Get("Origin")):
+	case r.Method == http.MethodGet, r.Method == http.MethodHead:
+		// A link in a mail has the site "none". Over plain HTTP, a browser says nothing of the page that asked.
+		call.CrossSite = site != "same-origin" && (site != "" || strings.HasPrefix(r.UserAgent(), "Mozilla/"))
+		changes = call.Route.ChangesByGET
+	default:
+		call.CrossSite = o.protection.Check(r) != nil
 	}
-	// Over plain HTTP, a browser's GET for an image says nothing of the page that asked for it.
-	fromBrowser := call.Route.ChangesByGET && r.Method == http.MethodGet && strings.HasPrefix(r.UserAgent(), "Mozilla/")
-	call.CrossSite = fromBrowser || o.protection.Check(r) != nil
-	if call.Route.ReadsByPOST {
+	if !changes {
 		return nil
 	}
 	return call.RequireSameSite()
+}
+
+// explainDistrust tells a superuser why they were refused what they may usually do.
+func explainDistrust(call *route.Call, refusal *apierror.Error) *apierror.Error {
+	if !call.CrossSite || call.Actor == "" || !call.Subject.Superuser() || refusal.Status != http.StatusForbidden || refusal.Reason == "cross_site" {
+		return refusal
+	}
+	explained := *refusal
+	explained.Message += ". A superuser is no exception here, because a link or another site's page may have sent this. Send it by POST, from a client or a listed origin"
+	return &explained
 }

@@ -74,3 +74,29 @@ func TestOtherSites(t *testing.T) {
 	wantHeader(t, header, "Access-Control-Allow-Credentials", "")
 	open.user("root").Update(t, "db", ownInsert, "Origin", other).Want(t, 403)
 }
+
+func TestAnotherSiteCannotOpenASuperusersSideDoors(t *testing.T) {
+	g := startTeam(t, "")
+	const query = "ASK { ?s ?p ?o SERVICE <http://x/elsewhere> { ?s ?p ?o } }"
+	root, link := g.user("root"), "/db/query?query="+url.QueryEscape(query)
+	for _, marks := range [][]string{{"Sec-Fetch-Site", "cross-site"}, {"Sec-Fetch-Site", "none"}, {"User-Agent", "Mozilla/5.0"}} {
+		root.Get(t, link, marks...).Want(t, 403, "sparql.service.allow", "by POST")
+		root.Do(t, "HEAD", link, "", marks...).Want(t, 403)
+	}
+	root.Query(t, "db", query, "Origin", "https://evil.example").Want(t, 403, "sparql.service.allow")
+	g.wantNothingSent(t)
+
+	root.Get(t, link).Want(t, 200)
+	root.Get(t, link, "User-Agent", "Mozilla/5.0", "Sec-Fetch-Site", "same-origin").Want(t, 200)
+	root.Get(t, "/db/query?query="+url.QueryEscape(anyAsk), "Sec-Fetch-Site", "cross-site").Want(t, 200)
+}
+
+func TestAnotherSiteCannotUseASuperuserAtStardog(t *testing.T) {
+	g := startWhole(t, wholePolicy, "")
+	for _, request := range []string{"HEAD /admin/unknown", "GET /db/size?unknown=1", "GET /db/query?query=ASK%7B%7D&unknown=1", "GET /db/graphql?query=@service"} {
+		send(t, g.user("root"), request, "", "Sec-Fetch-Site", "cross-site").Want(t, 403)
+		g.wantNothingSent(t)
+		send(t, g.user("root"), request, "").Want(t, 200)
+		g.store.Take()
+	}
+}

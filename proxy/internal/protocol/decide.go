@@ -13,6 +13,7 @@ import (
 	"sparqlgate/internal/limit"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/route"
 	"sparqlgate/rewrite"
 )
 
@@ -38,6 +39,13 @@ func newScope(ctx context.Context, db *database.Database, subject policy.Subject
 		sc.view.Write = sc.graphs(policy.Write, &sc.write)
 	}
 	sc.guardVirtual()
+	return sc
+}
+
+// scopeOf returns the scope of a call's own caller.
+func scopeOf(call *route.Call, db *database.Database, action policy.Action) *scope {
+	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, action)
+	sc.view.Trusted = call.Trusted()
 	return sc
 }
 

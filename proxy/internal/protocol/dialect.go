@@ -82,7 +82,7 @@ func (s *Service) appendOthers(form []store.Field, sc *scope, given params, resu
 		switch name := field.Name; {
 		case name == "format", name == "output", name == "results":
 			continue // the Accept header says the same
-		case sc.subject.Superuser(), slices.Contains(harmlessParameters, name):
+		case sc.view.Trusted, slices.Contains(harmlessParameters, name):
 		case strings.HasPrefix(name, "$"):
 			field.Value, err = s.checkBinding(sc, result, name[1:], field.Value)
 		case result.Form == rewrite.Update && (name == "graph-uri" || name == "insert-graph-uri" || name == "remove-graph-uri"):
@@ -158,7 +158,7 @@ func (s *Service) checkBinding(sc *scope, result *rewrite.Result, variable, term
 // parts of a multipart body can be parameters.
 func checkUploadType(sc *scope, mediaType string) error {
 	isRDF := slices.Contains(graphFormats.types, mediaType) || holdsDataset(mediaType) || mediaType == "application/x-turtle"
-	if sc.db.Profile == database.Stardog && !isRDF && !sc.subject.Superuser() {
+	if sc.db.Profile == database.Stardog && !isRDF && !sc.view.Trusted {
 		return ForSuperusers("A body of type %.60q, which is not RDF,", mediaType)
 	}
 	return nil

@@ -82,7 +82,7 @@ func (s *Service) getGraph(call *route.Call) error {
 	if err != nil {
 		return err
 	}
-	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, policy.Read)
+	sc := scopeOf(call, db, policy.Read)
 	switch {
 	case target == "" && !sc.readsStored():
 		return apierror.Forbidden("The whole dataset is for callers who may read every graph. Ask for one with ?graph=IRI or ?default, or send a query").For("graph")
@@ -119,7 +119,7 @@ func (s *Service) changeGraph(call *route.Call) error {
 	if err != nil {
 		return err
 	}
-	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, policy.Write)
+	sc := scopeOf(call, db, policy.Write)
 	status, err := s.sendChange(call, sc, target)
 	if err != nil {
 		call.Audit.GraphsRefused = refusedGraphs(err)

@@ -34,7 +34,7 @@ type Passage struct {
 
 // Passage starts a request to the call's path. db has a Server.
 func (s *Service) Passage(call *route.Call, db *database.Database) *Passage {
-	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, policy.Write)
+	sc := scopeOf(call, db, policy.Write)
 	sc.forwards = true
 	return &Passage{service: s, call: call, sc: sc, Request: &store.Request{
 		Method: call.R.Method, Endpoint: db.Server.Join(call.Segments...), Header: headers(call, strings.Join(call.R.Header["Accept"], ", ")),
@@ -69,7 +69,7 @@ func (p *Passage) ReadParameters(known ...string) error {
 		return err
 	}
 	for _, field := range given {
-		if !slices.Contains(known, field.Name) && !call.Subject.Superuser() {
+		if !slices.Contains(known, field.Name) && !call.Trusted() {
 			return ForSuperusers("The parameter %.40q", field.Name)
 		}
 	}

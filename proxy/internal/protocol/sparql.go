@@ -42,7 +42,7 @@ func (s *Service) run(call *route.Call, db *database.Database, r *request) (err 
 	if r.kind == updates && db.Update == nil {
 		return notServed(db, "updates")
 	}
-	sc := newScope(call.R.Context(), db, call.Subject, call.Limits, r.kind.action())
+	sc := scopeOf(call, db, r.kind.action())
 	result, err := s.decide(sc, r)
 	call.StoreTime += sc.waited
 	if err != nil {

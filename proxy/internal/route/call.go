@@ -36,7 +36,7 @@ type Call struct {
 	Subject       policy.Subject
 	Impersonating bool
 	Snapshot      *policy.Snapshot
-	// CrossSite marks a request from a web page that may read but must change nothing.
+	// CrossSite marks a request that a link or another site's page may have set off. It may read, and must change nothing.
 	CrossSite bool
 
 	Limits *limit.Limits
@@ -84,6 +84,10 @@ func (c *Call) RequireSuperuser() error {
 	}
 	return nil
 }
+
+// Trusted reports whether the caller may send what the gateway cannot judge. Even a query can call out or run code, so
+// a superuser's browser is not trusted with a request that another site may have written.
+func (c *Call) Trusted() bool { return c.Subject.Superuser() && !c.CrossSite }
 
 // RequireSameSite returns a 403 for a request from another site's page: a browser adds the user's login to it unasked.
 func (c *Call) RequireSameSite() error {

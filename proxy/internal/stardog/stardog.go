@@ -92,7 +92,7 @@ func (s *Service) serve(call *route.Call, row *row) (err error) {
 		return err
 	}
 	switch {
-	case call.Subject.Superuser():
+	case call.Trusted():
 		err = e.AttachAsSent()
 	case row.inspect != nil:
 		err = row.inspect(e)
