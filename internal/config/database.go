@@ -103,7 +103,9 @@ func readStore(s *source, prefix string, profiles []string, options database.Opt
 		"How long the list of the store's graphs is kept, for grants by prefix. `0s` asks every time. A write through the gateway updates it at once")
 	options.Client.Username = s.String(prefix+".username", "", "The gateway's own login at the store")
 	options.Client.Password = s.Secret(prefix+".password", "The password of that login")
-	options.Client.Digest = readDigest(s, prefix+".password.scheme", options.Rewrite.Profile)
+	scheme := s.Choice(prefix+".password.scheme", "",
+		"How that password is sent: `basic` or `digest`. Without it, `digest` for the profile `virtuoso` and `basic` for the others", "basic", "digest")
+	options.Client.Digest = scheme == "digest" || scheme == "" && options.Rewrite.Profile == "virtuoso"
 
 	securityKey := prefix + "." + graphSecurityKey
 	own := s.Bool(securityKey, false, "Turns graph security on for this store alone")
@@ -118,15 +120,6 @@ func readStore(s *source, prefix string, profiles []string, options database.Opt
 		s.Fail(prefix+".profile", "%w", err)
 	}
 	return Store{Options: options, Login: readStoreLogin(s, prefix)}
-}
-
-// readDigest reports whether the gateway logs in to a store by Digest.
-func readDigest(s *source, key, profile string) bool {
-	scheme := strings.ToLower(s.String(key, "", "How that password is sent: `basic` or `digest`. Without it, `digest` for the profile `virtuoso` and `basic` for the others"))
-	if scheme != "" && scheme != "basic" && scheme != "digest" {
-		s.Fail(key, "write basic or digest")
-	}
-	return scheme == "digest" || scheme == "" && profile == "virtuoso"
 }
 
 // choosingParams would let a store's URL override what the gateway has decided.
