@@ -38,7 +38,13 @@ func readLimits(s *source) Limits {
 		UserRate:         count("limits.user.rate", 0, 0, "Requests a second from one user. `0` allows any number"),
 		UserTransactions: count("limits.user.transactions", 100, 1, "Open transactions of one user at an upstream Stardog"),
 		TransactionTime:  timeout("limits.transaction.timeout", "1h", "Time after which an unused transaction is no longer its owner's"),
-		Memory:           size("limits.buffer.size", "1GiB", "SPARQL text held in memory, over all requests"),
-		Spool:            size("limits.spool.size", "32GiB", "Uploads held in the temporary folder, over all requests"),
+		Memory: limit.Space{
+			Whole:   size("limits.buffer.size", "1GiB", "SPARQL text held in memory, over all requests"),
+			PerUser: size("limits.user.buffer.size", "512MiB", "The part of that which one user's requests may hold"),
+		},
+		Spool: limit.Space{
+			Whole:   size("limits.spool.size", "32GiB", "Uploads held in the temporary folder, over all requests"),
+			PerUser: size("limits.user.spool.size", "16GiB", "The part of that which one user's requests may hold"),
+		},
 	}
 }

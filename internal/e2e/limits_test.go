@@ -143,3 +143,21 @@ func TestLimitsOverManyRequests(t *testing.T) {
 	testbed.Eventually(t, "a refusal", func() bool { return strings.Contains(g.user("reader").Query(t, "db", anyAsk).Body, "limits.user.rate") })
 	g.user("writer").Query(t, "db", anyAsk).Want(t, 200)
 }
+
+func TestOneUserCannotTakeAllTheRoom(t *testing.T) {
+	g := startTeam(t, "limits.user.buffer.size = 1MiB\nlimits.user.spool.size = 8KiB")
+	long := " #" + strings.Repeat("a", 600<<10)
+	finish := g.holdOne(t, anyAsk+long)
+	g.user("reader").Query(t, "db", anyAsk+long).Want(t, 429, "limits.user.buffer.size")
+	writer := g.user("writer")
+	writer.Query(t, "db", anyAsk+long).Want(t, 200)
+	finish().Want(t, 200)
+
+	writer.Update(t, "db", ownInsert+long+long).Want(t, 413, "limits.user.buffer.size")
+	upload := func(triples int) testbed.Reply {
+		return writer.Do(t, "PUT", "/db?graph=http://x/w", gzipped(strings.Repeat(oneTriple, triples)), "Content-Type", "text/turtle", "Content-Encoding", "gzip")
+	}
+	upload(1000).Want(t, 413, "limits.user.spool.size")
+	upload(200).Want(t, 200)
+	upload(200).Want(t, 200)
+}

@@ -31,6 +31,9 @@ func formatSize(bytes int64) string {
 	return fmt.Sprint(bytes, unit)
 }
 
+// Space is a number of bytes that all requests share. One user's part is bounded too, so that others still find room.
+type Space struct{ Whole, PerUser Limit[int64] }
+
 // Limits are all the bounds of the gateway.
 type Limits struct {
 	// The sizes of one request. Texts and uploads are measured once decoded.
@@ -43,8 +46,8 @@ type Limits struct {
 	ClientTime, StoreTime Limit[time.Duration]
 	// UserRequests and DatabaseRequests count requests at once. UserRate counts them a second, and zero means any number.
 	UserRequests, DatabaseRequests, UserRate Limit[int]
-	// Memory and Spool are the bytes that all requests together keep in memory and on disk.
-	Memory, Spool Limit[int64]
+	// Memory and Spool are the bytes that requests keep in memory and on disk.
+	Memory, Spool Space
 	// UserTransactions counts one user's open transactions, and TransactionTime is how long one may go unused.
 	UserTransactions Limit[int]
 	TransactionTime  Limit[time.Duration]

@@ -1,8 +1,8 @@
 package limit
 
 import (
+	"math"
 	"sync"
-	"sync/atomic"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"golang.org/x/time/rate"
@@ -10,58 +10,54 @@ import (
 
 // Usage is what the requests under way have taken. It outlives a change of the limits. The zero value is ready.
 type Usage struct {
-	Users, Databases Counts
+	Users, Databases Tally
 	Rates            Rates
-	Memory, Spool    Budget
+	Memory, Spool    Tally
 	Transactions     Transactions
 }
 
-// Counts are the requests under way, by name.
-type Counts struct {
-	mu     sync.Mutex
-	active map[string]int
+// Tally is what the requests under way hold of one thing, by name and in all.
+type Tally struct {
+	mu    sync.Mutex
+	held  map[string]int64
+	total int64
 }
 
-// Enter counts a request in, unless there are already as many as most. Leave must follow a true.
-func (c *Counts) Enter(name string, most int) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	active := c.active[name]
-	if active >= most {
-		return false
-	}
-	if c.active == nil {
-		c.active = map[string]int{}
-	}
-	c.active[name] = active + 1
-	return true
+// Enter counts a request in, unless name has as many as most already. Leave must follow a true.
+func (t *Tally) Enter(name string, most int) bool {
+	withinShare, _ := t.Take(name, 1, int64(most), math.MaxInt64)
+	return withinShare
 }
 
 // Leave counts a request out.
-func (c *Counts) Leave(name string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if active := c.active[name]; active > 1 {
-		c.active[name] = active - 1
+func (t *Tally) Leave(name string) { t.Return(name, 1) }
+
+// Take adds to what name holds if that stays within share, and the sum of all names within whole. Else it adds nothing.
+func (t *Tally) Take(name string, amount, share, whole int64) (withinShare, withinWhole bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	held, total := t.held[name]+amount, t.total+amount
+	if held > share || total > whole {
+		return held <= share, total <= whole
+	}
+	if t.held == nil {
+		t.held = map[string]int64{}
+	}
+	t.held[name], t.total = held, total
+	return true, true
+}
+
+// Return gives back what Take took.
+func (t *Tally) Return(name string, amount int64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.total -= amount
+	if held := t.held[name] - amount; held > 0 {
+		t.held[name] = held
 	} else {
-		delete(c.active, name)
+		delete(t.held, name)
 	}
 }
-
-// Budget is a number of bytes that requests take and give back.
-type Budget struct{ taken atomic.Int64 }
-
-// Take takes bytes, unless the total would pass most.
-func (b *Budget) Take(bytes, most int64) bool {
-	if b.taken.Add(bytes) > most {
-		b.taken.Add(-bytes)
-		return false
-	}
-	return true
-}
-
-// Return gives bytes back.
-func (b *Budget) Return(bytes int64) { b.taken.Add(-bytes) }
 
 // ratedUsers is far more than can be active within the second that a bucket takes to fill.
 const ratedUsers = 1 << 16

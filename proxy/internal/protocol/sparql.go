@@ -53,7 +53,11 @@ func (s *Service) run(call *route.Call, db *database.Database, r *request) (err 
 		return err
 	}
 	call.Audit.GraphsRefused = result.Dropped
-	if err := call.Hold(int64(len(result.Text))); err != nil {
+	size := len(result.Text)
+	for _, probe := range result.Probes {
+		size += len(probe)
+	}
+	if err := call.Hold(int64(size)); err != nil {
 		return err
 	}
 

@@ -87,14 +87,10 @@ func (u *upload) spool(write func(io.Writer) error) (err error) {
 	return buffered.Flush()
 }
 
-// Write adds to the file, within what all requests together may keep on disk.
+// Write adds to the file, within what requests may keep on disk.
 func (u *upload) Write(p []byte) (int, error) {
-	bound := u.call.Limits.Spool
-	if u.size+int64(len(p)) > bound.Max {
-		return 0, route.TooLarge(bound)
-	}
-	if !u.call.Usage.Spool.Take(int64(len(p)), bound.Max) {
-		return 0, u.call.Busy("The gateway holds as many uploads as it may", bound.String())
+	if err := u.call.HoldOnDisk(int64(len(p))); err != nil {
+		return 0, err
 	}
 	u.size += int64(len(p))
 	if _, err := u.file.Write(p); err != nil {
@@ -107,7 +103,6 @@ func (u *upload) close() {
 	if u.file != nil {
 		u.file.Close()
 		os.Remove(u.file.Name())
-		u.call.Usage.Spool.Return(u.size)
 	}
 }
 

@@ -75,34 +75,6 @@ func (c *Call) ReadBody(bound limit.Limit[int64], most int64) ([]byte, error) {
 // BodyEnded reports whether the body has been read to its end, or has failed for another reason than its size.
 func (c *Call) BodyEnded() bool { return c.body.err != nil && c.body.left >= 0 }
 
-// Hold counts bytes against Limits.Memory until Release.
-func (c *Call) Hold(bytes int64) error {
-	if !c.Usage.Memory.Take(bytes, c.Limits.Memory.Max) {
-		return c.Busy("The gateway holds as much request text as it may", c.Limits.Memory.String())
-	}
-	c.held += bytes
-	return nil
-}
-
-// Release gives back all that Hold took.
-func (c *Call) Release() {
-	if c.held > 0 {
-		c.Usage.Memory.Return(c.held)
-		c.held = 0
-	}
-}
-
-// Busy returns the 429 for a limit that other requests have used up.
-func (c *Call) Busy(what, bound string) error {
-	c.W.Header().Set("Retry-After", "1")
-	return apierror.New(http.StatusTooManyRequests, apierror.Other, "%s (%s). Try again shortly", what, bound).For("limit")
-}
-
-// TooLarge returns the 413 for a request past a size.
-func TooLarge(bound limit.Limit[int64]) error {
-	return apierror.New(http.StatusRequestEntityTooLarge, apierror.BadArgument, "The request is too large (%s). Send it in parts", bound).For("limit")
-}
-
 // clientBody bounds a body's size, and the time spent waiting for each stride of it.
 type clientBody struct {
 	call  *Call

@@ -47,10 +47,10 @@ type Call struct {
 	// Granted is the last decision that Require found in the caller's favour.
 	Granted policy.Decision
 
-	pattern      []segment
-	segmentSpace [4]string
-	body         clientBody
-	held         int64
+	pattern          []segment
+	segmentSpace     [4]string
+	body             clientBody
+	inMemory, onDisk int64
 }
 
 // Value returns the decoded value of a wildcard in the route's path, or "" if there is none of that name.
