@@ -116,7 +116,12 @@ func (p *Proxy) finish(x *exchange, err error) {
 		panic(http.ErrAbortHandler) // an answer that lacks its end must not look whole
 	}
 	// The server sends the rest of the answer after this, and then lifts the deadline.
-	_ = http.NewResponseController(x.writer.ResponseWriter).SetWriteDeadline(record.Time.Add(record.Duration + call.Limits.ClientTime.Max))
+	x.armDeadline(record.Time.Add(record.Duration))
+}
+
+// armDeadline gives the client its time to take what is written from now on.
+func (x *exchange) armDeadline(now time.Time) {
+	_ = http.NewResponseController(x.writer.ResponseWriter).SetWriteDeadline(now.Add(x.call.Limits.ClientTime.Max)) // fails only on a closed connection
 }
 
 // fail is the one place where an error becomes an answer, a line of the log and a decision.
@@ -149,6 +154,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	if x.writer.status == 0 {
 		skipBody(call)
 		dropChallenges(call)
+		x.armDeadline(time.Now())
 		failure.Write(call.W)
 	}
 	if failure.Reason == "limit" {

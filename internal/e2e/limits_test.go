@@ -161,3 +161,17 @@ func TestOneUserCannotTakeAllTheRoom(t *testing.T) {
 	upload(200).Want(t, 200)
 	upload(200).Want(t, 200)
 }
+
+func TestTheGatewaysOwnAnswersDoNotWaitForEver(t *testing.T) {
+	g := startWhole(t, wholePolicy, "limits.client.timeout = 2s")
+	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprintf(w, `{"queries":[{"database":"db","shared":true,"query":"%s"}]}`, strings.Repeat("a", 12<<20))
+	})
+	conn, err := net.Dial("tcp", testbed.Address(g.Port))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	fmt.Fprintf(conn, "GET /admin/queries/stored HTTP/1.1\r\nHost: gate\r\nAuthorization: %s\r\n\r\n", g.user("all").Authorization)
+	g.WaitForLog(t, "stopped taking the answer")
+}

@@ -1,18 +1,14 @@
 package protocol
 
 import (
-	"context"
 	"errors"
 	"io"
 	"net/http"
-	"os"
 	"strings"
 	"sync"
-	"time"
 
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/store"
-	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -106,13 +102,8 @@ func stream(call *route.Call, sc *scope, response *http.Response) error {
 	call.W.WriteHeader(response.StatusCode)
 
 	for call.R.Method != http.MethodHead {
-		switch err := send(call, part, last); {
-		case errors.Is(err, os.ErrDeadlineExceeded):
-			return apierror.New(http.StatusRequestTimeout, apierror.Other, "The client stopped taking the answer (%s)", call.Limits.ClientTime).For("limit")
-		case err != nil:
-			return context.Canceled
-		case last:
-			return nil
+		if err := call.Send(part, last); err != nil || last {
+			return err
 		}
 		if part, last, err = readPart(response.Body, buffer[:]); err != nil {
 			return storeFailure(sc.db, sc.limits, err)
@@ -127,21 +118,4 @@ func readPart(body io.Reader, buffer []byte) (part []byte, last bool, err error)
 		return buffer[:n], true, nil
 	}
 	return buffer[:n], false, err
-}
-
-// send passes a part of the answer on at once. A short last part is left for the server to flush.
-func send(call *route.Call, part []byte, last bool) error {
-	const surelyBuffered = 2 << 10
-	if last && len(part) <= surelyBuffered {
-		_, err := call.W.Write(part)
-		return err
-	}
-	client := http.NewResponseController(call.W)
-	// The deadline is lifted again because HTTP/2 would let it end the stream while we wait for the store.
-	_ = client.SetWriteDeadline(time.Now().Add(call.Limits.ClientTime.Max))
-	defer client.SetWriteDeadline(time.Time{}) //nolint:errcheck // fails only on a closed connection, as the next write will
-	if _, err := call.W.Write(part); err != nil || last {
-		return err
-	}
-	return client.Flush()
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/netip"
-	"strconv"
 	"strings"
 	"time"
 
@@ -109,29 +108,5 @@ func (c *Call) ReadJSON(value any) error {
 	if err := json.Unmarshal(body, value); err != nil {
 		return apierror.New(http.StatusBadRequest, apierror.BadJSON, "The body is not the JSON that this route takes: %v", err)
 	}
-	return nil
-}
-
-// JSON answers with a value.
-func (c *Call) JSON(status int, value any) error {
-	body, err := json.Marshal(value)
-	if err != nil {
-		return err
-	}
-	return c.Text(status, "application/json", string(body))
-}
-
-// Text answers with a body of the given media type.
-func (c *Call) Text(status int, mediaType, body string) error {
-	c.W.Header().Set("Content-Type", mediaType)
-	c.W.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	c.W.WriteHeader(status)
-	_, _ = c.W.Write([]byte(body)) // a client that has left cannot be told
-	return nil
-}
-
-// Status answers without a body.
-func (c *Call) Status(status int) error {
-	c.W.WriteHeader(status)
 	return nil
 }
