@@ -103,7 +103,7 @@ func (o *Options) areas() []area {
 }
 
 func (o *Options) protocol() *protocol.Service {
-	return &protocol.Service{Databases: o.Databases, Metrics: o.Metrics, DoorKeys: o.DoorKeys, PassUnparsed: o.PassUnparsed}
+	return &protocol.Service{Databases: o.Databases, DoorKeys: o.DoorKeys, PassUnparsed: o.PassUnparsed}
 }
 
 // ServeHTTP implements http.Handler. The server must have a ReadTimeout of Limits.ClientTime, and no WriteTimeout.

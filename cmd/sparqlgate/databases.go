@@ -22,6 +22,7 @@ func openDatabases(ctx context.Context, cfg *config.Config, m *metrics.Metrics, 
 		options := store.Options
 		if m != nil {
 			options.ObserveGraphs = func(hit bool) { m.CacheLookup("graphs", hit) }
+			options.ObserveStore = m.StoreUp
 		}
 		var err error
 		if options.Client.TLS, options.Client.Negotiate, err = storeLogin(ctx, cfg, store.Login, log); err == nil {

@@ -38,7 +38,9 @@ type Options struct {
 	KeepGraphs time.Duration
 	// ObserveGraphs, if set, hears whether each use of that list found it in the cache.
 	ObserveGraphs func(hit bool)
-	Client        store.Options
+	// ObserveStore, if set, hears whether the store could serve each request.
+	ObserveStore func(database string, up bool)
+	Client       store.Options
 }
 
 // Database is a store as the gateway serves it.
@@ -75,13 +77,17 @@ func newBackend(options Options, limits *limit.Limits) (*backend, error) {
 }
 
 func (b *backend) database(name string, endpoints Endpoints) *Database {
+	var client store.Doer = b.client
+	if b.options.ObserveStore != nil {
+		client = &observed{b.client, name, b.options.ObserveStore}
+	}
 	return &Database{
 		Name:          name,
 		Profile:       cmp.Or(b.options.Rewrite.Profile, "generic"),
 		GraphSecurity: b.options.GraphSecurity,
 		Endpoints:     endpoints,
-		Client:        b.client,
-		Graphs:        store.NewGraphList(b.client, endpoints.Query, b.options.KeepGraphs, b.options.ObserveGraphs),
+		Client:        client,
+		Graphs:        store.NewGraphList(client, endpoints.Query, b.options.KeepGraphs, b.options.ObserveGraphs),
 		Rewriter:      b.rewriter,
 	}
 }

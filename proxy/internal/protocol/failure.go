@@ -31,11 +31,6 @@ func badGateway(db *database.Database, what string) *apierror.Error {
 	return apierror.New(http.StatusBadGateway, apierror.Other, "The store of database '%s' %s", db.Name, what)
 }
 
-// unwell reports a status that says nothing of the request, but that the store cannot serve the gateway.
-func unwell(status int) bool {
-	return status == http.StatusUnauthorized || status == http.StatusBadGateway || status == http.StatusServiceUnavailable
-}
-
 // storeRefusal explains an answer other than success.
 func storeRefusal(sc *scope, request *store.Request, response *http.Response) error {
 	if refusal := stardogRefusal(sc, response); refusal != nil {

@@ -31,9 +31,6 @@ func (s *Service) exchange(call *route.Call, sc *scope, request *store.Request) 
 		return nil, s.refusal(failed.Err, sc.limits)
 	}
 	call.Audit.Decision = audit.Allow // whatever the store makes of it
-	if sc.ctx.Err() == nil {
-		s.Metrics.StoreUp(sc.db.Name, err == nil && !unwell(response.StatusCode))
-	}
 	if err != nil {
 		return nil, storeFailure(sc.db, sc.limits, err)
 	}

@@ -5,7 +5,6 @@ import (
 	"net/http"
 
 	"sparqlgate/internal/database"
-	"sparqlgate/internal/metrics"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
@@ -15,7 +14,6 @@ import (
 // Service holds what the routes of the databases need.
 type Service struct {
 	Databases *database.Catalog
-	Metrics   *metrics.Metrics
 	// DoorKeys name the setting that opens each side door, for refusals.
 	DoorKeys map[rewrite.Door]string
 	// PassUnparsed lets a superuser's text go on although it does not parse.
