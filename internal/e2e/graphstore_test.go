@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"compress/gzip"
+	"net/http"
 	"net/url"
 	"os"
 	"strings"
@@ -106,4 +107,18 @@ func TestFilesInOtherEncodingsArriveAsUTF8(t *testing.T) {
 			wantAll(t, got.SPARQL()+got.Body, `"été"`)
 		}
 	}
+}
+
+func TestStoresRefusalsOfAChange(t *testing.T) {
+	g := startTeam(t, "")
+	put := func(user string, status int) testbed.Reply {
+		g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "hidden value", status) })
+		return g.user(user).Do(t, "PUT", "/db?graph=http://x/w", oneTriple, "Content-Type", "text/turtle")
+	}
+	for _, status := range []int{409, 422, 500} {
+		wantNone(t, put("writer", status).Want(t, status).Body+g.user("writer").Update(t, "db", ownInsert).Want(t, status).Body, "hidden")
+		put("root", status).Want(t, status, "hidden value")
+	}
+	put("writer", 404).Want(t, 502, "not at the URL")
+	put("writer", 414).Want(t, 414)
 }

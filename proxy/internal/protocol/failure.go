@@ -40,20 +40,24 @@ func storeRefusal(sc *scope, request *store.Request, response *http.Response) er
 	switch {
 	case status < http.StatusMultipleChoices:
 		return apierror.New(http.StatusGatewayTimeout, apierror.Other, "The store of database '%s' ran out of time, and its answer is incomplete", sc.db.Name)
-	case status == http.StatusNotFound && request.Endpoint == sc.db.Store:
+	case status == http.StatusNotFound && request.Endpoint == sc.db.Store && request.Method != http.MethodPut: // PUT needs no graph to exist
 		return errNoGraph
 	}
+	refusal := &apierror.Error{Status: status, Code: apierror.Other, Message: "The store refused the request"}
+	var showText bool
 	switch status {
-	case http.StatusBadRequest, http.StatusNotAcceptable, http.StatusConflict, http.StatusRequestEntityTooLarge,
-		http.StatusUnsupportedMediaType, http.StatusUnprocessableEntity:
-		return &apierror.Error{Status: status, Code: apierror.Other, Message: "The store refused the request", Detail: store.ReadStatusError(response).Text}
+	case http.StatusBadRequest, http.StatusNotAcceptable, http.StatusRequestEntityTooLarge, http.StatusRequestURITooLong,
+		http.StatusUnsupportedMediaType, http.StatusRequestHeaderFieldsTooLarge:
+		showText = true
+	case http.StatusConflict, http.StatusUnprocessableEntity: // the report of a broken constraint can quote any graph
+		showText = sc.readsStored()
+	default: // and so can an error at run time
+		refusal, showText = failedStatus(sc.db, status), status == http.StatusInternalServerError && sc.readsStored()
 	}
-	failure := failedStatus(sc.db, status)
-	// An error at run time can quote a value from any graph.
-	if status == http.StatusInternalServerError && sc.readsStored() {
-		failure.Detail = store.ReadStatusError(response).Text
+	if showText {
+		refusal.Detail = store.ReadStatusError(response).Text
 	}
-	return failure
+	return refusal
 }
 
 // failedStatus explains a status that is no fault of the client's, without the store's own words.
