@@ -57,6 +57,9 @@ func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
 			t.Errorf("%s %s as %s: got %d %s, want %d", c.method, c.path, c.mediaType, reply.Status, reply.Body, c.status)
 		}
 	}
+	for name, value := range map[string]string{"If-None-Match": "*", "If-Match": `"1"`, "Content-Range": "bytes 0-34/70"} {
+		g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", oneTriple, "Content-Type", "text/turtle", name, value).Want(t, 400, name)
+	}
 	whole := gzipped(strings.Repeat(oneTriple, 1000))
 	for _, body := range []string{oneTriple, whole[:len(whole)-4]} {
 		g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", body, "Content-Type", "text/turtle", "Content-Encoding", "gzip").Want(t, 400, "gzip")

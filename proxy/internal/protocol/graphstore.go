@@ -119,6 +119,11 @@ func (s *Service) changeGraph(call *route.Call) error {
 	if err != nil {
 		return err
 	}
+	for _, name := range weightyHeaders {
+		if call.R.Header[name] != nil {
+			return apierror.New(http.StatusBadRequest, apierror.Unsupported, "The header %s cannot be honoured, so nothing was changed. Leave it out, or send an update", name)
+		}
+	}
 	sc := scopeOf(call, db, policy.Write)
 	status, err := s.sendChange(call, sc, target)
 	if err != nil {

@@ -22,6 +22,9 @@ var weightyParameters = []string{
 	"graph-uri", "insert-graph-uri", "remove-graph-uri", "context", "txid", "baseURI", "limit", "offset", "reasoning", "schema",
 }
 
+// weightyHeaders make a change conditional or partial. Without one, a PUT would replace what the client meant to keep.
+var weightyHeaders = []string{"If-Match", "If-None-Match", "If-Unmodified-Since", "Content-Range"}
+
 // appendPassed adds the parameters that go on to the store. Those that it does not know are dropped.
 func appendPassed(form []store.Field, given params, profile string) ([]store.Field, error) {
 	for _, field := range given {
