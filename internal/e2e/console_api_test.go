@@ -176,3 +176,11 @@ func TestConsoleWithTheDirectoryAndKerberos(t *testing.T) {
 	b.click("Log in with Kerberos")
 	wantNone(t, b.see("hank", "modelers", "http://x/news"), "salaries")
 }
+
+func TestConsoleNamesNoHiddenVirtualGraph(t *testing.T) {
+	g := startWhole(t, wholePolicy, "")
+	for _, page := range []string{"/databases/db/graphs", "/databases/db/access"} {
+		wantNone(t, startSession(t, g.user("all"), "/login").do(t, "GET", page, "").Want(t, 200, "http://x/a").Body, "virtual://hidden")
+		startSession(t, g.user("root"), "/login").do(t, "GET", page, "").Want(t, 200, "virtual://hidden")
+	}
+}

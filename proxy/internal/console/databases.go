@@ -8,6 +8,7 @@ import (
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/protocol"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/rewrite"
 )
@@ -52,21 +53,20 @@ type graphView struct {
 
 // viewGraphs serves routes that need READ on the database. A right to write reveals no name.
 func (s *Service) viewGraphs(call *route.Call) (*graphView, error) {
-	db := s.Protocol.Databases.Find(call.Value("db"))
-	if db == nil {
-		return nil, apierror.New(http.StatusNotFound, apierror.UnknownDatabase, "Database '%s' does not exist", call.Value("db"))
+	db, err := s.Protocol.Find(call.Value("db"))
+	if err != nil {
+		return nil, err
 	}
 	stored, err := db.Graphs.Names(call.R.Context())
 	if err != nil {
 		return nil, apierror.New(http.StatusBadGateway, apierror.Other, "The store of '%s' did not list its graphs. The gateway's log has the cause", db.Name).Because(err)
 	}
-	readable := call.Subject.Graphs(policy.Read, db.Name)
-	whole := !db.GraphSecurity || readable.All()
+	readable := protocol.Readable(db, call.Subject)
 	return &graphView{
 		db:             db,
-		graphs:         slices.DeleteFunc(slices.Clone(stored), func(iri string) bool { return iri == policy.DefaultGraph || !whole && !readable.Contains(iri) }),
-		whole:          whole,
-		unnamedVisible: whole || readable.Contains(policy.DefaultGraph),
+		graphs:         slices.DeleteFunc(slices.Clone(stored), func(iri string) bool { return iri == policy.DefaultGraph || !readable.Contains(iri) }),
+		whole:          !db.GraphSecurity || call.Subject.Graphs(policy.Read, db.Name).All(),
+		unnamedVisible: readable.Contains(policy.DefaultGraph),
 	}, nil
 }
 

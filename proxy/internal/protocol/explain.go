@@ -64,7 +64,7 @@ func (s *Service) Explain(ctx context.Context, subject policy.Subject, limits *l
 }
 
 func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Subject, limits *limit.Limits, r *request) error {
-	db, missing := s.find(e.Database)
+	db, missing := s.Find(e.Database)
 	resource := policy.TypeDB.Named(e.Database)
 	// For a user without a right on the name, nothing may depend on whether the database exists.
 	reader, err := rewrite.New(rewrite.Options{})

@@ -55,8 +55,8 @@ func readOrWrite(call *route.Call) error {
 	return call.Require(policy.Read, db)
 }
 
-// find is called once a right on the name is established, so that nobody else learns which databases exist.
-func (s *Service) find(name string) (*database.Database, error) {
+// Find is called once a right on the name is established, so that nobody else learns which databases exist.
+func (s *Service) Find(name string) (*database.Database, error) {
 	if db := s.Databases.Find(name); db != nil {
 		return db, nil
 	}
@@ -74,7 +74,7 @@ func (s *Service) authorize(call *route.Call, action policy.Action) (*database.D
 			return nil, err
 		}
 	}
-	return s.find(name)
+	return s.Find(name)
 }
 
 func notServed(db *database.Database, what string) error {

@@ -173,7 +173,7 @@ func (p *Passage) checkChange(verb string) error {
 
 // Upstream returns a database of the upstream Stardog. One with db.NAME keys is not: its grants are for another store.
 func (s *Service) Upstream(name string) (*database.Database, error) {
-	db, err := s.find(name)
+	db, err := s.Find(name)
 	if err == nil && db.Server == nil {
 		return nil, notUpstream(db)
 	}

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"context"
 	"iter"
 	"slices"
 	"strings"
@@ -22,6 +23,11 @@ func (sc *scope) guardVirtual() {
 	if sc.db.Profile == database.Stardog && !sc.subject.May(policy.Read, policy.TypeVirtualGraph.Named(policy.Wildcard)) {
 		sc.view.Read = &virtualGuard{sc.view.Read, sc.subject}
 	}
+}
+
+// Readable returns the graphs of a database that a user's queries can read.
+func Readable(db *database.Database, subject policy.Subject) rewrite.Graphs {
+	return newScope(context.Background(), db, subject, nil, policy.Read).view.Read
 }
 
 // readsStored reports whether the caller may read every graph that the database stores.
