@@ -97,6 +97,11 @@ func (b *clientBody) Read(p []byte) (int, error) {
 		_ = http.NewResponseController(b.call.W).SetReadDeadline(deadline) // fails only on a closed connection, as Read will
 	}
 	n, err := b.call.R.Body.Read(p)
+	if r := b.call.R; err == nil && r.ProtoMajor > 1 && (r.ContentLength < 0 || r.ContentLength > Stride) {
+		// HTTP/2's deadline ends the body even between reads, while it is the store that keeps us waiting.
+		b.deadline = time.Time{}
+		_ = http.NewResponseController(b.call.W).SetReadDeadline(b.deadline)
+	}
 	b.left -= int64(n)
 	switch {
 	case b.left < 0:
