@@ -1,4 +1,7 @@
 // Package protocol serves the SPARQL 1.1 Protocol and the Graph Store Protocol within the caller's graphs.
+//
+// A query or an update goes through request.go, sparql.go, decide.go and relay.go, in that order. A graph goes through
+// graphstore.go and upload.go. Stardog's dialect of both is here too, since it must meet the same decision.
 package protocol
 
 import (
