@@ -47,7 +47,7 @@ func (s *Service) absorbDialect(call *route.Call, db *database.Database, r *requ
 	case len(txid) == 1 && db.Server == nil:
 		return nil, notUpstream(db)
 	case len(txid) == 1:
-		if err := RequireTransaction(call, txid[0]); err != nil {
+		if err := requireTransaction(call, txid[0]); err != nil {
 			return nil, err
 		}
 	}

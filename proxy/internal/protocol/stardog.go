@@ -79,12 +79,12 @@ func InTransaction(need route.Need) route.Need {
 		if err := need.Check(call); err != nil {
 			return err
 		}
-		return RequireTransaction(call, call.Value("tx"))
+		return requireTransaction(call, call.Value("tx"))
 	})
 }
 
-// RequireTransaction returns nil if the caller began the transaction, or is a superuser.
-func RequireTransaction(call *route.Call, id string) error {
+// requireTransaction returns nil if the caller began the transaction, or is a superuser.
+func requireTransaction(call *route.Call, id string) error {
 	tx := limit.Transaction{Database: call.Value("db"), ID: id}
 	switch owner := call.Usage.Transactions.Owner(tx); {
 	case owner == call.Subject.Name(), call.Subject.Superuser() && TransactionID.MatchString(id):
