@@ -123,8 +123,10 @@ func TestReleaseDebianPackage(t *testing.T) {
 	if _, err := user.Lookup("sparqlgate"); err != nil {
 		t.Cleanup(func() { _ = exec.Command("userdel", "sparqlgate").Run() })
 	}
-	t.Cleanup(func() { must(t, exec.Command("dpkg", "--purge", "sparqlgate").Run()) })
-	run(t, "dpkg", "--install", built(t, "*_"+runtime.GOARCH+".deb"))
+	// Unlike dpkg, apt-get can wait for another installation to end.
+	apt := []string{"apt-get", "-o", "DPkg::Lock::Timeout=100", "--yes", "--no-install-recommends"}
+	t.Cleanup(func() { run(t, append(apt, "purge", "sparqlgate")...) })
+	run(t, append(apt, "install", built(t, "*_"+runtime.GOARCH+".deb"))...)
 
 	const unit = "/lib/systemd/system/sparqlgate.service"
 	if output := run(t, "systemd-analyze", "verify", unit); strings.Contains(output, "sparqlgate") {
