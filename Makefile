@@ -23,6 +23,7 @@ soak:
 	$(INSTALL) test
 	go test ./internal/viewtest -v -timeout 0 -run 'TestTheView$$' -cases 100000 -seed $(SEED)
 	go test ./internal/viewtest -v -timeout 0 -run WithoutEachMeasure -mutants
+	go test ./internal/faulttest -v -timeout 0 -rounds 20
 
 # Every fuzz target in turn, for FUZZTIME each.
 fuzz:

@@ -24,7 +24,7 @@ want() {
     directory) provide openssl openssl; debian+=(slapd ldap-utils krb5-kdc krb5-admin-server krb5-user) ;;
     test)
       for group in oxigraph jena virtuoso directory curl; do want "$group"; done
-      provide chromium chromium
+      provide chromium chromium; provide gcc build-essential
       debian+=(postgresql prometheus python3-requests-kerberos python3-gssapi python3-sparqlwrapper)
       npm+=(stardog@9.1.1 sparql-http-client@3.1.0)
       ;;
