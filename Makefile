@@ -5,8 +5,9 @@ INSTALL := internal/testbed/install.sh
 TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 SEED ?= $(shell date +%s)
 FUZZTIME ?= 10m
+PART ?= .
 
-.PHONY: build test soak fuzz lint demo docs dist image test-release
+.PHONY: build test soak fuzz bench lint demo docs dist image test-release
 
 # The static binary, in bin/.
 build:
@@ -31,9 +32,14 @@ fuzz:
 		go test "$$(dirname "$$file")" -timeout 0 -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit; \
 	done
 
+# The tables of docs/performance.md. Needs Linux and two idle cores. PART=Proxies, say, runs one part.
+bench: build
+	$(INSTALL) bench
+	SPARQLGATE=$(CURDIR)/bin/sparqlgate go test -C internal/bench -tags bench -v -timeout 0 -run '$(PART)' $(BENCHFLAGS)
+
 lint:
 	$(INSTALL) lint
-	$(TOOLS)/golangci-lint run --build-tags release,w3c ./...
+	$(TOOLS)/golangci-lint run --build-tags bench,release,w3c ./...
 	shellcheck .ci/run deploy/debian/p* $$(find . -name '*.sh')
 	$(CACHE)/node_modules/.bin/tsc --project proxy/internal/console
 	$(CACHE)/node_modules/.bin/oxlint --deny-warnings --deny suspicious proxy/internal/console/assets

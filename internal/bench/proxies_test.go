@@ -23,7 +23,7 @@ SELECT ?person ?name ?mail ?unit WHERE {
   GRAPH ?g { ?person org:memberOf ?unit . ?unit org:identifier "unit-` + serial + `" }
   FILTER(LANG(?name) = "en" && ?unit != <http://example.com/units/closed>)
 }
-ORDER BY ?name LIMIT 100`
+ORDER BY ?name LIMIT 100 OFFSET 1000`
 
 func TestProxies(t *testing.T) {
 	s := newStage(t)

@@ -20,7 +20,7 @@ import (
 const directoryUser, directoryPassword = "hank", "hankpassword"
 
 // answer is the upstream's 1 KB.
-var answer = `{"head":{"vars":["name"]},"results":{"bindings":[{"name":{"type":"literal","value":"` + strings.Repeat("x", 933) + `"}}]}}`
+var answer = `{"head":{"vars":["name"]},"results":{"bindings":[{"name":{"type":"literal","value":"` + strings.Repeat("x", 934) + `"}}]}}`
 
 // stage is what the proxies under load share. Its exported fields are for the templates in testdata.
 type stage struct {

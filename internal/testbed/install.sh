@@ -5,6 +5,7 @@
 #   oxigraph jena virtuoso   one store
 #   directory                OpenLDAP and MIT Kerberos
 #   test                     all that the tests need
+#   bench                    the stores, the directory, nginx, Caddy, Apache httpd and wrk
 #   lint                     golangci-lint, shellcheck, TypeScript and oxlint
 #   curl, zip, buildah       that command
 #   release                  all that the tests of the image, the packages and the manifests need
@@ -27,6 +28,10 @@ want() {
       provide chromium chromium; provide gcc build-essential
       debian+=(postgresql prometheus python3-requests-kerberos python3-gssapi python3-sparqlwrapper)
       npm+=(stardog@9.1.1 sparql-http-client@3.1.0)
+      ;;
+    bench)
+      for group in oxigraph jena virtuoso directory; do want "$group"; done
+      debian+=(nginx caddy apache2-bin wrk)
       ;;
     lint)
       provide shellcheck shellcheck; provide node nodejs; provide npm npm
@@ -54,7 +59,7 @@ apt_install() {
   DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -qqy --no-install-recommends "$@"
   for package; do
     case $package in
-      slapd | krb5-kdc | krb5-admin-server | postgresql | prometheus) systemctl disable "$package" 2>/dev/null || true ;;
+      slapd | krb5-kdc | krb5-admin-server | postgresql | prometheus | nginx | caddy) systemctl disable "$package" 2>/dev/null || true ;;
     esac
   done
 }
