@@ -14,7 +14,10 @@ import (
 const (
 	maxText  = 2 << 10
 	maxQuery = 64 << 10
-	cutMark  = "…"
+	// A prefix lets a short text name megabytes of graphs, and a full queue loses other callers' lines.
+	maxWritten = 256 << 10
+	maxRefused = 16 << 10
+	cutMark    = "…"
 )
 
 // Decision is what the gateway made of a request.
@@ -73,7 +76,7 @@ func (r *Record) line(buffer []byte, withQuery bool) line {
 		text("user", r.User).text("realm", r.Realm).text("acting_as", r.ActingAs).
 		text("method", r.Method).text("route", r.Route).text("database", r.Database).
 		text("decision", string(r.Decision)).text("reason", r.Reason).
-		list("graphs_written", r.GraphsWritten).list("graphs_refused", r.GraphsRefused)
+		list("graphs_written", r.GraphsWritten, maxWritten).list("graphs_refused", r.GraphsRefused, maxRefused)
 	l = strconv.AppendInt(l.key("status"), int64(r.Status), 10)
 	l = strconv.AppendFloat(l.key("duration_ms"), float64(r.Duration.Microseconds())/1000, 'f', -1, 64)
 	if r.Query != "" {
@@ -115,12 +118,18 @@ func (l line) client(address netip.Addr) line {
 	return append(address.WithZone("").AppendTo(append(l.key("client"), '"')), '"')
 }
 
-func (l line) list(name string, values []string) line {
+// list appends values until they take limit bytes, and then the number of those left out.
+func (l line) list(name string, values []string, limit int) line {
 	if len(values) == 0 {
 		return l
 	}
 	l = append(l.key(name), '[')
-	for _, value := range values {
+	end := len(l) + limit
+	for i, value := range values {
+		if len(l) >= end {
+			l = append(l.quoted(cutMark+" and "+strconv.Itoa(len(values)-i)+" more", maxText), ',')
+			break
+		}
 		l = append(l.quoted(value, maxText), ',')
 	}
 	l[len(l)-1] = ']'

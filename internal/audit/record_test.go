@@ -3,6 +3,7 @@ package audit
 import (
 	"encoding/json"
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -54,5 +55,20 @@ func TestMakingALineAllocatesNothing(t *testing.T) {
 	record, buffer := sample(), make([]byte, 0, 1024)
 	if n := testing.AllocsPerRun(100, func() { record.line(buffer, true) }); n != 0 {
 		t.Errorf("%v allocations", n)
+	}
+}
+
+func TestManyGraphsMakeABoundedLine(t *testing.T) {
+	graphs := slices.Repeat([]string{strings.Repeat("a", 1021)}, 8000) // 1 KiB each in the line
+	written := (&Record{GraphsWritten: graphs, GraphsRefused: graphs}).line(nil, false)
+	var read struct {
+		Written []string `json:"graphs_written"`
+		Refused []string `json:"graphs_refused"`
+	}
+	if err := json.Unmarshal(written, &read); err != nil || len(read.Written) != 257 || len(read.Refused) != 17 {
+		t.Fatalf("got %d and %d graphs, %v", len(read.Written), len(read.Refused), err)
+	}
+	if last := read.Refused[16]; last != "… and 7984 more" {
+		t.Errorf("the list ends in %q", last)
 	}
 }
