@@ -51,6 +51,9 @@ type Options struct {
 // Process is the running server, as the routes for health, shutdown and properties see it.
 type Process = serverapi.Process
 
+// ErrNotApplied is how a Process tells an outage from a bad property.
+var ErrNotApplied = serverapi.ErrNotApplied
+
 // Console is what the web console is told of the configuration.
 type Console = console.Settings
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"os"
 	"syscall"
@@ -9,6 +10,7 @@ import (
 
 	"sparqlgate/internal/config"
 	"sparqlgate/internal/metrics"
+	"sparqlgate/proxy"
 )
 
 var errStopping = errors.New("it is shutting down")
@@ -53,7 +55,16 @@ func (s *server) reload(changes map[string]string) error {
 	if err != nil {
 		return err
 	}
-	old := running.cfg
+	if err := s.apply(cfg, running.cfg); err != nil {
+		return fmt.Errorf("%w: %w", proxy.ErrNotApplied, err)
+	}
+	s.overrides = overrides
+	s.log.Info("the configuration was reloaded")
+	return nil
+}
+
+// apply puts a generation for cfg in the place of the one for old.
+func (s *server) apply(cfg, old *config.Config) error {
 	if cfg.File == "" && old.File != "" {
 		return errors.New(old.File + " is gone")
 	}
@@ -74,11 +85,8 @@ func (s *server) reload(changes map[string]string) error {
 	})
 	if err != nil {
 		next.retire()
-		return err
 	}
-	s.overrides = overrides
-	s.log.Info("the configuration was reloaded")
-	return nil
+	return err
 }
 
 // The methods below make a server a proxy.Process.

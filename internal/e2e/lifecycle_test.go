@@ -80,6 +80,11 @@ func TestPropertiesThroughTheAPI(t *testing.T) {
 	operator.Do(t, "POST", "/admin/properties?name=limits.query.size&value=2KiB", "").Want(t, 200)
 	operator.Get(t, "/admin/properties?name=limits.nesting&name=limits.user.rate").Want(t, 200, `{"limits.nesting":"2","limits.user.rate":"0"}`)
 	g.user("reader").Query(t, "db", "ASK {{{{}}}}").Want(t, 400, "limits.nesting")
+
+	if err := os.Remove(filepath.Join(g.Home, "policy.yaml")); err != nil {
+		t.Fatal(err)
+	}
+	wantNone(t, operator.Do(t, "POST", "/admin/properties", `{"limits.nesting": 9}`).Want(t, 503, "Nothing was set").Body, "policy.yaml")
 }
 
 func TestAnswersStreamAndBreakOffOverBothProtocols(t *testing.T) {

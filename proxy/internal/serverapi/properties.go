@@ -2,6 +2,7 @@ package serverapi
 
 import (
 	"encoding/json"
+	"errors"
 	"maps"
 	"net/http"
 	"slices"
@@ -37,7 +38,10 @@ func (s *Service) setProperties(call *route.Call) error {
 		}
 		changes = append(changes, key+" = "+values[key])
 	}
-	if err := s.Process.SetProperties(values); err != nil {
+	switch err := s.Process.SetProperties(values); {
+	case errors.Is(err, ErrNotApplied):
+		return apierror.Unavailable(err, "Nothing was set: %v. The gateway's log has the cause", ErrNotApplied)
+	case err != nil:
 		return apierror.BadRequest("Nothing was set: %v", err)
 	}
 	call.Audit.Reason = "set " + strings.Join(changes, "; ")

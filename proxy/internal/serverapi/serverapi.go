@@ -2,6 +2,7 @@
 package serverapi
 
 import (
+	"errors"
 	"net/http"
 	"runtime"
 	"time"
@@ -26,9 +27,13 @@ type Process interface {
 	Properties() map[string]string
 	// Settable reports whether SetProperties takes the key, and whether only from a superuser.
 	Settable(key string) (settable, bySuperuser bool)
-	// SetProperties puts all the values in effect until the process ends, or none. Its error is fit to show.
+	// SetProperties puts all the values in effect until the process ends, or none. Its error is fit to show,
+	// unless it is an ErrNotApplied.
 	SetProperties(values map[string]string) error
 }
+
+// ErrNotApplied marks a failure to put valid properties in effect, such as a policy store that is down.
+var ErrNotApplied = errors.New("the configuration could not be put in effect")
 
 // Service holds what the routes need.
 type Service struct {
