@@ -125,6 +125,9 @@ func (s *source) read(d declaration) string {
 		given.value = d.fallback
 	}
 	shown := Property{Key: d.key, Value: hideURLLogins(strings.TrimSpace(given.value)), Origin: s.setting(d.key).origin, Secret: d.secret}
+	if address, _, hasQuery := strings.Cut(shown.Value, "?"); hasQuery && strings.HasSuffix(d.key, ".url") {
+		shown.Value = address + "?" + mask // hosted stores take their key there
+	}
 	if d.secret && s.IsSet(d.key) {
 		shown.Value = mask
 	}

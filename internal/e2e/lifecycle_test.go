@@ -67,7 +67,7 @@ func TestSIGHUPReloadsOrKeepsTheConfiguration(t *testing.T) {
 }
 
 func TestPropertiesThroughTheAPI(t *testing.T) {
-	g := startTeam(t, "db.db.username = gate\ndb.db.password = storesecret")
+	g := startTeam(t, "db.db.username = gate\ndb.db.password = storesecret\nupstream.url = http://127.0.0.1:1/?key=storesecret")
 	operator := g.user("operator")
 	g.user("reader").Get(t, "/admin/properties").Want(t, 403)
 	g.user("reader").Do(t, "POST", "/admin/properties?name=limits.nesting&value=2", "").Want(t, 403)
