@@ -59,7 +59,7 @@ func newSubject(t *testing.T, kind testbed.Engine, profile string) subject {
 	}
 	s := subject{engine: &engine{Store: store, t: t, rewriter: rewriter}}
 	for _, other := range []testbed.Engine{testbed.Jena, testbed.Oxigraph} {
-		if other != kind {
+		if string(other) != store.Profile() {
 			s.references = append(s.references, &engine{Store: testbed.SharedStore(t, other), t: t, rewriter: rewriter})
 		}
 	}
