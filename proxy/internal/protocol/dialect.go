@@ -52,7 +52,7 @@ func (s *Service) absorbDialect(call *route.Call, db *database.Database, r *requ
 		}
 	}
 
-	if db.Server != nil && storedName.MatchString(r.Text) {
+	if db.Server != nil && IsPlainName(r.Text, 256) {
 		if err := s.resolveStored(call, db, r); err != nil {
 			return nil, err
 		}

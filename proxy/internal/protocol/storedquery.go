@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"regexp"
 	"slices"
+	"unicode/utf8"
 
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
@@ -12,8 +13,14 @@ import (
 	"sparqlgate/proxy/internal/route"
 )
 
-// storedName matches no SPARQL, which always has a space, a bracket or a variable.
-var storedName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,255}$`)
+// A counted repeat would compile to a copy of Unicode's letters for each character, and keep megabytes for ever.
+var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
+
+// IsPlainName reports whether text is a name of at most so many letters, digits and, after the first, any of _ - and .
+// No SPARQL is one, since that always has a space, a bracket or a variable.
+func IsPlainName(text string, longest int) bool {
+	return utf8.RuneCountInString(text) <= longest && plainName.MatchString(text)
+}
 
 // StoredQuery is a query that Stardog keeps under a name.
 type StoredQuery struct {

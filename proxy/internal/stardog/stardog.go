@@ -6,7 +6,6 @@ package stardog
 
 import (
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -128,12 +127,10 @@ func spellNames(call *route.Call, path string) error {
 	return nil
 }
 
-var plain = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,127}$`)
-
 // plainName returns a name without its scheme, if it means the same in a path, in an IRI and in a grant.
 func plainName(text, scheme string) (string, error) {
 	name := strings.TrimPrefix(text, scheme)
-	if !plain.MatchString(name) {
+	if !protocol.IsPlainName(name, 128) {
 		return "", apierror.New(http.StatusBadRequest, apierror.BadResourceName, "%.200q is not a name: use letters, digits, and after the first any of _ - .", text)
 	}
 	return name, nil
