@@ -16,6 +16,7 @@ import (
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/config"
 	"sparqlgate/internal/limit"
+	"sparqlgate/internal/memory"
 	"sparqlgate/internal/metrics"
 )
 
@@ -99,6 +100,9 @@ func runServer(flags startFlags, log *slog.Logger) (err error) {
 		return err
 	}
 	s.install(first)
+	running, stopped := context.WithCancel(context.Background())
+	defer stopped()
+	go memory.Tend(running)
 	failed := ports.serve(log)
 	go func() {
 		for range hangUp {
