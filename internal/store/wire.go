@@ -95,15 +95,17 @@ func (w *holdingWriter) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// formWidth is how many bytes each byte takes in a form.
-var formWidth = func() (width [256]uint8) {
-	for c := range width {
-		width[c] = 3
+// formCodes give each byte as a form writes it: up to three bytes, and then their number.
+var formCodes = func() (codes [256][4]byte) {
+	const hex = "0123456789ABCDEF"
+	for c := range codes {
+		codes[c] = [4]byte{'%', hex[c>>4], hex[c&15], 3}
 	}
-	for _, c := range "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._* " {
-		width[c] = 1
+	for _, c := range []byte("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._*") {
+		codes[c] = [4]byte{c, 3: 1}
 	}
-	return width
+	codes[' '] = [4]byte{'+', 3: 1}
+	return codes
 }()
 
 func formLength(form []Field) int64 {
@@ -111,7 +113,7 @@ func formLength(form []Field) int64 {
 	for _, field := range form {
 		for _, text := range [...]string{field.Name, field.Value} {
 			for i := range len(text) {
-				length += int64(formWidth[text[i]])
+				length += int64(formCodes[text[i]][3])
 			}
 		}
 	}
@@ -131,24 +133,18 @@ func writeForm(out *bufio.Writer, form []Field) {
 
 // writeEscaped encodes text straight into out's buffer, so that a large update is never held in encoded form.
 func writeEscaped(out *bufio.Writer, text string) {
-	const hex = "0123456789ABCDEF"
 	for text != "" {
-		if out.Available() < 3 && out.Flush() != nil {
+		if out.Available() < 4 && out.Flush() != nil {
 			return
 		}
-		encoded := out.AvailableBuffer()
-		n := min(len(text), cap(encoded)/3)
-		for i := range n {
-			switch c := text[i]; {
-			case c == ' ':
-				encoded = append(encoded, '+')
-			case formWidth[c] == 1:
-				encoded = append(encoded, c)
-			default:
-				encoded = append(encoded, '%', hex[c>>4], hex[c&15])
-			}
+		space := out.AvailableBuffer()[:out.Available()]
+		n, end := min(len(text), (len(space)-1)/3), 0
+		for _, c := range []byte(text[:n]) {
+			// The next code overwrites what this one did not need, which spares a branch that no processor could predict.
+			*(*[4]byte)(space[end:]) = formCodes[c]
+			end += int(formCodes[c][3])
 		}
-		if _, err := out.Write(encoded); err != nil {
+		if _, err := out.Write(space[:end]); err != nil {
 			return
 		}
 		text = text[n:]
