@@ -49,7 +49,7 @@ func (s Subject) mayUnconfine(recipient Subject, change Change) error {
 	}
 	after := recipient.In(s.snapshot.Apply(change))
 	for x := range recipient.indexes {
-		for db, graphs := range x.graphs {
+		for db, graphs := range x.graphs.all() {
 			if graphs.some&readWrite == 0 || after.isConfined(db) {
 				continue
 			}
@@ -79,7 +79,7 @@ func (s Subject) mayOpen(actions Action, db string) error {
 // empty. For Wildcard, it must not be empty in any database.
 func (s Subject) isConfined(db string) bool {
 	for x := range s.indexes {
-		for _, graphs := range [...]*graphIndex{x.graphs[db], x.graphs[Wildcard]} {
+		for _, graphs := range [...]*graphIndex{x.graphs.get(db), x.graphs.get(Wildcard)} {
 			if graphs != nil && graphs.some&readWrite != 0 {
 				return true
 			}

@@ -143,7 +143,7 @@ func (s *Snapshot) endsWith(db string, p Permission, holder *index) bool {
 	}
 	if r.Type == TypeNamedGraph && s.options.EmptyAllowsAll && p.Action&readWrite != 0 {
 		// An empty list would open every graph of the next database, so only a list that confines nothing can go.
-		return holder.graphs[db].every.Includes(readWrite)
+		return holder.graphs.get(db).every.Includes(readWrite)
 	}
 	return types[r.Type].perDatabase || r.Type == TypeDBMSAdmin && !isServerOperation(db)
 }

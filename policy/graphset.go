@@ -6,11 +6,16 @@ import "iter"
 // The zero GraphSet is empty.
 type GraphSet struct {
 	subject Subject
-	action  Action
 	db      string
-	user    string // the caller's name as {user} stands for it
 	all     bool
 	open    bool // all, because of Options.EmptyAllowsAll
+	graphGrants
+}
+
+// graphGrants are one caller's grants of one action on the graphs of a database.
+type graphGrants struct {
+	action  Action
+	user    string // the caller's name as {user} stands for it
 	indexes []*graphIndex
 }
 
@@ -18,7 +23,7 @@ type GraphSet struct {
 // action, Read or Write, where graph security is on. The set is empty unless
 // the caller has the same right on the database.
 func (s Subject) Graphs(action Action, db string) GraphSet {
-	set := GraphSet{subject: s, action: action, db: db, user: escapeUser(s.name)}
+	set := GraphSet{subject: s, db: db, graphGrants: graphGrants{action: action, user: escapeUser(s.name)}}
 	if !s.May(action, TypeDB.Named(db)) {
 		return set
 	}
@@ -26,7 +31,7 @@ func (s Subject) Graphs(action Action, db string) GraphSet {
 	var listed Action
 	for x := range s.indexes {
 		set.all = set.all || x.any.Includes(action)
-		for _, graphs := range [...]*graphIndex{x.graphs[db], x.graphs[Wildcard]} {
+		for _, graphs := range [...]*graphIndex{x.graphs.get(db), x.graphs.get(Wildcard)} {
 			if graphs == nil {
 				continue
 			}
@@ -72,53 +77,49 @@ func (g GraphSet) Decide(iri string) Decision {
 }
 
 // Names yields each graph that is granted by name, once, in a stable order.
-func (g GraphSet) Names() iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for i, graphs := range g.indexes {
-			for _, name := range graphs.names {
-				if graphs.exact[name].Includes(g.action) && !g.grantsByName(g.indexes[:i], name) && !yield(name) {
-					return
-				}
-			}
-		}
-		for name := range g.expansions(false) {
-			if !g.grantsByName(g.indexes, name) && !yield(name) {
+func (g GraphSet) Names() iter.Seq[string] { return g.names }
+
+// Prefixes yields each granted prefix, once, in a stable order. Not every IRI
+// that begins with one is in the set: Contains has the last word.
+func (g GraphSet) Prefixes() iter.Seq[string] { return g.prefixes }
+
+func (g graphGrants) names(yield func(string) bool) {
+	for i, graphs := range g.indexes {
+		for _, name := range graphs.names {
+			if graphs.byName(name).Includes(g.action) && !g.grantsByName(g.indexes[:i], name) && !yield(name) {
 				return
 			}
 		}
 	}
+	g.expand(false, func(name string) bool { return g.grantsByName(g.indexes, name) || yield(name) })
 }
 
-// Prefixes yields each granted prefix, once, in a stable order. Not every IRI
-// that begins with one is in the set: Contains has the last word.
-func (g GraphSet) Prefixes() iter.Seq[string] { return g.expansions(true) }
+func (g graphGrants) prefixes(yield func(string) bool) { g.expand(true, yield) }
 
-func (g GraphSet) grantsByName(indexes []*graphIndex, name string) bool {
+func (g graphGrants) grantsByName(indexes []*graphIndex, name string) bool {
 	for _, graphs := range indexes {
-		if graphs.exact[name].Includes(g.action) {
+		if graphs.byName(name).Includes(g.action) {
 			return true
 		}
 	}
 	return false
 }
 
-// expansions yields what the patterns, with or without a trailing *, mean for this caller.
-func (g GraphSet) expansions(prefixes bool) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		seen := map[string]bool{}
-		for _, graphs := range g.indexes {
-			for _, pattern := range graphs.patterns {
-				if pattern.prefix != prefixes || !pattern.action.Includes(g.action) {
-					continue
-				}
-				text, ok := pattern.expand(g.user)
-				if !ok || seen[text] {
-					continue
-				}
-				seen[text] = true
-				if !yield(text) {
-					return
-				}
+// expand yields what the patterns, with or without a trailing *, mean for this caller.
+func (g graphGrants) expand(prefixes bool, yield func(string) bool) {
+	seen := map[string]bool{}
+	for _, graphs := range g.indexes {
+		for _, pattern := range graphs.patterns {
+			if pattern.prefix != prefixes || !pattern.action.Includes(g.action) {
+				continue
+			}
+			text, ok := pattern.expand(g.user)
+			if !ok || seen[text] {
+				continue
+			}
+			seen[text] = true
+			if !yield(text) {
+				return
 			}
 		}
 	}

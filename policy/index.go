@@ -18,7 +18,7 @@ type index struct {
 	holder Holder
 	any    Action // held on *:*
 	plain  map[plainResource]Action
-	graphs map[string]*graphIndex // by database, or under Wildcard
+	graphs flatMap[graphIndex] // by database, or under Wildcard
 }
 
 type plainResource struct {
@@ -33,10 +33,9 @@ func newIndex(holder Holder, permissions []Permission) index {
 		case TypeAny:
 			x.any |= p.Action
 		case TypeNamedGraph:
-			if x.graphs[r.Name] == nil {
-				x.graphs = put(x.graphs, r.Name, &graphIndex{db: r.Name})
-			}
-			x.graphs[r.Name].add(p.Action, r.Graph)
+			graphs := x.graphs.ensure(r.Name)
+			graphs.db = r.Name
+			graphs.add(p.Action, r.Graph)
 		default:
 			key := plainResource{r.Type, r.Name}
 			x.plain = put(x.plain, key, x.plain[key]|p.Action)
@@ -62,7 +61,7 @@ func (x *index) find(action Action, r Resource, user string) (Permission, bool) 
 			if held := x.plain[plainResource{r.Type, name}]; held.Includes(action) {
 				return granted(held, action, Resource{Type: r.Type, Name: name}), true
 			}
-		} else if graphs := x.graphs[name]; graphs != nil {
+		} else if graphs := x.graphs.get(name); graphs != nil {
 			if p, ok := graphs.find(action, r.Graph, user); ok {
 				return p, true
 			}
@@ -84,7 +83,7 @@ type graphIndex struct {
 	db          string
 	some        Action // held on at least one graph
 	every       Action // held on every graph
-	exact       map[string]Action
+	exact       flatMap[Action]
 	names       []string                   // the keys of exact, in the order of granting
 	patterns    []*graphPattern            // in the order of granting
 	byHead      map[string][]*graphPattern // by their text before the first {user} or *
@@ -115,17 +114,25 @@ func (g *graphIndex) add(action Action, graph string) {
 			g.headLengths = append(g.headLengths, len(head))
 		}
 	default:
-		if g.exact[graph] == 0 {
+		if g.exact.get(graph) == nil {
 			g.names = append(g.names, graph)
 		}
-		g.exact = put(g.exact, graph, g.exact[graph]|action)
+		*g.exact.ensure(graph) |= action
 	}
+}
+
+// byName returns what is held on a graph by its exact name.
+func (g *graphIndex) byName(iri string) Action {
+	if held := g.exact.get(iri); held != nil {
+		return *held
+	}
+	return 0
 }
 
 // find takes a pattern for iri too. No literal part of a grant holds a *, so
 // only a grant that covers all of the pattern matches it.
 func (g *graphIndex) find(action Action, iri, user string) (Permission, bool) {
-	if held := g.exact[iri]; held.Includes(action) {
+	if held := g.byName(iri); held.Includes(action) {
 		return granted(held, action, Graph(g.db, iri)), true
 	}
 	for _, n := range g.headLengths {
@@ -169,7 +176,7 @@ func (p *graphPattern) expand(user string) (string, bool) {
 // hasGraphGrants reports whether a READ or WRITE grant names graphs of the
 // database, or of any database for Wildcard.
 func (x *index) hasGraphGrants(db string) bool {
-	for name, graphs := range x.graphs {
+	for name, graphs := range x.graphs.all() {
 		if (db == Wildcard || name == Wildcard || name == db) && graphs.some&readWrite != 0 {
 			return true
 		}

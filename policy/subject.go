@@ -185,7 +185,7 @@ func (d Decision) Reason() string {
 		return d.denial("only a superuser can act as a superuser")
 	default:
 		if d.Allowed {
-			return fmt.Sprintf("%s holds '%s'", d.Holder, d.Grant)
+			return d.Holder.String() + " holds '" + d.Grant.String() + "'"
 		}
 		return d.denial(fmt.Sprintf("grant '%s' to the user or to one of their roles", d.Needed))
 	}

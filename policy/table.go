@@ -10,13 +10,13 @@ import (
 // With this many shards a change to 100,000 users copies about 200 entries.
 const shardCount = 512
 
-var shardSeed = maphash.MakeSeed()
+var hashSeed = maphash.MakeSeed()
 
 // A table is an immutable map by name. An edited copy shares the shards that
 // the edit did not touch. The nil table is empty.
 type table[V any] [shardCount]map[string]*V
 
-func shardOf(name string) uint64 { return maphash.String(shardSeed, name) % shardCount }
+func shardOf(name string) uint64 { return maphash.String(hashSeed, name) % shardCount }
 
 func (t *table[V]) get(name string) *V {
 	if t == nil {
