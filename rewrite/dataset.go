@@ -146,7 +146,10 @@ func (j *job) listDataset(needs *survey, describes bool) {
 		}
 	}
 	d.fromNamed = sortedSet(d.fromNamed)
-	j.result.Kept = append(append(slices.Grow(j.result.Kept, len(d.from)+len(d.fromNamed)+1), d.from...), d.fromNamed...)
+	j.result.Kept = append(j.result.Kept, d.from...)
+	if !slices.Equal(d.from, d.fromNamed) { // they often are, and the list then stays sorted
+		j.result.Kept = append(j.result.Kept, d.fromNamed...)
+	}
 	if d.defaults.unnamed {
 		j.result.Kept = append(j.result.Kept, DefaultGraph)
 	}
@@ -182,16 +185,16 @@ func (j *job) writeDataset(keyword string) {
 	if !d.sent {
 		return
 	}
-	j.writeGraphList(d.from, keyword, " ")
-	j.writeGraphList(d.fromNamed, keyword, " NAMED ")
+	j.writeGraphList(d.from, "\n"+keyword+" <")
+	j.writeGraphList(d.fromNamed, "\n"+keyword+" NAMED <")
 	j.write("\n")
 }
 
-func (j *job) writeGraphList(iris []string, keyword, kind string) {
+func (j *job) writeGraphList(iris []string, opening string) {
 	if len(iris) == 0 && !j.dataset.open {
 		iris = []string{emptyGraph}
 	}
 	for _, iri := range iris {
-		j.write("\n", keyword, kind, "<", iri, ">")
+		j.write(opening, iri, ">")
 	}
 }

@@ -74,20 +74,21 @@ const dotSegmentPattern = `(^[^/:]*:|/)([.]|%2[eE]){1,2}([/?#]|$)`
 
 // hasDotSegment finds the "." and ".." that some stores resolve, which would take a name out of its prefix.
 func hasDotSegment(iri string) bool {
-	if colon := strings.IndexAny(iri, "/:"); colon >= 0 && iri[colon] == ':' {
+	if colon := strings.IndexByte(iri, ':'); colon >= 0 && !strings.Contains(iri[:colon], "/") {
 		iri = iri[colon+1:]
 	}
 	for segment := range strings.SplitSeq(iri, "/") {
-		rest, dotted := cutDot(segment)
-		if rest, _ = cutDot(rest); dotted && (rest == "" || rest[0] == '?' || rest[0] == '#') {
-			return true
+		if rest, dotted := cutDot(segment); dotted {
+			if rest, _ = cutDot(rest); rest == "" || rest[0] == '?' || rest[0] == '#' {
+				return true
+			}
 		}
 	}
 	return false
 }
 
 func cutDot(text string) (rest string, found bool) {
-	if hasPrefixFold(text, "%2e") {
+	if strings.HasPrefix(text, "%2e") || strings.HasPrefix(text, "%2E") {
 		return text[len("%2e"):], true
 	}
 	return strings.CutPrefix(text, ".")

@@ -1,19 +1,33 @@
 package rewrite
 
-import "sparqlgate/rewrite/sparql"
+import (
+	"sync"
+
+	"sparqlgate/rewrite/sparql"
+)
 
 // output is the text for the store. It copies nothing until the first change, which a large block of data never makes.
 type output struct {
 	changed []byte
+	draft   *draft // what changed began in, unless the text is too long for one
 	// unchanged is how much of the parsed text has gone out as it was, while changed is nil.
 	unchanged int
 	// room is how many more bytes may be written, probes included.
 	room int
 }
 
+// draft is space enough for an ordinary request. Nothing is read from it that the same job has not written.
+type draft [16 << 10]byte
+
+var drafts = sync.Pool{New: func() any { return new(draft) }}
+
+// text ends the writing.
 func (j *job) text() string {
 	if j.changed == nil {
 		return j.parsed.Text[:j.unchanged]
+	}
+	if j.draft != nil {
+		defer drafts.Put(j.draft)
 	}
 	return string(j.changed)
 }
@@ -29,14 +43,31 @@ func (j *job) keep(start, end int) {
 
 func (j *job) write(parts ...string) {
 	if j.changed == nil {
-		j.changed = append(make([]byte, 0, len(j.parsed.Text)+1024), j.parsed.Text[:j.unchanged]...)
-		j.room -= j.unchanged
+		j.beginChanging()
 	}
+	size := 0
 	for _, part := range parts {
-		if j.spend(len(part)); j.err == nil {
-			j.changed = append(j.changed, part...)
-		}
+		size += len(part)
 	}
+	if j.spend(size); j.err != nil {
+		return
+	}
+	changed := j.changed
+	for _, part := range parts {
+		changed = append(changed, part...)
+	}
+	j.changed = changed
+}
+
+func (j *job) beginChanging() {
+	if size := len(j.parsed.Text) + 1024; size > len(draft{}) {
+		j.changed = make([]byte, 0, size)
+	} else {
+		j.draft = drafts.Get().(*draft)
+		j.changed = j.draft[:0]
+	}
+	j.changed = append(j.changed, j.parsed.Text[:j.unchanged]...)
+	j.room -= j.unchanged
 }
 
 // spend takes from the room. Work that an update can ask for again in each operation pays here too, as if it were written.

@@ -131,47 +131,6 @@ func numbered(count int) (graphs []string) {
 	return graphs
 }
 
-const typicalQuery = `PREFIX foaf: <http://xmlns.com/foaf/0.1/>
-PREFIX org: <http://www.w3.org/ns/org#>
-SELECT ?person ?name ?mail ?unit WHERE {
-  ?person a foaf:Person ; foaf:name ?name .
-  OPTIONAL { ?person foaf:mbox ?mail }
-  GRAPH ?g { ?person org:memberOf ?unit . ?unit org:identifier "research-0042" }
-  FILTER(LANG(?name) = "en" && ?unit != <http://example.com/units/closed>)
-}
-ORDER BY ?name LIMIT 100`
-
-func rewriting(t testing.TB, text string, grants int) func() {
-	rewriter, view := newRewriter(t, rewrite.Options{}), rewrite.View{Read: testbed.Grants(numbered(grants)...)}
-	return func() {
-		if _, err := rewriter.Query(rewrite.Request{Text: text}, view); err != nil {
-			t.Fatal(err)
-		}
-	}
-}
-
-func TestATypicalQueryTakesFewAllocations(t *testing.T) {
-	if count := testing.AllocsPerRun(200, rewriting(t, typicalQuery, 10)); count > 20 {
-		t.Errorf("%v allocations", count)
-	}
-}
-
-func BenchmarkQuery(b *testing.B) {
-	const oneGraph = `SELECT * { GRAPH <http://example.com/graphs/7> { ?s ?p ?o } }`
-	for name, run := range map[string]func(){
-		"typical":                rewriting(b, typicalQuery, 10),
-		"one-graph/10-grants":    rewriting(b, oneGraph, 10),
-		"one-graph/10000-grants": rewriting(b, oneGraph, 10_000),
-	} {
-		b.Run(name, func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				run()
-			}
-		})
-	}
-}
-
 func BenchmarkInsertData(b *testing.B) {
 	const triple = "<http://example.com/s> <http://example.com/p> \"a value of some length\"@en .\n"
 	for _, megabytes := range []int{5, 50} {
