@@ -12,12 +12,12 @@ import (
 
 var benchmarkLine = regexp.MustCompile(`(?m)^Benchmark(\S+)\s+\d+\s+(\S+) ns/op.*\s(\d+) allocs/op`)
 
-// TestCode gives the medians of the Go benchmarks of the rewriter and the policy.
+// TestCode gives the medians of the Go benchmarks of rewriting and of the policy.
 func TestCode(t *testing.T) {
 	var names []string
 	times, allocations := map[string][]float64{}, map[string]string{}
 	for range *rounds {
-		cmd := exec.Command("go", "test", "-p=1", "-cpu=1", "-run=^$", "-bench=Query|Decision|OneGra", "-benchtime=300ms", "-benchmem", "./rewrite", "./policy")
+		cmd := exec.Command("go", "test", "-p=1", "-cpu=1", "-run=^$", "-bench=Query|Decision|OneGra", "-benchtime=300ms", "-benchmem", "./proxy/internal/protocol", "./policy")
 		cmd.Dir = testbed.Path(t, ".")
 		output, status := testbed.Run(t, cmd)
 		if status != 0 {

@@ -14,17 +14,6 @@ import (
 
 var held = flag.Duration("held", time.Minute, "how long the 2,000 connections stay open")
 
-// typicalQuery has 400 bytes.
-const typicalQuery = `PREFIX foaf: <http://xmlns.com/foaf/0.1/>
-PREFIX org: <http://www.w3.org/ns/org#>
-SELECT ?person ?name ?mail ?unit WHERE {
-  ?person a foaf:Person ; foaf:name ?name .
-  OPTIONAL { ?person foaf:mbox ?mail }
-  GRAPH ?g { ?person org:memberOf ?unit . ?unit org:identifier "unit-` + serial + `" }
-  FILTER(LANG(?name) = "en" && ?unit != <http://example.com/units/closed>)
-}
-ORDER BY ?name LIMIT 100 OFFSET 1000`
-
 func TestProxies(t *testing.T) {
 	s := newStage(t)
 	proxies := []target{
@@ -34,11 +23,11 @@ func TestProxies(t *testing.T) {
 		s.gateway(t),
 	}
 	for _, proxy := range proxies[1:] {
-		proxy.As(directoryUser, "wrong").Query(t, database, typicalQuery).Want(t, http.StatusUnauthorized)
+		proxy.As(directoryUser, "wrong").Query(t, database, testbed.TypicalQuery).Want(t, http.StatusUnauthorized)
 	}
 
 	t.Run("flat-out", func(t *testing.T) {
-		all := load{query: typicalQuery, connections: 32}.inTurns(t, proxies...)
+		all := load{query: testbed.TypicalQuery, connections: 32}.inTurns(t, proxies...)
 		printHeader("Proxy", "Requests a second", "Share of nginx", "Lowest and highest", "p50, ms", "p99, ms", "Processor, µs a request")
 		for i, proxy := range proxies {
 			m, shares := all[i].medians(), all[i].rateOver(all[0])
@@ -50,7 +39,7 @@ func TestProxies(t *testing.T) {
 		}
 	})
 	t.Run("paced", func(t *testing.T) {
-		all := load{query: typicalQuery, connections: 32, pause: 10 * time.Millisecond}.inTurns(t, proxies...)
+		all := load{query: testbed.TypicalQuery, connections: 32, pause: 10 * time.Millisecond}.inTurns(t, proxies...)
 		printHeader("Proxy", "Requests a second", "p50, ms", "p99, ms")
 		for i, proxy := range proxies {
 			m := all[i].medians()
@@ -84,7 +73,7 @@ func TestConnections(t *testing.T) {
 	s := newStage(t)
 	gateway := s.gateway(t)
 	// Some traffic first, so that the first row has what any working gateway has: its code paged in, and its caches.
-	load{query: typicalQuery, connections: 4, length: time.Second}.start(t, gateway)()
+	load{query: testbed.TypicalQuery, connections: 4, length: time.Second}.start(t, gateway)()
 
 	printHeader("When", "Goroutines", "Open files", "Heap in use, MiB", "Resident, MiB")
 	show := func(when string) {
@@ -93,7 +82,7 @@ func TestConnections(t *testing.T) {
 			s.metric(t, "go_goroutines"), s.metric(t, "process_open_fds"), mebibytes(s.metric(t, "go_memstats_heap_inuse_bytes")), mebibytes(now))
 	}
 	show("Before")
-	wait := load{query: typicalQuery, connections: 2000, pause: time.Second, length: *held}.start(t, gateway)
+	wait := load{query: testbed.TypicalQuery, connections: 2000, pause: time.Second, length: *held}.start(t, gateway)
 	time.Sleep(*held * 9 / 10)
 	show("With 2,000 connections")
 	result := wait()

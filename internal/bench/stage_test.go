@@ -89,7 +89,7 @@ func (s *stage) gateway(t *testing.T, others ...account) (proxy target) {
 func (s *stage) reach(t *testing.T, name string, server *testbed.Process, port int) target {
 	transport := &http.Transport{TLSClientConfig: s.ca.ClientConfig(nil), DisableKeepAlives: true}
 	client := testbed.Client{URL: "https://" + testbed.Address(port), HTTP: &http.Client{Transport: transport}}.As(directoryUser, directoryPassword)
-	client.Query(t, database, typicalQuery).Want(t, http.StatusOK, answer)
+	client.Query(t, database, testbed.TypicalQuery).Want(t, http.StatusOK, answer)
 	return target{name, server, client}
 }
 

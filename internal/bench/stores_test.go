@@ -35,6 +35,12 @@ var mix = []query{
 	{"`CONTAINS(STR(?o), ...)`", "SELECT *", `{ GRAPH ?g { ?s :name ?o FILTER(CONTAINS(STR(?o), "999")) } }`},
 }
 
+// unionMix is for a store whose default graph is all its graphs.
+var unionMix = []query{
+	{"Aggregate, no `GRAPH`", "SELECT ?city (COUNT(*) AS ?n) (MAX(?age) AS ?oldest)", "{ ?s :city ?city ; :age ?age } GROUP BY ?city"},
+	{"`CONTAINS(?o, ...)`, no `GRAPH`", "SELECT *", `{ ?s :name ?o FILTER(CONTAINS(?o, "999")) }`},
+}
+
 // people returns the Turtle of one graph: 200 people with five triples each. Everybody knows somebody in the next graph.
 func people(graph int) string {
 	const each = 200
@@ -59,10 +65,16 @@ func TestStores(t *testing.T) {
 			}
 			gateway := startGateway(t, testbed.Setup{Properties: store.Properties(database)},
 				account{"star", "read", []string{"*"}}, account{"prefix", "read", []string{graphPrefix + "*"}}, account{"ten", "read", firstGraphs(10)})
-			tenGraphs := "FROM NAMED <" + strings.Join(firstGraphs(10), "> FROM NAMED <") + ">"
+			queries, tenGraphs := mix, ""
+			if store.Union {
+				queries = slices.Concat(mix, unionMix)
+			}
+			for _, iri := range firstGraphs(10) {
+				tenGraphs += fmt.Sprintf("FROM <%s> FROM NAMED <%[1]s> ", iri)
+			}
 
 			printHeader(string(engine)+", ms", "Direct", "Granted `*`", "Granted all by prefix", "Direct, ten graphs", "Granted ten")
-			for _, q := range mix {
+			for _, q := range queries {
 				whole := race(t, direct(store, q.with("")), through(gateway, "star", q), through(gateway, "prefix", q))
 				ten := race(t, direct(store, q.with(tenGraphs)), through(gateway, "ten", q))
 				printRow("%s | %s | %s", q.name, whole, ten)
@@ -112,16 +124,21 @@ func through(gateway *testbed.Gateway, user string, q query) way {
 }
 
 func (w way) ask(t *testing.T) testbed.Reply {
-	w.client.HTTP = http.DefaultClient // keeps its connections
-	return w.client.PostForm(t, w.path, url.Values{"query": {w.text}}).Want(t, http.StatusOK)
+	// This client keeps its connections, and the header lets it replace one that the store has closed meanwhile.
+	w.client.HTTP = http.DefaultClient
+	return w.client.PostForm(t, w.path, url.Values{"query": {w.text}}, "Idempotency-Key", "query")
 }
 
 // race checks that all ways give the same rows, and lets them take turns. It returns a cell for each median,
-// with its ratio to the first.
+// with its ratio to the first. The gateway may refuse the last way for a limit that it names.
 func race(t *testing.T, ways ...way) string {
 	want := rows(t, ways[0].ask(t))
-	for _, w := range ways[1:] {
-		if got := rows(t, w.ask(t)); len(got) == 0 || !slices.Equal(got, want) {
+	var refusal string
+	for i, w := range ways[1:] {
+		reply := w.ask(t)
+		if i+2 == len(ways) && reply.Status == http.StatusBadRequest && strings.Contains(reply.Body, "limits.pattern.copies") {
+			ways, refusal = ways[:i+1], " | Refused"
+		} else if got := rows(t, reply); len(got) == 0 || !slices.Equal(got, want) {
 			t.Fatalf("%s: %d rows through the gateway, which are not the %d direct ones", w.text, len(got), len(want))
 		}
 	}
@@ -129,7 +146,7 @@ func race(t *testing.T, ways ...way) string {
 	for round, end := 0, time.Now().Add(*turn/5); round < *rounds || time.Now().Before(end); round++ {
 		for i := range ways {
 			next := (round + i) % len(ways)
-			times[next] = append(times[next], timed(func() { ways[next].ask(t) }))
+			times[next] = append(times[next], timed(func() { ways[next].ask(t).Want(t, http.StatusOK) }))
 		}
 	}
 	base := milliseconds(median(times[0]))
@@ -138,7 +155,7 @@ func race(t *testing.T, ways ...way) string {
 		took := milliseconds(median(others))
 		cells += fmt.Sprintf(" | %s (%s×)", threeDigits(took), threeDigits(took/base))
 	}
-	return cells
+	return cells + refusal
 }
 
 func threeDigits(value float64) string {
@@ -158,7 +175,7 @@ func rows(t *testing.T, reply testbed.Reply) []string {
 			Bindings []map[string]struct{ Value json.RawMessage }
 		}
 	}
-	reply.JSON(t, &table)
+	reply.Want(t, http.StatusOK).JSON(t, &table)
 	var all []string
 	for _, row := range table.Results.Bindings {
 		all = append(all, fmt.Sprintf("%s", row))
