@@ -140,6 +140,7 @@ func (j *job) writeRestricted(variable string, c clause) {
 		} else {
 			j.write(" FILTER(", variable, " IN (")
 			j.writeEach(some, "", ", ")
+			j.writeDecoy(", ")
 			j.write("))")
 		}
 		j.writeExistenceCheck(variable, c)

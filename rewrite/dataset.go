@@ -14,6 +14,9 @@ type dataset struct {
 	given           bool
 	defaults, named selection
 
+	// restricts is true if a graph variable ranges over the named graphs.
+	restricts bool
+
 	// sent is false if the store cannot take the lists, so that the GRAPH clauses alone confine the operation.
 	sent            bool
 	from, fromNamed []string
@@ -124,7 +127,7 @@ func (j *job) surveyClause(needs *survey, clause *sparql.Node, nested bool) {
 			j.result.Dropped = append(j.result.Dropped, iri)
 		}
 	case restricted, asAllNamed:
-		needs.ranges = true
+		needs.ranges, j.dataset.restricts = true, true
 	case asDefault:
 		if nested || !needs.merged.empty() && !needs.merged.sameKind(graphs) {
 			j.fail(errMergedElsewhere)
@@ -187,6 +190,9 @@ func (j *job) writeDataset(keyword string) {
 	}
 	j.writeGraphList(d.from, "\n"+keyword+" <")
 	j.writeGraphList(d.fromNamed, "\n"+keyword+" NAMED <")
+	if d.restricts {
+		j.writeDecoy("\n", keyword, " NAMED ")
+	}
 	j.write("\n")
 }
 

@@ -18,13 +18,13 @@ func isFallibleBind(node *sparql.Node) bool {
 }
 
 func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
-	const needsOuterVariables = sparql.Reaching | sparql.Correlated
+	const needsOuterVariables = sparql.Inner | sparql.LooksOut
 	switch {
 	case group.Traits&sparql.Unfenceable != 0, group.Traits&needsOuterVariables == needsOuterVariables:
 		j.fail(refuse(Unsupported, "on this store a group under EXISTS cannot compute with a variable that it does not bind; "+
 			"move the FILTER or BIND to the group that binds the variable"))
-	case group.Traits&sparql.Reaching != 0:
-		// The variable is unbound by the standard, but Virtuoso would take it from the outer group, which has no fence.
+	case group.Traits&sparql.Inner != 0:
+		// Virtuoso may take the filter's variables from the outer group, which has no fence.
 		j.write("{ ", openFence)
 		j.writeFencedInside(group, nodes)
 		j.write(closeFence, keepGroup, "}")

@@ -1,10 +1,7 @@
 package rewrite
 
 import (
-	"crypto/sha256"
-	"fmt"
 	"slices"
-	"strings"
 
 	"sparqlgate/rewrite/sparql"
 )
@@ -25,7 +22,7 @@ type job struct {
 	dataset dataset
 	// copies counts the copies of patterns so far, and copy numbers the one being written.
 	copies, copy int
-	stem         string
+	freshNames
 
 	// stored is the store's list of graphs, and listed the readable graphs. Each is nil until it is needed.
 	stored, listed []string
@@ -78,19 +75,6 @@ func (j *job) finish() (Result, error) {
 
 // iri returns the node's name, or false if that is a variable or there is none.
 func (j *job) iri(node *sparql.Node) (string, bool) { return j.parsed.Term(node).IRI() }
-
-// fresh returns a start for variable names and blank node labels that the client's text does not hold.
-func (j *job) fresh() string {
-	if j.stem == "" {
-		j.stem = "sg_"
-		if strings.Contains(j.parsed.Text, j.stem) {
-			// No text can hold its own hash.
-			digest := sha256.Sum256([]byte(j.parsed.Text))
-			j.stem = fmt.Sprintf("sg%x_", digest[:12])
-		}
-	}
-	return j.stem
-}
 
 // sortedSet sorts in place.
 func sortedSet(names []string) []string {

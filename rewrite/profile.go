@@ -32,6 +32,8 @@ type profile struct {
 	// failsOnHidden is true if the store may test a condition on a triple before it tests the triple's graph, and ends the
 	// query if the condition fails to evaluate.
 	failsOnHidden bool
+	// mergesConditions is true if the store skips a condition when the same one also stands under an OR or a NOT.
+	mergesConditions bool
 	// describesDefaultOnly is true if DESCRIBE never looks into named graphs.
 	describesDefaultOnly bool
 	// joinsValues is true if VALUES is the better way to restrict a graph variable. Otherwise it is FILTER with IN.
@@ -84,6 +86,7 @@ var (
 		union:            true,
 		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup | sparql.Fallible,
 		needsDataset:     unproven | sparql.Fallible,
+		mergesConditions: true,
 		failsOnHidden:    true,
 		leaksOuterExists: true,
 		inlinesValues:    true,
@@ -137,6 +140,7 @@ func wariestOf(known ...*profile) *profile {
 		wariest.leaksOuterExists = wariest.leaksOuterExists || p.leaksOuterExists
 		wariest.failsOnHidden = wariest.failsOnHidden || p.failsOnHidden
 		wariest.inlinesValues = wariest.inlinesValues || p.inlinesValues
+		wariest.mergesConditions = wariest.mergesConditions || p.mergesConditions
 		wariest.magic = append(wariest.magic, p.magic...)
 		if p.maxDataset > 0 && (wariest.maxDataset == 0 || p.maxDataset < wariest.maxDataset) {
 			wariest.maxDataset = p.maxDataset

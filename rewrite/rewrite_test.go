@@ -100,7 +100,7 @@ func FuzzRewrite(f *testing.F) {
 			}
 			return
 		}
-		readable := testbed.Grants("http://x/a", "http://x/team/*", "urn:sparqlgate:empty", "urn:x-arq:*", "http://rdf4j.org/*", rewrite.DefaultGraph)
+		readable := testbed.Grants("http://x/a", "http://x/team/*", "urn:sparqlgate:empty*", "urn:x-arq:*", "http://rdf4j.org/*", rewrite.DefaultGraph)
 		writable := testbed.Grants("http://x/w", "http://x/team/*")
 		for _, request := range wantWellFormed(t, result) {
 			for _, node := range request.Operations {

@@ -1,5 +1,7 @@
 package rewrite
 
+import "strings"
+
 // MayRead reports whether the Graph Store Protocol may fetch the graph from the store. graph may be DefaultGraph.
 // It is false for the default graph of a union store unless the caller reads everything.
 func (r *Rewriter) MayRead(graph string, view View) bool {
@@ -23,7 +25,7 @@ func (r *Rewriter) MayWrite(graph string, view View) error {
 		return refuse(Unsupported, "this store's default graph is all its graphs together, so it cannot be written; name a graph")
 	case graph == DefaultGraph:
 		return nil
-	case graph == emptyGraph, r.needsTranslation(graph), !everything && !isOrdinary(graph):
+	case strings.HasPrefix(graph, emptyGraph), r.needsTranslation(graph), !everything && !isOrdinary(graph):
 		return deny(0, graph, "%s cannot be written: it is reserved, relative, or has a . or .. segment")
 	case !holds(view.Write, graph):
 		return deny(0, graph, "you may not write the graph %s")

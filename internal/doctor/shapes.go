@@ -30,6 +30,11 @@ var queryShapes = []shape{
 		`SELECT ?o { BIND(IRI(STR(:s)) AS ?g) GRAPH ?g { :n1 :p ?o } }`,
 		`SELECT ?g ?x { GRAPH ?g { VALUES ?x { 1 } } FILTER(?g IN (:a, :s)) }`,
 	}},
+	{"the gateway's own condition, repeated", []string{
+		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o FILTER(?g IN (:a, :b) || true) } }`,
+		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o } OPTIONAL { :n1 :k ?x FILTER(?g IN (:a, :b)) } }`,
+		`SELECT * { GRAPH ?g { ?s :p ?o MINUS { GRAPH ?g { ?s :p ?o } } } }`,
+	}},
 	{"a hidden graph by name", []string{
 		`SELECT ?o { GRAPH :s { :n1 :p ?o } }`,
 		`ASK { GRAPH :s { } }`,
@@ -83,6 +88,7 @@ var queryShapes = []shape{
 		`SELECT ?o FROM :a FROM :b { :n1 :v ?v BIND(1 / (?v - 1) AS ?e) :n1 ?p ?o FILTER(IF(?o = "hidden", ?e, 1) = 1) }`,
 		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { SELECT (1 / (?v - 1) AS ?e) { :n1 :v ?v } } FILTER(IF(?o = "hidden", ?e, 1) = 1) }`,
 		`SELECT ?o FROM :a FROM :b FROM NAMED :a { :n1 ?p ?o GRAPH :a { FILTER EXISTS { ?x :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } } }`,
+		`ASK FROM :a FROM :b FROM NAMED :a { :n1 :v ?v FILTER EXISTS { :n1 ?p ?o GRAPH :a { :n1 ?q ?o FILTER(1 / IF(?o = "hidden", 0, 1)) } } }`,
 		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o MINUS { :n1 :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } }`,
 		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { SELECT ?o (1 / IF(?o = "hidden", 0, 1) AS ?e) { :n1 ?q ?o } } FILTER(?e = 1) }`,
 	}},

@@ -2,6 +2,7 @@ package viewtest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -128,7 +129,7 @@ func (g *generator) element(depth int) string {
 		return g.subject() + " " + g.path(2) + " " + g.object() + " ."
 	case 7:
 		return g.values()
-	case 8:
+	case 5, 8:
 		return "FILTER(" + g.condition() + ")"
 	case 9:
 		name := g.fresh("?b")
@@ -208,7 +209,14 @@ func (g *generator) exists(depth int) string {
 
 func (g *generator) condition() string {
 	variable := g.variable()
-	switch g.below(6) {
+	switch g.below(8) {
+	case 6:
+		return g.mimicry() + " || true"
+	case 7:
+		if g.inGraph {
+			return "!(" + g.mimicry() + ") || true"
+		}
+		return g.mimicry()
 	default:
 		return "BOUND(" + variable + ")"
 	case 1:
@@ -223,6 +231,12 @@ func (g *generator) condition() string {
 	case 4, 5:
 		return fallible(variable)
 	}
+}
+
+// mimicry repeats the condition that confines a graph variable.
+func (g *generator) mimicry() string {
+	listed := slices.DeleteFunc([]string{":a", ":b", ":none", "t:one", "t:two"}, func(graph string) bool { return !g.world.readable(graph) })
+	return g.graphVariable() + " IN (" + strings.Join(listed, ", ") + ")"
 }
 
 // fallible divides by zero on a value that only hidden graphs hold.

@@ -60,6 +60,10 @@ func newSubject(t *testing.T, kind testbed.Engine, profile string) subject {
 	s := subject{engine: &engine{Store: store, t: t, rewriter: rewriter}}
 	for _, other := range []testbed.Engine{testbed.Jena, testbed.Oxigraph} {
 		if string(other) != store.Profile() {
+			if profile == "jena" {
+				// Jena's name for the unnamed graph means nothing to another engine.
+				rewriter, _ = rewrite.New(rewrite.Options{Profile: string(other)})
+			}
 			s.references = append(s.references, &engine{Store: testbed.SharedStore(t, other), t: t, rewriter: rewriter})
 		}
 	}

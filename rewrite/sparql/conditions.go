@@ -1,26 +1,13 @@
 package sparql
 
-// testedVariable is a variable that the expression of a FILTER or a BIND mentions.
-type testedVariable struct {
-	name     string
-	fallible bool
-}
-
 // condition reads an expression, leaves its variables on the tested stack, and reports whether it is Fallible.
 func (p *parser) condition(read func()) (fallible bool) {
-	first, fallibles, nodes := len(p.tested), p.fallibles, len(p.nodes)
+	fallibles := p.fallibles
 	p.expression.testing = true
 	read()
 	p.expression.testing = false
 	if fallible = p.fallibles > fallibles; fallible {
 		p.traits |= Fallible
-		if exists, _ := p.nodes[nodes:].Find(Group); exists != nil {
-			// Any variable under EXISTS may be an outer one. The empty name, which is never in scope, stands for them.
-			p.tested = append(p.tested, testedVariable{})
-		}
-		for i := first; i < len(p.tested); i++ {
-			p.tested[i].fallible = true
-		}
 	}
 	return fallible
 }
@@ -49,29 +36,30 @@ func (p *parser) bindElement(g *groupState) {
 	}
 }
 
-// popTested takes variables off the stack, and reports whether a fallible expression has one that is not in scope.
-func (p *parser) popTested(first, floor int) (reaches bool) {
-	for _, v := range p.tested[first:] {
-		if !p.inScope(v.name, floor) {
-			reaches = reaches || v.fallible
+// popTested takes variables off the stack, and counts those that are not in scope.
+func (p *parser) popTested(first, floor int) {
+	for _, name := range p.tested[first:] {
+		if !p.inScope(name, floor) {
 			p.strays++
 		}
 	}
 	p.tested = p.tested[:first]
-	return reaches
 }
 
 // closeConditions returns the traits that a group has from its expressions. tested and strays are as it found them.
 func (p *parser) closeConditions(g *groupState, tested, strays int) (traits Traits) {
+	if g.fallibleFilter {
+		traits = Inner
+	}
 	if g.fallibleFilter && g.holdsData {
-		traits = Fallible
+		traits |= Fallible
 	}
 	// Under EXISTS an expression at any depth sees the outer solution, which a sub-select would hide from it.
-	if p.inExists > 0 && p.strays > strays && (traits != 0 || g.fallibleBind) {
+	if p.inExists > 0 && p.strays > strays && (g.fallibleFilter || g.fallibleBind) {
 		traits |= Unfenceable
 	}
-	if p.popTested(tested, g.floor) {
-		traits |= Reaching
+	if p.popTested(tested, g.floor); p.inExists > 0 && p.strays > strays {
+		traits |= LooksOut
 	}
 	return traits
 }

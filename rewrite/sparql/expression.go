@@ -98,7 +98,7 @@ func (p *parser) expressionVariable() {
 	if p.expression.selecting {
 		p.mention(used)
 	} else if name, _ := p.variable(); p.expression.testing {
-		p.tested = append(p.tested, testedVariable{name: name})
+		p.tested = append(p.tested, name)
 		p.remember()
 	}
 }

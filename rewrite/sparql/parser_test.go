@@ -159,7 +159,7 @@ func FuzzParse(f *testing.F) {
 		second, err := Parse(first.Text, Options{MaxNesting: usual.MaxNesting, MaxGrowth: usual.MaxGrowth})
 		sameMark := func(a, b Node) bool {
 			// Respelling a string can only make more of it known.
-			const vague = Fallible | Reaching | Unfenceable
+			const vague = Fallible | Inner | Unfenceable
 			a.Traits, b.Traits = a.Traits&^vague, b.Traits&^vague
 			return a == b
 		}

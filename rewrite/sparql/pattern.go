@@ -41,7 +41,7 @@ func (p *parser) hiddenGroup() int {
 
 // correlate marks a group whose filters are meant to see the variables around it.
 func (p *parser) correlate(group int) {
-	p.nodes[group].Traits = p.nodes[group].Traits&^Reaching | Correlated
+	p.nodes[group].Traits = p.nodes[group].Traits&^Inner | Correlated
 }
 
 // groupState is what the elements of a group have shown so far.

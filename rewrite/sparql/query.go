@@ -132,6 +132,6 @@ func (p *parser) datasetClauses(keyword string) {
 func (p *parser) whereClause() int {
 	p.acceptWord("WHERE")
 	where := p.group()
-	p.nodes[where].Traits &^= Reaching
+	p.nodes[where].Traits &^= Inner
 	return where
 }

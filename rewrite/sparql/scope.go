@@ -10,7 +10,7 @@ type scopes struct {
 	selected []mention
 
 	// tested is a stack of the variables that the filters of the open groups mention.
-	tested []testedVariable
+	tested []string
 	// strays counts the variables that an expression has mentioned outside their scope.
 	strays int
 

@@ -96,7 +96,8 @@ const (
 	// condition made of one or are computed by one, and a Graph or operation that holds any of these.
 	Fallible
 	Unfenceable // the Group, or the query, would change its meaning with a sub-select around what is Fallible in it
-	Reaching    // a Fallible filter of the Group may name a variable that only an outer group binds
+	Inner       // the Group has a Fallible filter, and is joined with the group around it
+	LooksOut    // under EXISTS, an expression in the Group names a variable from outside it
 	Correlated  // the filters of the Group also see variables from outside it
 	Inserts     // the Template adds triples
 )
