@@ -18,8 +18,8 @@ import (
 )
 
 var (
-	rounds = flag.Int("rounds", 5, "how often the sides of a comparison take turns")
-	turn   = flag.Duration("turn", 5*time.Second, "the length of one turn under wrk, in whole seconds")
+	rounds = flag.Int("rounds", 7, "how often the sides of a comparison take turns")
+	turn   = flag.Duration("turn", 2*time.Second, "the length of one turn under wrk, in whole seconds")
 )
 
 const (

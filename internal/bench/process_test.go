@@ -55,6 +55,22 @@ func processorTime(t *testing.T, p *testbed.Process) time.Duration {
 	return time.Duration(number(t, fields[11])+number(t, fields[12])) * tick
 }
 
+// watchSteal returns a function that prints how much of the time since then the host kept a virtual machine waiting.
+func watchSteal(t *testing.T) (show func()) {
+	read := func() (stolen, all float64) {
+		ticks := strings.Fields(testbed.ReadFile(t, "/proc/stat"))[1:9]
+		for _, count := range ticks {
+			all += number(t, count)
+		}
+		return number(t, ticks[7]), all
+	}
+	stolenBefore, allBefore := read()
+	return func() {
+		stolen, all := read()
+		fmt.Printf("\nThe host took %.0f%% of the processors' time.\n", 100*(stolen-stolenBefore)/(all-allBefore))
+	}
+}
+
 // resident returns the bytes that a process has in memory, and the most that it ever had.
 func resident(t *testing.T, p *testbed.Process) (now, peak float64) {
 	status := testbed.ReadFile(t, fmt.Sprintf("/proc/%d/status", p.PID()))

@@ -129,8 +129,8 @@ func (w way) ask(t *testing.T) testbed.Reply {
 	return w.client.PostForm(t, w.path, url.Values{"query": {w.text}}, "Idempotency-Key", "query")
 }
 
-// race checks that all ways give the same rows, and lets them take turns. It returns a cell for each median,
-// with its ratio to the first. The gateway may refuse the last way for a limit that it names.
+// race checks that all ways give the same rows, and lets them take turns for a second, and at least three times.
+// It returns a cell for each median, with its ratio to the first. The gateway may refuse the last way for a limit that it names.
 func race(t *testing.T, ways ...way) string {
 	want := rows(t, ways[0].ask(t))
 	var refusal string
@@ -143,7 +143,7 @@ func race(t *testing.T, ways ...way) string {
 		}
 	}
 	times := make([][]time.Duration, len(ways))
-	for round, end := 0, time.Now().Add(*turn/5); round < *rounds || time.Now().Before(end); round++ {
+	for round, end := 0, time.Now().Add(time.Second); round < min(*rounds, 3) || time.Now().Before(end); round++ {
 		for i := range ways {
 			next := (round + i) % len(ways)
 			times[next] = append(times[next], timed(func() { ways[next].ask(t).Want(t, http.StatusOK) }))

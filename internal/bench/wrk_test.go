@@ -78,6 +78,7 @@ func (l load) inTurns(t *testing.T, proxies ...target) []series {
 		l.start(t, proxy)()
 	}
 	l.length = *turn
+	defer watchSteal(t)()
 	for round := range *rounds {
 		for i := range proxies {
 			next := (round + i) % len(proxies)
