@@ -138,13 +138,31 @@ func (j *job) writeRestricted(variable string, c clause) {
 			j.writeEach(some, " ", " ")
 			j.write(" }")
 		} else {
-			j.write(" FILTER(", variable, " IN (")
-			j.writeEach(some, "", ", ")
-			j.writeDecoy(", ")
-			j.write("))")
+			j.writeInFilter(variable, some)
 		}
 		j.writeExistenceCheck(variable, c)
 	})
+}
+
+// writeInFilter compares names as text where there is a dataset too: Virtuoso finds nothing if two lists of IRIs hold for
+// one variable and this one names a graph that it has never seen. Alone, the IRIs let it use an index.
+func (j *job) writeInFilter(variable string, graphs []string) {
+	opening, closing := "<", ">"
+	if j.dataset.sent {
+		// An IRI holds nothing that a string would have to escape.
+		opening, closing = `"`, `"`
+		j.write(" FILTER(STR(", variable, ") IN (")
+	} else {
+		j.write(" FILTER(", variable, " IN (")
+	}
+	j.writeDecoy(opening, closing, ", ")
+	for i, graph := range graphs {
+		if i > 0 {
+			j.write(", ")
+		}
+		j.write(opening, graph, closing)
+	}
+	j.write("))")
 }
 
 // writeUnion writes one group for every size graphs.

@@ -14,8 +14,8 @@ type dataset struct {
 	given           bool
 	defaults, named selection
 
-	// restricts is true if a graph variable ranges over the named graphs.
-	restricts bool
+	// variables are those that range over the named graphs, without their sigils. The list is sorted.
+	variables []string
 
 	// sent is false if the store cannot take the lists, so that the GRAPH clauses alone confine the operation.
 	sent            bool
@@ -30,6 +30,8 @@ type survey struct {
 	constants []string
 	// ranges is true if it can touch any named graph.
 	ranges bool
+	// tests is true if it holds an IN list that may need a decoy.
+	tests bool
 	// hides is true if emptyGraph will stand in it.
 	hides bool
 	// merged is what its special names stand for. That has to be the default graph.
@@ -61,7 +63,9 @@ func (j *job) planDataset(operation *sparql.Node, nodes sparql.Nodes, with strin
 
 	describes := operation.Kind == sparql.Describe
 	needs := survey{ranges: describes && !j.profile.describesDefaultOnly}
+	needs.tests = j.profile.mergesConditions && slices.ContainsFunc(nodes, func(node sparql.Node) bool { return node.Kind == sparql.InList })
 	j.survey(&needs, nodes, operation.Kind == sparql.DeleteWhere, false)
+	d.variables = sortedSet(d.variables)
 	switch readsDefault := describes || operation.Traits&sparql.HasTriples != 0; {
 	case !readsDefault:
 		d.defaults = needs.merged
@@ -127,7 +131,10 @@ func (j *job) surveyClause(needs *survey, clause *sparql.Node, nested bool) {
 			j.result.Dropped = append(j.result.Dropped, iri)
 		}
 	case restricted, asAllNamed:
-		needs.ranges, j.dataset.restricts = true, true
+		needs.ranges = true
+		if treatment == restricted && needs.tests {
+			j.dataset.variables = append(j.dataset.variables, j.graphVariable(clause))
+		}
 	case asDefault:
 		if nested || !needs.merged.empty() && !needs.merged.sameKind(graphs) {
 			j.fail(errMergedElsewhere)
@@ -190,9 +197,6 @@ func (j *job) writeDataset(keyword string) {
 	}
 	j.writeGraphList(d.from, "\n"+keyword+" <")
 	j.writeGraphList(d.fromNamed, "\n"+keyword+" NAMED <")
-	if d.restricts {
-		j.writeDecoy("\n", keyword, " NAMED ")
-	}
 	j.write("\n")
 }
 

@@ -31,12 +31,12 @@ func (j *job) fresh() string {
 	return j.stem
 }
 
-// writeDecoy adds an empty graph to a list of graphs, so that no other list in the request is the same.
+// writeDecoy adds the name of an empty graph to a list of graphs, so that no other list in the request is the same.
 // Virtuoso drops `?g IN (a, b)`, also where FROM NAMED gave it, if it has met `?g IN (a, b) || true`.
-func (j *job) writeDecoy(before ...string) {
+func (j *job) writeDecoy(before string, after ...string) {
 	if j.profile.mergesConditions {
 		j.decoys++
-		j.write(before...)
-		j.write("<", emptyGraph, ":", j.textHash(), ":", strconv.Itoa(j.decoys), ">")
+		j.write(before, emptyGraph, ":", j.textHash(), ":", strconv.Itoa(j.decoys))
+		j.write(after...)
 	}
 }

@@ -26,7 +26,7 @@ func (j *job) checkTemplate(blocks sparql.Nodes, into string) {
 	}
 }
 
-// graphVariable returns the name, without its sigil, of the variable that stands for a block's graph, if one does.
+// graphVariable returns the node's Name without its sigil, if that is a variable.
 func (j *job) graphVariable(block *sparql.Node) string {
 	term := j.parsed.Term(block)
 	if _, constant := term.IRI(); constant || term == "" {

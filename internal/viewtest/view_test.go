@@ -95,7 +95,7 @@ func TestTheView(t *testing.T) {
 		t.Run(string(p.engine)+"/"+p.profile, func(t *testing.T) {
 			tally := newSubject(t, p.engine, p.profile).run(t, *cases*p.share/100, rand.New(rand.NewPCG(*seed, uint64(i))))
 			t.Log(tally)
-			if tally[holds] < total(tally)/2 {
+			if tally[holds] < total(tally)/2 || tally[miscomputed] > total(tally)/10 {
 				t.Errorf("only %d of %d requests got a right answer", tally[holds], total(tally))
 			}
 		})

@@ -58,6 +58,10 @@ func newWorld(random *rand.Rand, union bool) *world {
 			w.write = append(w.write, iriOf(grant))
 		}
 	}
+	if random.IntN(4) == 0 {
+		// A graph that the store has never heard of, which :none soon is not.
+		w.read = append(w.read, fmt.Sprint(namespace, "unborn", random.Int64()))
+	}
 	w.view = rewrite.View{Read: testbed.Grants(w.read...), Write: testbed.Grants(w.write...)}
 	for _, graph := range graphs {
 		if union && graph == unnamed {

@@ -6,17 +6,18 @@ import "strings"
 // do not chain.
 func (p *parser) expr() (known valueType) {
 	for first, more := true, true; more; first, more = false, p.accept(logical) {
+		start := p.here()
 		if known = p.arithmetic(); !first {
 			known = anyValue
 		}
-		if p.comparison() {
+		if p.comparison(Span{start, p.out.Len()}) {
 			known = anyValue
 		}
 	}
 	return known
 }
 
-func (p *parser) comparison() bool {
+func (p *parser) comparison(left Span) bool {
 	if p.tok.kind == openReified {
 		// SPARQL 1.1 reads "?a<<iri>" as a comparison, and no triple can stand here.
 		p.shorten('<', len("<"))
@@ -28,12 +29,23 @@ func (p *parser) comparison() bool {
 		p.acceptWord("NOT")
 		p.expectWord("IN")
 		p.enter('(', "(")
-		p.expressionList()
+		if isVariable(p.out.String()[left.Start:left.End]) && p.tok.kind != ')' {
+			index := p.open(InList)
+			p.expressionList()
+			p.close(index).Name = left
+		} else {
+			p.expressionList()
+		}
 		p.leave(')', ", or )")
 	default:
 		return false
 	}
 	return true
+}
+
+// isVariable reports whether written text is one variable and nothing else.
+func isVariable(text string) bool {
+	return text != "" && (text[0] == '?' || text[0] == '$') && skip(text, 1, varPart) == len(text)
 }
 
 func (p *parser) arithmetic() valueType {

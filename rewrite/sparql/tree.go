@@ -71,6 +71,7 @@ const (
 	Group                             // a pattern in braces
 	Filter                            // a FILTER with its expression
 	Bind                              // a BIND with its expression
+	InList                            // the values after IN, if there are any; its Name is the variable that is looked for in them
 	Values                            // the VALUES clause after a query, if it would mean the same inside WHERE
 	Graph                             // a GRAPH pattern
 	Service                           // a SERVICE pattern

@@ -1,0 +1,53 @@
+package viewtest
+
+import (
+	"crypto/rand"
+	"testing"
+
+	"sparqlgate/internal/testbed"
+	"sparqlgate/rewrite"
+)
+
+// The random test forgives an engine a rare miscomputation. These shapes are too common for that.
+func TestEverydayQueriesAreRight(t *testing.T) {
+	const a, b = "g=http://x/a ", "g=http://x/b "
+	want := map[string]answer{
+		`SELECT ?g ?l { GRAPH ?g { :n1 :label ?l } }`:                                                 a + "l=one .",
+		`SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g`:                            a + "n=3 .\n" + b + "n=2 .",
+		`SELECT ?g { GRAPH ?g { ?s :v ?v } FILTER(?g IN (:b, :s)) }`:                                  b + ".",
+		`SELECT ?g { GRAPH ?g { ?s :v ?v FILTER(?g IN (:a, :b) || true) } }`:                          a + ".\n" + b + ".",
+		`SELECT ?g { GRAPH ?g { ?s :v ?v FILTER NOT EXISTS { ?s :k ?o } } }`:                          b + ".",
+		`SELECT ?g { GRAPH ?g { ?s :label ?l FILTER(CONTAINS(?l, "tw")) } }`:                          b + ".",
+		`SELECT ?g ?v { ?s :v ?v OPTIONAL { GRAPH ?g { ?s :k ?o } } }`:                                a + "v=1 .\nv=2 .",
+		`SELECT ?v ?l { ?s :v ?v OPTIONAL { ?s :label ?l FILTER(CONTAINS(?l, "on")) } }`:              "l=one v=1 .\nv=2 .",
+		`SELECT ?v ?l { ?s :v ?v OPTIONAL { GRAPH :a { ?s :label ?l FILTER(CONTAINS(?l, "on")) } } }`: "l=one v=1 .\nv=2 .",
+		`SELECT ?v ?n { ?s :v ?v OPTIONAL { ?s :k ?o ; :label ?l BIND(STRLEN(?l) AS ?n) } }`:          "n=3 v=1 .\nv=2 .",
+		`SELECT ?d { ?s :v ?v BIND(?v * 2 AS ?d) FILTER(?d > 2) }`:                                    "d=4 .",
+		`SELECT ?v { ?s :v ?v FILTER NOT EXISTS { ?s :label ?l FILTER(STRLEN(?l) + ?v = 4) } }`:       "v=2 .",
+		`SELECT ?v { { ?s :v ?v FILTER(?v + 1 = 2) } UNION { ?s :v ?v FILTER(?v / 2 = 1) } }`:         "v=1 .\nv=2 .",
+		`SELECT ?v { ?s :v ?v OPTIONAL { GRAPH :s { ?s :label ?l } } FILTER(!BOUND(?l)) }`:            "v=1 .\nv=2 .",
+		`SELECT ?n { { SELECT ?s (SUM(?v) * 2 AS ?n) { ?s :v ?v } GROUP BY ?s } ?s :k ?o }`:           "n=2 .",
+		`SELECT ?g ?o { GRAPH ?g { :n1 :k+ ?o } }`:                                                    a + "o=http://x/n2 .",
+	}
+	for _, kind := range []testbed.Engine{testbed.OxigraphUnion, testbed.Jena, testbed.Virtuoso} {
+		store := testbed.SharedStore(t, kind)
+		for _, profile := range []string{store.Profile(), "generic"} {
+			t.Run(string(kind)+"/"+profile, func(t *testing.T) {
+				rewriter, err := rewrite.New(rewrite.Options{Profile: profile, DefaultGraph: "union"})
+				if err != nil {
+					t.Fatal(err)
+				}
+				e := &engine{Store: store, t: t, rewriter: rewriter, patient: true}
+				e.reset(`GRAPH :a { :n1 :label "one" ; :v 1 ; :k :n2 } GRAPH :b { :n2 :label "two" ; :v 2 }
+					GRAPH :s { :n1 :label 7, "secret" ; :v 0 . :n2 :k :secret }`)
+				// One of the graphs has been granted and never made.
+				view := rewrite.View{Read: testbed.Grants(iriOf(":a"), iriOf(":b"), iriOf(":"+rand.Text()))}
+				for text, rows := range want {
+					if got := e.askAs(view, prologue+text); got != rows {
+						t.Errorf("%s\ngot %q, want %q %s", text, got, rows, e.complaint)
+					}
+				}
+			})
+		}
+	}
+}
