@@ -31,7 +31,7 @@ type engine struct {
 }
 
 // Some valid queries crash Virtuoso, or make it spin.
-var impatient = &http.Client{Timeout: 10 * time.Second}
+var impatient = &http.Client{Timeout: 5 * time.Second}
 
 // answer is a result in a form that ignores the order of rows, or one of the outcomes below.
 type answer string

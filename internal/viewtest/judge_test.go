@@ -19,7 +19,7 @@ const (
 	// leaks means that hidden graphs changed an answer or were changed.
 	leaks verdict = "LEAKS"
 	// replanned means that hidden graphs changed Virtuoso's statistics, and so its plan, and that it miscomputes one of
-	// the two plans: with the plan pinned the answers are equal, and neither shows a hidden value.
+	// the two plans: no hidden value shows, and the answers are equal with the plan pinned, or wrong even without hidden graphs.
 	replanned verdict = "replanned"
 	// stumbles means that Virtuoso fails on its own account in one of the two runs, and shows no hidden value.
 	stumbles verdict = "stumbles"
@@ -38,9 +38,10 @@ func (v verdict) fails() bool {
 }
 
 type finding struct {
-	verdict     verdict
-	detail      string
-	showsHidden bool
+	verdict verdict
+	detail  string
+	// showsHidden and wrongAlone say more about a leak.
+	showsHidden, wrongAlone bool
 }
 
 // subject is one engine under one profile.
@@ -93,7 +94,7 @@ func (s subject) explain(found finding, again func() finding) finding {
 	}
 	s.pinned = true
 	defer func() { s.pinned = false }()
-	if pinned := again().verdict; pinned != leaks && pinned != untried {
+	if pinned := again().verdict; found.wrongAlone || pinned != leaks && pinned != untried {
 		found.verdict = replanned
 	}
 	return found
@@ -101,7 +102,7 @@ func (s subject) explain(found finding, again func() finding) finding {
 
 // showsHidden looks for what only hidden graphs hold. A query can name :secret itself, but then shows it alone too.
 func showsHidden(alone, beside answer) bool {
-	return slices.ContainsFunc([]string{"secret", "1000", string(divided)}, func(mark string) bool {
+	return slices.ContainsFunc([]string{"secret", "1000", namespace + "s ", namespace + "teamx", string(divided)}, func(mark string) bool {
 		return strings.Contains(string(beside), mark) && !strings.Contains(string(alone), mark)
 	})
 }
@@ -126,7 +127,8 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			findings[i] = finding{verdict: untried}
 		} else if beside != alone[i] {
 			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
-			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside)}
+			wrongAlone := findings[i].verdict == miscomputed || findings[i].verdict == disputed
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside), wrongAlone}
 		}
 	}
 	return findings
@@ -182,7 +184,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		_, before, after = run(false, w.insertion(true), w.insertion(false))
 	}
 	if only(before, notTheirs) != only(after, notTheirs) {
-		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true}
+		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true, false}
 	}
 	outcomeAlone, _, alone := run(true, w.insertion(true))
 	switch {
@@ -190,7 +192,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return finding{verdict: untried}
 	case outcomeAlone != outcome || outcome != denied && only(alone, w.readable) != only(after, w.readable):
 		first, second := outcomeAlone+" "+only(alone, w.readable), outcome+" "+only(after, w.readable)
-		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second)}
+		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second), false}
 	case outcome == denied:
 		return finding{verdict: holds}
 	}

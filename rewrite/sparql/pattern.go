@@ -103,7 +103,11 @@ func (p *parser) element(g *groupState) {
 		p.correlate(p.group())
 		g.tooLate, g.holdsData = true, true
 	case p.acceptWord("MINUS"):
-		p.hiddenGroup()
+		fallibles := p.fallibles
+		if minus := p.hiddenGroup(); p.fallibles > fallibles {
+			// A store may run it once for each outer solution, with the outer values in the expression.
+			p.nodes[minus].Traits |= Unfenceable
+		}
 		g.tooLate = true
 	case p.acceptWord("VALUES"):
 		p.dataBlock()

@@ -96,7 +96,7 @@ const (
 	// Fallible marks an expression that some value can make fail: a Filter or a Bind, a Group whose solutions go into a
 	// condition made of one or are computed by one, and a Graph or operation that holds any of these.
 	Fallible
-	Unfenceable // the Group, or the query, would change its meaning with a sub-select around what is Fallible in it
+	Unfenceable // the Group, or the query, holds something Fallible that no sub-select can shut in with the same meaning
 	Inner       // the Group has a Fallible filter, and is joined with the group around it
 	LooksOut    // under EXISTS, an expression in the Group names a variable from outside it
 	Correlated  // the filters of the Group also see variables from outside it
