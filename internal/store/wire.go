@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"runtime"
 	"strconv"
 
 	"golang.org/x/net/http/httpguts"
@@ -45,6 +46,9 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 	default:
 		writeStrings(out, "\r\n")
 	}
+	// Under load, the other requests that are ready get this far too, and their writes go out together. A write is
+	// cheaper while the kernel's path is warm and its reader awake. With nothing else to run, this returns at once.
+	runtime.Gosched()
 	return out.Flush()
 }
 
