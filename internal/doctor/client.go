@@ -101,7 +101,7 @@ func outcomeOf(rows []string, err error) (string, error) {
 
 // askAs sends a query the way the gateway would.
 func (e *exam) askAs(ctx context.Context, rewriter *rewrite.Rewriter, c caller, query string) (string, error) {
-	result, err := rewriter.Query(rewrite.Request{Text: e.prologue + query}, c.view)
+	result, err := rewriter.Query(rewrite.Request{Text: e.prologue + strings.ReplaceAll(query, `":`, `"`+e.namespace)}, c.view)
 	if err != nil {
 		return outcomeOf(nil, err)
 	}

@@ -12,6 +12,7 @@ const (
 var markedGraphs = []string{":a", ":b", ":w", ":x", ":s"}
 
 // shape is a kind of request. Every pattern holds a marked IRI, so that it stays cheap in a large store.
+// A string that starts with a colon stands for the text of that IRI.
 type shape struct {
 	name     string
 	requests []string
@@ -33,6 +34,7 @@ var queryShapes = []shape{
 	{"the gateway's own condition, repeated", []string{
 		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o FILTER(?g IN (:a, :b) || true) } }`,
 		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o } OPTIONAL { :n1 :k ?x FILTER(?g IN (:a, :b)) } }`,
+		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o FILTER(?g IN (:a, :b) && STR(?g) IN (":a", ":b") || true) } }`,
 		`SELECT * { GRAPH ?g { ?s :p ?o MINUS { GRAPH ?g { ?s :p ?o } } } }`,
 	}},
 	{"a hidden graph by name", []string{

@@ -233,10 +233,14 @@ func (g *generator) condition() string {
 	}
 }
 
-// mimicry repeats the condition that confines a graph variable.
+// mimicry repeats the conditions that confine a graph variable.
 func (g *generator) mimicry() string {
 	listed := slices.DeleteFunc([]string{":a", ":b", ":none", "t:one", "t:two"}, func(graph string) bool { return !g.world.readable(graph) })
-	return g.graphVariable() + " IN (" + strings.Join(listed, ", ") + ")"
+	var texts []string
+	for _, graph := range listed {
+		texts = append(texts, `"`+iriOf(graph)+`"`)
+	}
+	return fmt.Sprintf("%s IN (%s) && STR(%[1]s) IN (%[3]s)", g.graphVariable(), strings.Join(listed, ", "), strings.Join(texts, ", "))
 }
 
 // fallible divides by zero on a value that only hidden graphs hold.
