@@ -210,13 +210,6 @@ func (g *generator) exists(depth int) string {
 func (g *generator) condition() string {
 	variable := g.variable()
 	switch g.below(8) {
-	case 6:
-		return g.mimicry() + " || true"
-	case 7:
-		if g.inGraph {
-			return "!(" + g.mimicry() + ") || true"
-		}
-		return g.mimicry()
 	default:
 		return "BOUND(" + variable + ")"
 	case 1:
@@ -230,6 +223,13 @@ func (g *generator) condition() string {
 		return g.graphVariable() + g.pick(" = ", " != ") + g.graph()
 	case 4, 5:
 		return fallible(variable)
+	case 6:
+		return g.mimicry() + " || true"
+	case 7:
+		if g.inGraph {
+			return "!(" + g.mimicry() + ") || true"
+		}
+		return g.mimicry()
 	}
 }
 
