@@ -204,6 +204,11 @@ func (s subject) compareUpdate(w *world, r request) finding {
 	return s.judge(answer(fmt.Sprint(alone)), w.view, r,
 		func(e *engine, text string) answer { return leaves(e, func() { e.post(e.UpdateURL, "update", text) }) },
 		func(e *engine, _ rewrite.View, text string) answer {
-			return leaves(e, func() { e.updateAs(e.viewOf(w), text, true) })
+			// Where the subject's probe failed, another engine's may deny; that is no fault of the text either.
+			return leaves(e, func() {
+				if e.updateAs(e.viewOf(w), text, true) == denied && outcome == failed {
+					e.post(e.UpdateURL, "update", r.plain)
+				}
+			})
 		})
 }
