@@ -92,6 +92,7 @@ var queryShapes = []shape{
 		`SELECT ?o FROM :a FROM :b FROM NAMED :a { :n1 ?p ?o GRAPH :a { FILTER EXISTS { ?x :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } } }`,
 		`ASK FROM :a FROM :b FROM NAMED :a { :n1 :v ?v FILTER EXISTS { :n1 ?p ?o GRAPH :a { :n1 ?q ?o FILTER(1 / IF(?o = "hidden", 0, 1)) } } }`,
 		`SELECT ?o FROM :a FROM :b FROM NAMED :a { :n1 ?p ?o MINUS { GRAPH :a { ?x :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } } }`,
+		`SELECT * FROM :a FROM :b { :n1 ?p ?o { } UNION { BIND(EXISTS { ?x :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } AS ?e) } }`,
 		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o MINUS { :n1 :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } }`,
 		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { SELECT ?o (1 / IF(?o = "hidden", 0, 1) AS ?e) { :n1 ?q ?o } } FILTER(?e = 1) }`,
 	}},

@@ -33,6 +33,10 @@ func (p *parser) bindElement(g *groupState) {
 	p.leave(')', ")")
 	if node := p.close(index); fallible {
 		node.Traits, g.fallibleBind, g.holdsData = Fallible, true, false
+		if exists, _ := p.nodes[index+1:].Find(Group); exists != nil {
+			// EXISTS can take its variables from any part of the query, which no one fence covers.
+			exists.Traits |= Unfenceable
+		}
 	}
 }
 
