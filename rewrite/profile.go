@@ -84,7 +84,7 @@ var (
 
 	virtuoso = profile{
 		union:            true,
-		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup | sparql.Fallible,
+		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup | sparql.Fallible | sparql.Correlated,
 		needsDataset:     unproven | sparql.Fallible,
 		mergesConditions: true,
 		failsOnHidden:    true,

@@ -71,6 +71,7 @@ var queryShapes = []shape{
 		`SELECT ?x { GRAPH ?g { :n1 :k ?x } FILTER EXISTS { :n1 :p "hidden" } }`,
 		`SELECT ?x { GRAPH ?g { :n1 :k ?x } FILTER NOT EXISTS { GRAPH :s { :n1 :p "hidden" } } }`,
 		`SELECT ?x { GRAPH ?g { :n1 :k ?x { FILTER EXISTS { :n1 :p "hidden" } } } }`,
+		`SELECT * { BIND(EXISTS { GRAPH ?g { :n1 ?p ?o } FILTER EXISTS { GRAPH ?g { ?x :v 1 } } } AS ?e) }`,
 		`SELECT (EXISTS { :n1 :p "hidden" } AS ?e) { GRAPH ?g { :n1 :k ?x } }`,
 		`SELECT (SUM(IF(EXISTS { GRAPH ?h { :n1 :p "hidden" } }, 1, 0)) AS ?n) { GRAPH ?g { :n1 :k ?x } }`,
 	}},

@@ -131,6 +131,9 @@ func (p *parser) elsewhere(kind Kind) {
 	if p.anchoredGroup() {
 		p.traits |= Anchored
 	}
+	if p.inExists > 0 {
+		p.traits |= Correlated
+	}
 	node := p.close(index)
 	node.Name, node.Body, node.Traits = name, Span{start, node.End}, p.traits
 	p.traits = outerTraits

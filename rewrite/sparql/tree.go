@@ -99,7 +99,7 @@ const (
 	Unfenceable // the Group, or the query, holds something Fallible that no sub-select can shut in with the same meaning
 	Inner       // the Group has a Fallible filter, and is joined with the group around it
 	LooksOut    // under EXISTS, an expression in the Group names a variable from outside it
-	Correlated  // the filters of the Group also see variables from outside it
+	Correlated  // the Group's filters, or the Graph under EXISTS, also see variables from outside
 	Inserts     // the Template adds triples
 )
 
