@@ -25,33 +25,19 @@ var ErrNoToken = errors.New("no token can be issued")
 
 var errChanged = Wrong("the user's password or directory entry has changed since this login, or the Kerberos settings have")
 
-// Token is a signed login.
-type Token struct {
-	Text    string
-	Expires time.Time
-}
-
 // IssueToken returns a bearer token for id, which Authenticate has just made of c.
 // Its error wraps ErrNoToken or is an *Error.
-func (a *Authenticator) IssueToken(ctx context.Context, id Identity, c Credentials) (Token, error) {
+func (a *Authenticator) IssueToken(ctx context.Context, id Identity, c Credentials) (string, error) {
 	if a.options.NoBearerTokens {
-		return Token{}, fmt.Errorf("%w: tokens are turned off", ErrNoToken)
+		return "", fmt.Errorf("%w: tokens are turned off", ErrNoToken)
 	}
-	issued, err := a.issue(ctx, id, bearerAudience)
-	if scheme, encoded := splitAuthorization(c.Authorization); id.Realm == RealmLDAP && errors.Is(err, ErrWrong) && strings.EqualFold(scheme, "Basic") {
-		// The entry has changed since the login was cached. Only the directory knows whether the password is still right.
-		if id, err = a.basic(ctx, encoded, c.Client); err != nil {
-			return Token{}, attribute(err, RealmLDAP, "")
-		}
-		return a.issue(ctx, id, bearerAudience)
-	}
-	return issued, err
+	return a.issueOrLogInAgain(ctx, id, c, bearerAudience)
 }
 
 // StartSession returns the value of a browser's session cookie, to come back as Credentials.Session.
-// Called with the identity of a session, it renews that session. Its errors are those of IssueToken.
-func (a *Authenticator) StartSession(ctx context.Context, id Identity) (Token, error) {
-	return a.issue(ctx, id, sessionAudience)
+// Called with the identity of a session, it renews that session. Its arguments and errors are those of IssueToken.
+func (a *Authenticator) StartSession(ctx context.Context, id Identity, c Credentials) (string, error) {
+	return a.issueOrLogInAgain(ctx, id, c, sessionAudience)
 }
 
 // Session names the chain of renewed tokens that the identity came from. It is empty for other logins, and is no secret.
@@ -64,12 +50,24 @@ func (a *Authenticator) EndSession(name, session string) {
 	}
 }
 
-func (a *Authenticator) issue(ctx context.Context, id Identity, audience string) (Token, error) {
+func (a *Authenticator) issueOrLogInAgain(ctx context.Context, id Identity, c Credentials, audience string) (string, error) {
+	issued, err := a.issue(ctx, id, audience)
+	if scheme, encoded := splitAuthorization(c.Authorization); id.Realm == RealmLDAP && errors.Is(err, ErrWrong) && strings.EqualFold(scheme, "Basic") {
+		// The entry has changed since the login was cached. Only the directory knows whether the password is still right.
+		if id, err = a.basic(ctx, encoded, c.Client); err != nil {
+			return "", attribute(err, RealmLDAP, "")
+		}
+		return a.issue(ctx, id, audience)
+	}
+	return issued, err
+}
+
+func (a *Authenticator) issue(ctx context.Context, id Identity, audience string) (string, error) {
 	if a.options.Tokens == nil {
-		return Token{}, fmt.Errorf("%w: tokens are turned off", ErrNoToken)
+		return "", fmt.Errorf("%w: tokens are turned off", ErrNoToken)
 	}
 	if id.proof.realm == "" {
-		return Token{}, fmt.Errorf("%w: log in as this user with a password, a Kerberos ticket or a certificate", ErrNoToken)
+		return "", fmt.Errorf("%w: log in as this user with a password, a Kerberos ticket or a certificate", ErrNoToken)
 	}
 	claims := token.Claims{
 		Name: id.Name, Realm: id.proof.realm, Audience: audience, Stamp: a.stamp(id),
@@ -77,32 +75,31 @@ func (a *Authenticator) issue(ctx context.Context, id Identity, audience string)
 	}
 	issued, err := a.sign(ctx, claims)
 	if err != nil {
-		return Token{}, attribute(err, claims.Realm, claims.Name)
+		return "", attribute(err, claims.Realm, claims.Name)
 	}
 	return issued, nil
 }
 
-func (a *Authenticator) sign(ctx context.Context, claims token.Claims) (Token, error) {
+func (a *Authenticator) sign(ctx context.Context, claims token.Claims) (string, error) {
 	if claims.Session == "" {
 		// A session starts from the directory as it is now: a cached password that has since been changed must not buy one.
 		claims.Session, claims.Started = rand.Text(), time.Now()
 		holder, err := a.holder(ctx, claims, claims.Started)
 		if err != nil {
-			return Token{}, err
+			return "", err
 		}
 		stamp := a.stamp(holder)
 		if stamp != claims.Stamp && (claims.Realm == RealmLDAP || claims.Realm == RealmLocal) {
-			return Token{}, errChanged
+			return "", errChanged
 		}
 		claims.Stamp = stamp
 	}
 	account, err := a.enabledAccount(claims.Name)
 	if err != nil {
-		return Token{}, err
+		return "", err
 	}
 	claims.Listed = account.Exists
-	text, expires, err := a.options.Tokens.Sign(claims)
-	return Token{Text: text, Expires: expires}, err
+	return a.options.Tokens.Sign(claims)
 }
 
 // stamp ties a token to the password that it was bought with, without telling anything about that password.

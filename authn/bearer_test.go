@@ -86,7 +86,7 @@ func TestReplicasWithCachesOfDifferentAges(t *testing.T) {
 func TestSessions(t *testing.T) {
 	g := newGate(t)
 	start := func(g *gate, id authn.Identity) authn.Credentials {
-		return authn.Credentials{Session: must(g.StartSession(t.Context(), id)).Text}
+		return authn.Credentials{Session: must(g.StartSession(t.Context(), id, authn.Credentials{}))}
 	}
 	login := must(g.Password(t.Context(), "etl", "etlpassword", office))
 	cookie, other := start(g, login), start(g, login)

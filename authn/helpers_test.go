@@ -137,5 +137,5 @@ func (g *gate) token(c authn.Credentials) authn.Credentials {
 	if err != nil {
 		g.t.Fatal(err)
 	}
-	return bearer(must(g.IssueToken(g.t.Context(), id, c)).Text)
+	return bearer(must(g.IssueToken(g.t.Context(), id, c)))
 }

@@ -120,15 +120,14 @@ func NewSigner(options Options, log *slog.Logger) (*Signer, error) {
 // IsOwn tells the form of a token that Sign makes from that of an identity provider's. It verifies nothing.
 func IsOwn(text string) bool { return strings.HasPrefix(text, ownHeader) }
 
-// Sign returns a token for claims, and the time at which it ends.
-func (s *Signer) Sign(claims Claims) (text string, expires time.Time, err error) {
+// Sign returns a token for claims.
+func (s *Signer) Sign(claims Claims) (string, error) {
 	now := s.now()
 	expiry := min(now.Add(s.lifetime).Unix(), claims.Started.Add(s.sessionLifetime).Unix())
-	text, err = jwt.Signed(s.signer).Claims(payload{
+	return jwt.Signed(s.signer).Claims(payload{
 		Issuer: issuer, Subject: claims.Name, Audience: claims.Audience, IssuedAt: now.Unix(), Expiry: expiry,
 		Session: claims.Session, Started: claims.Started.UnixMicro(), Realm: claims.Realm, Listed: claims.Listed, Stamp: claims.Stamp,
 	}).Serialize()
-	return text, time.Unix(expiry, 0), err
 }
 
 // Verify returns the claims of a token for audience. If the token is genuine but no longer good, they come with the error.

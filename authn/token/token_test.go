@@ -31,7 +31,7 @@ func newSigner(t *testing.T, options Options) *Signer {
 
 func sign(t *testing.T, s *Signer, name, session string, started time.Time) string {
 	t.Helper()
-	text, _, err := s.Sign(Claims{Name: name, Session: session, Started: started, Audience: "api"})
+	text, err := s.Sign(Claims{Name: name, Session: session, Started: started, Audience: "api"})
 	if err != nil || !IsOwn(text) {
 		t.Fatal(text, err)
 	}

@@ -38,22 +38,14 @@ func (s *Service) renew(call *route.Call) error {
 	if call.Impersonating {
 		return errActing
 	}
-	ctx := call.R.Context()
-	token, err := s.Logins.StartSession(ctx, call.Identity)
-	if name, password, ok := call.R.BasicAuth(); ok && call.Identity.Realm == authn.RealmLDAP && errors.Is(err, authn.ErrWrong) {
-		// The entry has changed since the login was cached. Only the directory knows whether the password is still right.
-		var identity authn.Identity
-		if identity, err = s.Logins.Password(ctx, name, password, call.Client); err == nil {
-			token, err = s.Logins.StartSession(ctx, identity)
-		}
-	}
+	token, err := s.Logins.StartSession(call.R.Context(), call.Identity, call.Credentials)
 	switch {
 	case errors.Is(err, authn.ErrNoToken):
 		return apierror.Forbidden("%v", err)
 	case err != nil:
 		return call.LoginFailed(err)
 	}
-	setCookie(call, token.Text)
+	setCookie(call, token)
 	return call.JSON(http.StatusOK, s.describe(call))
 }
 

@@ -26,7 +26,7 @@ func (s *Service) token(call *route.Call) error {
 	case err != nil:
 		return call.LoginFailed(err)
 	}
-	return call.JSON(http.StatusOK, map[string]string{"token": token.Text})
+	return call.JSON(http.StatusOK, map[string]string{"token": token})
 }
 
 func (s *Service) flush(call *route.Call) error {
