@@ -150,7 +150,7 @@ func (a *Authenticator) report(id Identity, err error) *Error {
 func (a *Authenticator) refusalHeader(failure *Error, header http.Header) http.Header {
 	switch {
 	case errors.Is(failure, ErrSlowDown):
-		seconds := (failure.RetryAfter + time.Second - 1) / time.Second
+		seconds := (failure.retryAfter + time.Second - 1) / time.Second
 		return http.Header{"Retry-After": {strconv.Itoa(int(seconds))}}
 	case !errors.Is(failure, ErrWrong):
 		return header

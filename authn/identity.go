@@ -80,8 +80,8 @@ type Error struct {
 	// Realm and Name tell what was tried, as far as that is known.
 	Realm, Name string
 	Reason      string
-	// RetryAfter is set with ErrSlowDown.
-	RetryAfter time.Duration
+	// retryAfter is set with ErrSlowDown.
+	retryAfter time.Duration
 }
 
 func (e *Error) Error() string { return e.Reason }

@@ -90,7 +90,7 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 	}
 	attempts := attemptsKey{name: names.Fold(name), network: networkOf(client)}
 	if wait := a.throttle.begin(attempts, name, key); wait > 0 {
-		return nil, &Error{Kind: ErrSlowDown, Realm: realm, Name: name, Reason: "too many failed logins from this address", RetryAfter: wait}
+		return nil, &Error{Kind: ErrSlowDown, Realm: realm, Name: name, Reason: "too many failed logins from this address", retryAfter: wait}
 	}
 
 	var checked *login

@@ -107,13 +107,12 @@ func TestFailuresSlowOneNameFromOneAddress(t *testing.T) {
 		for _, want := range []string{"1", "2", "4", "8", "16", "32", "60", "60"} {
 			// The right password gets the same answer, although it is in the cache for another address.
 			_, header, err := g.Authenticate(t.Context(), from(neighbour, right))
-			failure, _ := errors.AsType[*authn.Error](err)
 			if !errors.Is(err, authn.ErrSlowDown) || header.Get("Retry-After") != want {
 				t.Fatalf("got %v, %v; want a wait of %s seconds", err, header, want)
 			}
 			g.admits(from("2001:db8:1::1", right), "local etl")
 			g.admits(from(stranger, basic("admin", "adminpassword")), "local admin")
-			time.Sleep(failure.RetryAfter)
+			time.Sleep(must(time.ParseDuration(want + "s")))
 			g.refuses(from(stranger, basic("etl", "guess")), authn.ErrWrong, "")
 		}
 		time.Sleep(16 * time.Minute)

@@ -24,12 +24,13 @@ var (
 
 // Server is the address of one directory server.
 type Server struct {
-	Host, Port string
+	Host string
+	port string
 	// TLS is set for ldaps.
 	TLS bool
 }
 
-func (s Server) address() string { return net.JoinHostPort(s.Host, s.Port) }
+func (s Server) address() string { return net.JoinHostPort(s.Host, s.port) }
 
 func (s Server) String() string {
 	if s.TLS {
@@ -59,9 +60,9 @@ func ParseServers(text string) ([]Server, error) {
 		if ascii, err := idna.Lookup.ToASCII(host); err == nil {
 			host = ascii
 		}
-		server := Server{Host: host, Port: cmp.Or(u.Port(), ldap.DefaultLdapPort)}
+		server := Server{Host: host, port: cmp.Or(u.Port(), ldap.DefaultLdapPort)}
 		if u.Scheme == "ldaps" {
-			server.TLS, server.Port = true, cmp.Or(u.Port(), ldap.DefaultLdapsPort)
+			server.TLS, server.port = true, cmp.Or(u.Port(), ldap.DefaultLdapsPort)
 		}
 		servers = append(servers, server)
 	}

@@ -42,9 +42,8 @@ type Config struct {
 // Property is one line of the effective configuration, safe to show.
 type Property struct {
 	Key    string
-	Value  string // masked if Secret
+	Value  string // masked if it is a secret
 	Origin string // "FILE:LINE", the name of an environment variable, or "" for a default
-	Secret bool
 }
 
 // Load reads file, or else sparqlgate.properties or stardog.properties in home, and lets environ override it.

@@ -152,7 +152,7 @@ func TestDoubtsAreWarningsAndStardogsKeysNotices(t *testing.T) {
 func TestTheListingShowsOriginsAndHidesSecrets(t *testing.T) {
 	_, s := loadSpecimen(t, "ldap.secret.file = s\nldap.text = x", "SPARQLGATE_DB_A_PASSWORD=hunter2")
 	got := fmt.Sprint(s.listing())
-	for _, want := range []string{"{ldap.secret ******** p:1 true}", "{ldap.text x p:2 false}", "{limits.time 24h  false}", "{db.a.password ******** SPARQLGATE_DB_A_PASSWORD true}"} {
+	for _, want := range []string{"{ldap.secret ******** p:1}", "{ldap.text x p:2}", "{limits.time 24h }", "{db.a.password ******** SPARQLGATE_DB_A_PASSWORD}"} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%s is missing from %s", want, got)
 		}

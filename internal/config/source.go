@@ -124,7 +124,7 @@ func (s *source) read(d declaration) string {
 	if !found {
 		given.value = d.fallback
 	}
-	shown := Property{Key: d.key, Value: hideURLLogins(strings.TrimSpace(given.value)), Origin: s.setting(d.key).origin, Secret: d.secret}
+	shown := Property{Key: d.key, Value: hideURLLogins(strings.TrimSpace(given.value)), Origin: s.setting(d.key).origin}
 	if address, _, hasQuery := strings.Cut(shown.Value, "?"); hasQuery && strings.HasSuffix(d.key, ".url") {
 		shown.Value = address + "?" + mask // hosted stores take their key there
 	}

@@ -113,8 +113,8 @@ func FailedStart(t testing.TB, setup Setup) string {
 	t.Helper()
 	g := NewGateway(t, setup)
 	p := Start(t, g.command(t))
-	p.WaitFor(t, "its exit", func() bool { return p.Ended() || strings.Contains(p.Log(), serving) })
-	if !p.Ended() || p.Wait(t) == 0 {
+	p.WaitFor(t, "its exit", func() bool { return p.exited() || strings.Contains(p.Log(), serving) })
+	if !p.exited() || p.Wait(t) == 0 {
 		t.Fatalf("the gateway did not refuse to start:\n%s", p.Log())
 	}
 	return p.Log()

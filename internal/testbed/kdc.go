@@ -26,7 +26,7 @@ var sharedKDC shared[*KDC]
 // SharedKDC returns the test process's KDC. A test may add principals, but must change only its own.
 func SharedKDC(t testing.TB) *KDC {
 	t.Helper()
-	return sharedKDC.get(func() *KDC { return startKDC(t, StartShared) })
+	return sharedKDC.get(func() *KDC { return startKDC(t, startShared) })
 }
 
 // StartKDC runs a KDC of the test's own, until the test ends.

@@ -32,7 +32,7 @@ func SharedLDAP(t testing.TB) *LDAP {
 	t.Helper()
 	return sharedLDAP.get(func() *LDAP {
 		server := newLDAP(t)
-		server.run(t, StartShared, LDAPSetup{})
+		server.run(t, startShared, LDAPSetup{})
 		return server
 	})
 }

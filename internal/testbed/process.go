@@ -22,13 +22,13 @@ type Process struct {
 // Start runs cmd until the test ends. Its output goes to the Log, unless cmd sends it elsewhere.
 func Start(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
-	p := StartShared(t, cmd)
+	p := startShared(t, cmd)
 	t.Cleanup(p.Kill)
 	return p
 }
 
-// StartShared is like [Start], but cmd runs until the test process ends.
-func StartShared(t testing.TB, cmd *exec.Cmd) *Process {
+// startShared is like [Start], but cmd runs until the test process ends.
+func startShared(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
 	janitor := theJanitor(t)
 	log, err := os.CreateTemp(janitor.dir, "log")
@@ -79,8 +79,8 @@ func (p *Process) Log() string {
 	return string(data)
 }
 
-// Ended reports whether the process has exited.
-func (p *Process) Ended() bool {
+// exited reports whether the process has exited.
+func (p *Process) exited() bool {
 	select {
 	case <-p.ended:
 		return true
@@ -91,7 +91,7 @@ func (p *Process) Ended() bool {
 
 // Signal sends a signal to the process and its children, as a terminal does.
 func (p *Process) Signal(signal syscall.Signal) {
-	if !p.Ended() {
+	if !p.exited() {
 		_ = syscall.Kill(-p.PID(), signal)
 	}
 }
@@ -112,7 +112,7 @@ func (p *Process) Stop(t testing.TB) int {
 // Wait returns the exit status, which is -1 after death by a signal.
 func (p *Process) Wait(t testing.TB) int {
 	t.Helper()
-	p.WaitFor(t, "its exit", p.Ended)
+	p.WaitFor(t, "its exit", p.exited)
 	return p.cmd.ProcessState.ExitCode()
 }
 
@@ -121,12 +121,12 @@ func (p *Process) WaitFor(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	var ok bool
 	poll(func() bool {
-		ended := p.Ended()
+		ended := p.exited()
 		ok = done()
 		return ok || ended
 	})
 	if !ok {
-		t.Fatalf("%s: waited in vain for %s (exited: %t):\n%s", filepath.Base(p.cmd.Path), what, p.Ended(), p.logTail())
+		t.Fatalf("%s: waited in vain for %s (exited: %t):\n%s", filepath.Base(p.cmd.Path), what, p.exited(), p.logTail())
 	}
 }
 

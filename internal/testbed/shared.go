@@ -3,7 +3,7 @@ package testbed
 import "sync"
 
 // shared holds one server for all the tests of a process.
-type shared[S interface{ Ended() bool }] struct {
+type shared[S interface{ exited() bool }] struct {
 	mu      sync.Mutex
 	server  S
 	started bool
@@ -13,7 +13,7 @@ type shared[S interface{ Ended() bool }] struct {
 func (s *shared[S]) get(start func() S) S {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !s.started || s.server.Ended() {
+	if !s.started || s.server.exited() {
 		s.server = start()
 		s.started = true
 	}

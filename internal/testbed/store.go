@@ -42,7 +42,7 @@ func SharedStore(t testing.TB, engine Engine) *Store {
 	t.Helper()
 	return sharedStores[engine].get(func() *Store {
 		store := newStore(t, engine)
-		store.start(t, StartShared)
+		store.start(t, startShared)
 		return store
 	})
 }

@@ -68,11 +68,11 @@ type Policy struct {
 // A SourceError is a problem with the policy file, or else with the store.
 type SourceError struct {
 	InFile bool
-	Err    error
+	err    error
 }
 
-func (e *SourceError) Error() string { return e.Err.Error() }
-func (e *SourceError) Unwrap() error { return e.Err }
+func (e *SourceError) Error() string { return e.err.Error() }
+func (e *SourceError) Unwrap() error { return e.err }
 
 // Open reads the policy. It creates the store if need be, with the user admin
 // and the role reader. Call [Policy.Follow] to keep it current.
@@ -91,7 +91,7 @@ func Open(ctx context.Context, options Options, log *slog.Logger) (*Policy, erro
 	if old != nil {
 		if err := p.succeed(ctx, old); err != nil {
 			_ = p.Close()
-			return nil, &SourceError{Err: err}
+			return nil, &SourceError{err: err}
 		}
 	}
 	return p, nil
@@ -119,7 +119,7 @@ func open(ctx context.Context, options Options, log *slog.Logger, openStore func
 	p.revision.Store(&sqlstore.Revision{})
 	if options.File != "" {
 		if err := p.loadFile(); err != nil {
-			return nil, &SourceError{InFile: true, Err: err}
+			return nil, &SourceError{InFile: true, err: err}
 		}
 	}
 	if options.Store == "" {
@@ -127,7 +127,7 @@ func open(ctx context.Context, options Options, log *slog.Logger, openStore func
 	}
 	if err := openStore(p, ctx); err != nil {
 		_ = p.Close()
-		return nil, &SourceError{Err: err}
+		return nil, &SourceError{err: err}
 	}
 	p.changed.Store(time.Now().UnixNano())
 	p.warn()

@@ -13,8 +13,8 @@ import (
 	"sparqlgate/internal/password"
 )
 
-// ErrBusy means that the context ended while the check waited for its turn.
-var ErrBusy = errors.New("too many passwords are waiting to be checked")
+// errBusy means that the context ended while the check waited for its turn.
+var errBusy = errors.New("too many passwords are waiting to be checked")
 
 // firstDecoy is made on first use, so that commands which check no password do not pay for it.
 var firstDecoy = sync.OnceValues(func() (string, error) { return password.Hash(rand.Text()) })
@@ -49,7 +49,7 @@ func (c *Checker) Matches(ctx context.Context, client [16]byte, hash, plain stri
 		case gate <- struct{}{}:
 			defer func() { <-gate }()
 		case <-ctx.Done():
-			return false, ErrBusy
+			return false, errBusy
 		}
 	}
 	if hash == "" {

@@ -55,7 +55,7 @@ func TestChecksWaitForATurn(t *testing.T) {
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, hash := range []string{testbed.PasswordHash, ""} {
-		if ok, err := c.Matches(ended, someone, hash, testbed.Password); ok || !errors.Is(err, ErrBusy) {
+		if ok, err := c.Matches(ended, someone, hash, testbed.Password); ok || !errors.Is(err, errBusy) {
 			t.Errorf("hash %q with no turn free: %v, %v", hash, ok, err)
 		}
 	}

@@ -87,8 +87,8 @@ func (p *Passage) Values(name string) (values []string) {
 	return values
 }
 
-// Set gives a parameter one value.
-func (p *Passage) Set(name, value string) {
+// set gives a parameter one value.
+func (p *Passage) set(name, value string) {
 	p.Request.Params = params(p.Request.Params).with(name, value)
 }
 

@@ -135,7 +135,7 @@ func (p *Passage) checkChange(verb string) error {
 		if err := sc.db.Rewriter.MayWrite(target, sc.view); err != nil {
 			return p.service.refusal(err, sc.limits)
 		}
-		p.Set("graph-uri", target)
+		p.set("graph-uri", target)
 		call.Audit.GraphsWritten = []string{target}
 	}
 	switch {
@@ -162,7 +162,7 @@ func (p *Passage) checkChange(verb string) error {
 	switch call.Audit.GraphsWritten = upload.graphs; {
 	case sc.view.Write.All():
 	case !rewrite.NamesGraphs(mediaType):
-		p.Set("graph-uri", rewrite.DefaultGraph)
+		p.set("graph-uri", rewrite.DefaultGraph)
 		call.Audit.GraphsWritten = []string{rewrite.DefaultGraph}
 		return p.service.refusal(sc.db.Rewriter.MayWrite(rewrite.DefaultGraph, sc.view), sc.limits)
 	case verb == "remove" && slices.Contains(upload.graphs, rewrite.DefaultGraph):
