@@ -29,7 +29,7 @@ var (
 
 // ErrBusy means that a token could not be checked for replay. Unlike the other
 // errors of Accept, it does not mean that the token is bad.
-var ErrBusy = errors.New("the Kerberos replay cache is full; try again shortly, or use a bearer token for heavy traffic")
+var ErrBusy = errors.New("it cannot be checked for replay")
 
 // Options configure an Acceptor.
 type Options struct {

@@ -223,7 +223,7 @@ func wantNoKeys(t *testing.T, text string) {
 
 func TestDebugLog(t *testing.T) {
 	var log bytes.Buffer
-	acceptor, err := NewAcceptor(Options{Keytab: fixedKeytab(t, "HTTP/localhost"), Debug: true}, slog.New(slog.NewTextHandler(&log, nil)))
+	acceptor, err := NewAcceptor(Options{Replays: longRunning(), Keytab: fixedKeytab(t, "HTTP/localhost"), Debug: true}, slog.New(slog.NewTextHandler(&log, nil)))
 	check(t, err)
 	_, err = acceptor.Accept(forge(t), loopback)
 	check(t, err)
@@ -259,7 +259,7 @@ func FuzzAccept(f *testing.F) {
 	f.Add(forge(f))
 	f.Add(forge(f, func(f *forgery) { f.mechanisms = nil }))
 	f.Fuzz(func(t *testing.T, token []byte) {
-		acceptor.options.Replays = NewReplayCache()
+		acceptor.options.Replays = longRunning()
 		login, err := acceptor.Accept(token, loopback)
 		if err != nil {
 			if login.Name != "" || len(err.Error()) > 2000 {
@@ -282,7 +282,7 @@ func BenchmarkAccept(b *testing.B) {
 		f.sealed = func(r *messages.APReq) { types.SetFlag(&r.APOptions, flags.APOptionMutualRequired) }
 	})
 	for b.Loop() {
-		acceptor.options.Replays = NewReplayCache()
+		acceptor.options.Replays = longRunning()
 		_, err := acceptor.Accept(token, loopback)
 		check(b, err)
 	}

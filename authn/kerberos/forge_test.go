@@ -63,10 +63,20 @@ func fixedKeytab(t testing.TB, principals ...string) string {
 	return path
 }
 
+// longRunning is the cache of a gateway that started long ago.
+func longRunning() *ReplayCache {
+	cache := NewReplayCache()
+	cache.began = time.Time{}
+	return cache
+}
+
 func newAcceptor(t testing.TB, options Options) *Acceptor {
 	t.Helper()
 	if options.Keytab == "" {
 		options.Keytab = fixedKeytab(t, "HTTP/localhost")
+	}
+	if options.Replays == nil {
+		options.Replays = longRunning()
 	}
 	acceptor, err := NewAcceptor(options, quiet)
 	check(t, err)

@@ -3,6 +3,7 @@ package kerberos
 import (
 	"crypto/sha256"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 )
@@ -13,7 +14,11 @@ const (
 	slotWidth = 10 * time.Second
 )
 
-var errReplay = errors.New("it has been used before; a client must make a new token for each request")
+var (
+	errReplay      = errors.New("it has been used before; a client must make a new token for each request")
+	errFull        = fmt.Errorf("%w: the replay cache is full; try again shortly, or use a bearer token for heavy traffic", ErrBusy)
+	errBeforeStart = fmt.Errorf("%w: it is dated before the gateway started; try again, and check the client's clock", ErrBusy)
+)
 
 type fingerprint [16]byte
 
@@ -26,6 +31,8 @@ type slot struct {
 // full it refuses tokens, since forgetting one would let it be used again.
 type ReplayCache struct {
 	capacity int
+	// began is when the record starts. An older token may have been used before a restart (RFC 4120, section 3.2.3).
+	began time.Time
 
 	mu       sync.Mutex
 	slots    map[int64]slot // by the Unix time at which they can go
@@ -33,13 +40,16 @@ type ReplayCache struct {
 	size     int
 }
 
-// NewReplayCache returns an empty cache.
+// NewReplayCache returns an empty cache, which refuses tokens dated before now.
 func NewReplayCache() *ReplayCache {
-	return &ReplayCache{capacity: replayCapacity, slots: map[int64]slot{}, byClient: map[string]int{}}
+	return &ReplayCache{capacity: replayCapacity, began: time.Now(), slots: map[int64]slot{}, byClient: map[string]int{}}
 }
 
 // admit records a verified authenticator, or refuses it.
 func (c *ReplayCache) admit(client string, authenticator []byte, sent time.Time) error {
+	if sent.Before(c.began) {
+		return errBeforeStart
+	}
 	digest := sha256.Sum256(authenticator)
 	id := fingerprint(digest[:len(fingerprint{})])
 	expiry := sent.Truncate(slotWidth).Add(slotWidth + clockSkew).Unix()
@@ -54,7 +64,7 @@ func (c *ReplayCache) admit(client string, authenticator []byte, sent time.Time)
 	}
 	// Nobody gets more room than is left free, so one busy client cannot lock the others out.
 	if c.byClient[client] >= c.capacity-c.size {
-		return ErrBusy
+		return errFull
 	}
 	if !exists {
 		s = slot{seen: map[fingerprint]struct{}{}, byClient: map[string]int{}}

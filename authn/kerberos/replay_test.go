@@ -32,7 +32,7 @@ func TestOneOfManyCopiesPasses(t *testing.T) {
 }
 
 func TestReplayInAnotherGuise(t *testing.T) {
-	options := Options{Replays: NewReplayCache()}
+	options := Options{Replays: longRunning()}
 	var first messages.APReq
 	_, err := newAcceptor(t, options).Accept(forge(t, func(f *forgery) { f.sealed = func(r *messages.APReq) { first = *r } }), loopback)
 	check(t, err)
@@ -42,6 +42,24 @@ func TestReplayInAnotherGuise(t *testing.T) {
 	if _, err := newAcceptor(t, options).Accept(again, loopback); !errors.Is(err, errReplay) {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestRestartDoesNotReviveAToken(t *testing.T) {
+	keytab := fixedKeytab(t, "HTTP/localhost")
+	synctest.Test(t, func(t *testing.T) {
+		start := func() *Acceptor { return newAcceptor(t, Options{Keytab: keytab, Replays: NewReplayCache()}) }
+		used := forge(t)
+		_, err := start().Accept(used, loopback)
+		check(t, err)
+
+		time.Sleep(time.Second)
+		restarted := start()
+		if _, err := restarted.Accept(used, loopback); !errors.Is(err, ErrBusy) {
+			t.Errorf("the used token got %v", err)
+		}
+		_, err = restarted.Accept(forge(t), loopback)
+		check(t, err)
+	})
 }
 
 func TestTwoTokensOfOneMicrosecondPass(t *testing.T) {
