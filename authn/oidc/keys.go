@@ -2,8 +2,8 @@ package oidc
 
 import (
 	"context"
+	"crypto/rsa"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -13,7 +13,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/coreos/go-oidc/v3/oidc"
 	"github.com/go-jose/go-jose/v4"
 
 	"sparqlgate/authn"
@@ -26,8 +25,11 @@ const (
 	refreshAfter = 5 * time.Minute
 	trustFor     = time.Hour
 	// fetchGap keeps strangers' made-up tokens from becoming a flood of requests to the provider.
-	fetchGap     = time.Second
-	maxKeysBytes = 1 << 20
+	fetchGap = time.Second
+	// maxDocumentBytes bounds the discovery document and the key set.
+	maxDocumentBytes = 1 << 20
+	// minRSABits is the least that RFC 7518 allows, in section 3.3. The library takes half of it.
+	minRSABits = 2048
 )
 
 // published is the outcome of the latest fetch. After a failure it still has the keys from before.
@@ -103,49 +105,61 @@ func (s *keySet) refresh(ctx context.Context) (*published, error) {
 }
 
 func (s *keySet) fetch(ctx context.Context) ([]jose.JSONWebKey, error) {
-	provider, err := oidc.NewProvider(oidc.ClientContext(ctx, s.client), s.issuer)
-	if err != nil {
-		return nil, fmt.Errorf("discovery: %.300s", err.Error()) // the error may quote a whole page
-	}
+	// The library's discovery would read an answer of any size.
 	var discovery struct {
+		Issuer  string `json:"issuer"`
 		KeysURL string `json:"jwks_uri"`
 	}
-	if err := provider.Claims(&discovery); err != nil {
+	switch err := s.get(ctx, strings.TrimSuffix(s.issuer, "/")+"/.well-known/openid-configuration", &discovery); {
+	case err != nil:
+		return nil, err
+	case discovery.Issuer != s.issuer:
+		return nil, fmt.Errorf("the provider calls itself %.300q", discovery.Issuer)
+	case strings.HasPrefix(s.issuer, "https:") && !strings.HasPrefix(discovery.KeysURL, "https:"):
+		return nil, fmt.Errorf("the provider publishes its keys at %.300q, without TLS", discovery.KeysURL)
+	}
+	var set struct{ Keys []json.RawMessage }
+	if err := s.get(ctx, discovery.KeysURL, &set); err != nil {
 		return nil, err
 	}
-	if strings.HasPrefix(s.issuer, "https:") && !strings.HasPrefix(discovery.KeysURL, "https:") {
-		return nil, fmt.Errorf("the provider publishes its keys at %q, without TLS", discovery.KeysURL)
-	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, discovery.KeysURL, nil)
+	return signingKeys(set.Keys)
+}
+
+func (s *keySet) get(ctx context.Context, url string, document any) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	response, err := s.client.Do(request)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return nil, fmt.Errorf("%s answers %s", discovery.KeysURL, response.Status)
+		return fmt.Errorf("%s answers %s", url, response.Status)
 	}
-	return signingKeys(io.LimitReader(response.Body, maxKeysBytes))
+	if err := json.NewDecoder(io.LimitReader(response.Body, maxDocumentBytes)).Decode(document); err != nil {
+		return fmt.Errorf("%s does not give JSON of at most %d bytes: %w", url, maxDocumentBytes, err)
+	}
+	return nil
 }
 
 // signingKeys passes over keys of other kinds and uses, as RFC 7517 asks in section 5.
-func signingKeys(body io.Reader) ([]jose.JSONWebKey, error) {
-	var set struct{ Keys []json.RawMessage }
-	if err := json.NewDecoder(body).Decode(&set); err != nil {
-		return nil, fmt.Errorf("reading the keys: %w", err)
-	}
+func signingKeys(set []json.RawMessage) ([]jose.JSONWebKey, error) {
 	var keys []jose.JSONWebKey
-	for _, raw := range set.Keys {
+	for _, raw := range set {
 		var key jose.JSONWebKey
-		if json.Unmarshal(raw, &key) == nil && key.IsPublic() && (key.Use == "" || key.Use == "sig") {
+		if json.Unmarshal(raw, &key) == nil && key.IsPublic() && (key.Use == "" || key.Use == "sig") && !isWeak(key) {
 			keys = append(keys, key)
 		}
 	}
 	if len(keys) == 0 {
-		return nil, errors.New("the provider publishes no signing key")
+		return nil, fmt.Errorf("the provider publishes no signing key, or only RSA keys of under %d bits", minRSABits)
 	}
 	return keys, nil
+}
+
+func isWeak(key jose.JSONWebKey) bool {
+	public, isRSA := key.Key.(*rsa.PublicKey)
+	return isRSA && public.N.BitLen() < minRSABits
 }
