@@ -20,6 +20,8 @@ var (
 	attributeName    = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9-]*|\d+(\.\d+)+)$`)
 	searchedProperty = regexp.MustCompile(`\(([A-Za-z][A-Za-z0-9-]*)=[^()]*\{0\}`)
 	serverSeparator  = regexp.MustCompile(`[\s,]+`)
+	// filterParts are those of RFC 4515. The library also takes "(a = b)" and "(a=b(c=d)", as comparisons that match nobody.
+	filterParts = regexp.MustCompile(`^((\([&|!])*\([\w.;:-]+[~<>]?=[^()]*\)+)+$`)
 )
 
 // Server is the address of one directory server.
@@ -133,8 +135,8 @@ func ParseFilter(text string) (string, error) {
 	if !strings.HasPrefix(text, "(") {
 		text = "(" + text + ")"
 	}
-	if _, err := ldap.CompileFilter(text); err != nil || !strings.Contains(text, "=") {
-		return "", fmt.Errorf("%s is not an LDAP filter such as (objectClass=person); check its parentheses", text)
+	if _, err := ldap.CompileFilter(text); err != nil || !filterParts.MatchString(text) {
+		return "", fmt.Errorf(`%s is not an LDAP filter such as (objectClass=person); check its parentheses and spaces, and write \28 and \29 for ( and ) in a value`, text)
 	}
 	return text, nil
 }

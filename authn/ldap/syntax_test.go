@@ -24,7 +24,7 @@ func outcome[T any](parse func(string) (T, error)) func(string) string {
 }
 
 func TestParsers(t *testing.T) {
-	servers, roles, dn := outcome(ParseServers), outcome(ParseRoleMappings), outcome(ParseDN)
+	servers, roles, dn, filter := outcome(ParseServers), outcome(ParseRoleMappings), outcome(ParseDN), outcome(ParseFilter)
 	search, templates := outcome(ParseSearchFilter), outcome(func(text string) (dns []string, err error) {
 		list, err := ParseTemplates(text)
 		for _, template := range list {
@@ -70,6 +70,12 @@ func TestParsers(t *testing.T) {
 		{search, `(uid={0}*)`, "error: the filter must compare"},
 		{search, `(uid=hank)`, "error: the filter must compare"},
 		{search, `(&(uid={0})`, "error: (&(uid={0}) is not an LDAP filter"},
+
+		{filter, `(&(cn;lang-de~=a b)(!(userAccountControl:1.2.840.113556.1.4.803:=2))(|(:dn:2.5.13.2:=x)(n>=1)(o=\28*)))`, "(&(cn;"},
+		{filter, `(objectClass = person)`, "error: "},
+		{filter, `(!(employeeType=former(o=x))`, "error: "},
+		{filter, `(&(o=x)(|))`, "error: "},
+		{filter, `(=x)`, "error: "},
 	} {
 		if got := test.parse(test.text); !strings.HasPrefix(got, test.want) {
 			t.Errorf("%s\n got %s\nwant %s", test.text, got, test.want)
