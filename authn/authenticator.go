@@ -171,8 +171,12 @@ func (a *Authenticator) challenges(failedRealm string) http.Header {
 	if passwords {
 		header.Add(challengeHeader, `Basic realm="sparqlgate", charset="UTF-8"`)
 	}
-	if failedRealm == RealmToken || failedRealm == RealmOIDC {
+	switch {
+	case a.options.NoBearerTokens:
+	case failedRealm == RealmToken, failedRealm == RealmOIDC:
 		header.Add(challengeHeader, `Bearer realm="sparqlgate", error="invalid_token"`)
+	case a.options.Issuer != nil: // without one, a token is had only by answering another challenge
+		header.Add(challengeHeader, `Bearer realm="sparqlgate"`)
 	}
 	return header
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"sparqlgate/authn"
+	"sparqlgate/authn/oidc"
 	"sparqlgate/internal/testbed"
 )
 
@@ -25,6 +26,8 @@ func TestAuthorizationHeaders(t *testing.T) {
 	g.admits(basic("jürg", "pä:ss"), "local jürg")
 	g.admits(basic("j\xfcrg", "p\xe4:ss"), "local jürg")
 	g.admits(header("negotiate", "hank"), "kerberos hank")
+	g.refuses(basic("etl", "etlpassword\n"), authn.ErrWrong, "line break")
+	g.refuses(basic("etl", "etlpassword\x00etlpassword"), authn.ErrWrong, "control character")
 	for value, reason := range map[string]string{
 		"": "no credentials", "Basic": "base64", "Basic !": "base64", "Basic ZXRs": "base64", "Basic Og==": "name is empty",
 		"Basic ZXRsOg==": "password is empty", "Bearer": "not a token", "NTLM TlRMTVNT": "NTLM", "Digest x": "not Basic", "Negotiate !": "base64",
@@ -38,6 +41,10 @@ func TestResponseHeaders(t *testing.T) {
 	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
 	server.Kill()
 	g, down := newGate(t), newGate(t, directory(server, 0))
+	noTokens := newGate(t, func(o *authn.Options) { o.NoBearerTokens = true })
+	withProvider := newGate(t, func(o *authn.Options) {
+		o.Issuer = must(oidc.New(oidc.Options{Issuer: testbed.StartIssuer(t).URL, Audience: testbed.Audience}, quiet))
+	})
 	for _, test := range []struct {
 		gate *gate
 		sent authn.Credentials
@@ -46,6 +53,9 @@ func TestResponseHeaders(t *testing.T) {
 		{g, authn.Credentials{}, []string{"Negotiate", offerBasic}},
 		{g, ticket(""), []string{offerBasic}},
 		{g, bearer("x"), []string{"Negotiate", offerBasic, `Bearer realm="sparqlgate", error="invalid_token"`}},
+		{noTokens, bearer("x"), []string{"Negotiate", offerBasic}},
+		{withProvider, authn.Credentials{}, []string{"Negotiate", offerBasic, `Bearer realm="sparqlgate"`}},
+		{withProvider, bearer("x"), []string{"Negotiate", offerBasic, `Bearer realm="sparqlgate", error="invalid_token"`}},
 		{g, ticket("hank"), []string{"Negotiate cmVwbHk="}},
 		{g, basic("etl", "etlpassword"), nil},
 		{down, ticket("hank"), []string{"Negotiate cmVwbHk="}},

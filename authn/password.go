@@ -72,11 +72,16 @@ func (a *Authenticator) checkPassword(ctx context.Context, key loginKey, name, p
 		return nil, Wrong("the name is empty or too long")
 	case password == "":
 		return nil, attribute(Wrong("the password is empty"), RealmNone, name)
+	case strings.ContainsFunc(password, isCTL):
+		return nil, attribute(Wrong("the password holds a control character, such as the line break that echo adds"), RealmNone, name)
 	}
 	return a.inFlight.Do(ctx, string(key[:]), func(ctx context.Context) (*login, error) {
 		return a.attempt(ctx, key, name, password, client)
 	})
 }
+
+// isCTL reports what RFC 7617 bars from a password. To bcrypt, "a\x00a" is the same as "a".
+func isCTL(r rune) bool { return r < ' ' || r == '\x7f' }
 
 // attempt is one try of a password, under the throttle.
 func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, password string, client netip.Addr) (*login, error) {

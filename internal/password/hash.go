@@ -1,6 +1,7 @@
 // Package password makes and checks password hashes, and holds the rules that a new password must meet.
 //
 // New hashes are argon2id in the PHC string format. bcrypt hashes, as htpasswd writes them, are accepted too.
+// A password is hashed in Unicode's composed form (NFC), which the Basic challenge asks clients to send (RFC 7617, section 2.1).
 package password
 
 import (
@@ -14,6 +15,7 @@ import (
 
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/crypto/bcrypt"
+	"golang.org/x/text/unicode/norm"
 )
 
 // The cost of a new hash, as OWASP recommends it.
@@ -55,16 +57,19 @@ func RepeatableHash(plain string) string { return hashWith([]byte("sparqlgate fi
 
 func hashWith(salt []byte, plain string) string {
 	h := argonHash{memory: newMemoryKiB, passes: newPasses, lanes: 1, salt: salt}
-	h.key = h.derive(plain, newKeyBytes)
+	h.key = h.derive(norm.NFC.String(plain), newKeyBytes)
 	return h.String()
 }
 
 // Verify reports whether plain is the password behind hash. Nothing matches a hash that CheckHash refuses,
 // and the empty password matches no hash.
 func Verify(hash, plain string) bool {
-	if plain == "" {
-		return false
-	}
+	// Another program's hash may be of a password that was not composed.
+	composed := norm.NFC.String(plain)
+	return plain != "" && (matches(hash, composed) || composed != plain && matches(hash, plain))
+}
+
+func matches(hash, plain string) bool {
 	if !strings.HasPrefix(hash, argonPrefix) {
 		return checkBcrypt(hash) == nil && bcrypt.CompareHashAndPassword([]byte(hash), []byte(plain)) == nil
 	}

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"golang.org/x/crypto/bcrypt"
 )
 
 const (
@@ -27,6 +29,18 @@ func TestOnlyThePasswordMatchesItsHash(t *testing.T) {
 				t.Errorf("%s matches %q", hash, wrong)
 			}
 		}
+	}
+}
+
+func TestAnAccentMatchesComposedOrNot(t *testing.T) {
+	const composed, decomposed = "caf\u00e9", "cafe\u0301"
+	for _, set := range []string{composed, decomposed} {
+		if hash, _ := Hash(set); !Verify(hash, composed) || !Verify(hash, decomposed) || Verify(hash, "cafe") {
+			t.Errorf("the hash of %+q does not match just its two forms", set)
+		}
+	}
+	if foreign, _ := bcrypt.GenerateFromPassword([]byte(decomposed), bcrypt.MinCost); !Verify(string(foreign), decomposed) {
+		t.Error("another program's hash does not match the bytes that it was made of")
 	}
 }
 
