@@ -34,12 +34,14 @@ func CheckURL(location string, log *slog.Logger) error {
 	return nil
 }
 
-// isUnverified is true of the library's default, sslmode=prefer, on any host but this one.
+// isUnverified is true of the library's default, sslmode=prefer, on any host but this one. It is true of
+// verify-ca without sslrootcert too, which takes any name from any public CA.
 func isUnverified(way *pgconn.FallbackConfig) bool {
 	if loopback.Is(way.Host) || filepath.IsAbs(way.Host) {
 		return false
 	}
-	return way.TLSConfig == nil || way.TLSConfig.InsecureSkipVerify && way.TLSConfig.VerifyPeerCertificate == nil
+	secure := way.TLSConfig
+	return secure == nil || secure.InsecureSkipVerify && (secure.VerifyPeerCertificate == nil || secure.RootCAs == nil)
 }
 
 // cutLogin finds an @ in the path. That comes of a bare / in the password, whose rest errors would quote as the database.

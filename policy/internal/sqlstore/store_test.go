@@ -254,6 +254,7 @@ func TestBadLocationsLoseAndLeakNothing(t *testing.T) {
 func TestAnUnverifiedServerDrawsAWarning(t *testing.T) {
 	for url, want := range map[string]bool{
 		"db.invalid/p": true, "db.invalid/p?sslmode=require": true, "localhost,db.invalid/p": true,
+		"db.invalid/p?sslmode=verify-ca":                true,
 		"db.invalid/p?sslmode=verify-full&user=me@corp": false, "localhost/p": false, "/p?host=/run/postgresql": false,
 	} {
 		var log strings.Builder
