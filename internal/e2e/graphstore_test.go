@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -46,6 +47,9 @@ func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
 		{"DELETE", "/db?graph=http://x/w&txid=1", "", "", 400},
 		{"PUT", "/db", "application/trig", "<http://x/w> {}", 400},
 		{"POST", "/db", "text/turtle", oneTriple, 403},
+		{"POST", "/db/data", "text/turtle", oneTriple, 403},
+		{"POST", "/db?graph=http://x/a", "text/turtle", "", 403},
+		{"POST", "/db?graph=http://x/w", "text/turtle", "", 204},
 		{"POST", "/db", "application/n-quads", oneTriple, 403},
 		{"POST", "/db", "application/n-quads", lateQuad, 403},
 		{"POST", "/db/data?graph=http://x/w", "application/trig", "<http://x/a> { " + oneTriple + " }", 403},
@@ -60,6 +64,9 @@ func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
 	for name, value := range map[string]string{"If-None-Match": "*", "If-Match": `"1"`, "Content-Range": "bytes 0-34/70"} {
 		g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", oneTriple, "Content-Type", "text/turtle", name, value).Want(t, 400, name)
 	}
+	for _, graph := range []string{"http://x/a", "http://x/hidden"} {
+		g.user("writer").Get(t, "/db?graph="+graph, "Accept", "text/html, text/turtle;q=0").Want(t, 406, "text/turtle")
+	}
 	whole := gzipped(strings.Repeat(oneTriple, 1000))
 	for _, body := range []string{oneTriple, whole[:len(whole)-4]} {
 		g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", body, "Content-Type", "text/turtle", "Content-Encoding", "gzip").Want(t, 400, "gzip")
@@ -67,6 +74,38 @@ func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
 	g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", "x", "Content-Type", "text/turtle", "Content-Encoding", "br").Want(t, 415)
 	g.Stop(t)
 	g.wantNothingSent(t)
+}
+
+func TestPOSTToTheStoreItselfCreatesAGraph(t *testing.T) {
+	g := startTeam(t, "db.db.default.graph = separate")
+	post := func(user, path, body string) testbed.Reply {
+		return g.user(user).Do(t, "POST", path, body, "Content-Type", "text/turtle")
+	}
+	uuid := regexp.MustCompile(`^urn:uuid:[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$`)
+	var previous string
+	for range 2 {
+		name := post("dropbox", "/db", oneTriple).Want(t, 201).Header.Get("Location")
+		if got := g.sent(t); !uuid.MatchString(name) || name == previous || got.Form.Get("graph") != name || got.Body != oneTriple {
+			t.Errorf("the client was told %q after %q, and the store got %v", name, previous, got)
+		}
+		previous = name
+	}
+	post("writer", "/db", oneTriple).Want(t, 403, "urn:uuid:*", "?graph=IRI")
+	wantHeader(t, post("dropbox", "/db", "").Want(t, 204).Header, "Location", "")
+	g.wantNothingSent(t)
+
+	wantHeader(t, post("dropbox", "/db/data", oneTriple).Want(t, 200).Header, "Location", "")
+	if got := g.sent(t).Form.Encode(); got != "default=" {
+		t.Errorf("Fuseki's path wrote to %s", got)
+	}
+}
+
+func TestAPlusInAGraphsNameStays(t *testing.T) {
+	g := startTeam(t, "")
+	g.user("team").Do(t, "DELETE", "/db?graph=http://x/team/c++%2B", "").Want(t, 200)
+	if got := g.sent(t).Form.Get("graph"); got != "http://x/team/c+++" {
+		t.Errorf("the store got %q", got)
+	}
 }
 
 func TestUploadsArriveAsSentAndLeaveNoFile(t *testing.T) {

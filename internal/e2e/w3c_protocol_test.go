@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"cmp"
 	"fmt"
 	"net/url"
 	"os"
@@ -35,7 +36,7 @@ func TestW3CProtocols(t *testing.T) {
 	parser := testbed.StartStore(t, testbed.Oxigraph)
 	for file, grant := range map[string]string{
 		"protocol/manifest.ttl":                      `'write named-graph:db\*'`, // its tests begin with CLEAR ALL
-		"graph-store-protocol/manifest-indirect.ttl": "",
+		"graph-store-protocol/manifest-indirect.ttl": `'all named-graph:db\urn:uuid:*'`,
 	} {
 		m := readManifest(t, parser, filepath.Join(folder, file))
 		for _, engine := range []testbed.Engine{testbed.Oxigraph, testbed.Jena, testbed.Virtuoso} {
@@ -104,10 +105,6 @@ func (m *manifest) list(node string) (items []string) {
 func (m *manifest) run(t *testing.T, store *testbed.Store, gateway testbed.Client) {
 	tests, passed := m.list(m.one("http://manifest/", "entries")), 0
 	for _, test := range tests {
-		if slices.ContainsFunc(m.all(test, "requires"), func(feature string) bool { return localName(feature) != "IndirectGraphIdentification" }) {
-			t.Logf("%s needs an optional feature that the gateway lacks", localName(test))
-			continue
-		}
 		faults := m.play(t, test, store, gateway, [3]string{"/db/query", "/db/update", "/db"})
 		if strings.Join(faults, "") == "" {
 			passed++
@@ -133,12 +130,13 @@ func (m *manifest) play(t *testing.T, test string, store *testbed.Store, client 
 		triples := testbed.ReadFile(t, filepath.Join(m.folder, localName(m.one(data, "graph"))))
 		store.Update(t, "INSERT DATA { GRAPH <"+m.one(data, "label")+"> { "+triples+" } }")
 	}
+	var location string
 	for step, request := range m.list(m.one(test, "action", "requests")) {
 		var headers []string
 		for _, header := range m.list(m.one(request, "headers")) {
 			headers = append(headers, m.one(header, "fieldName"), m.one(header, "fieldValue"))
 		}
-		path, query, _ := strings.Cut(m.one(request, "absolutePath"), "?")
+		path, query, _ := strings.Cut(strings.ReplaceAll(m.one(request, "absolutePath"), "$LOCATION$", url.QueryEscape(location)), "?")
 		target, body := urls[0], m.one(request, "body", "chars")
 		if strings.HasPrefix(path, "/gsp") {
 			target = urls[2]
@@ -152,6 +150,7 @@ func (m *manifest) play(t *testing.T, test string, store *testbed.Store, client 
 			sender = client.As("loader", testbed.Password) // anyone but a superuser gets 415 for it
 		}
 		reply := sender.Do(t, m.one(request, "methodName"), target+"?"+query, body, headers...)
+		location = cmp.Or(reply.Header.Get("Location"), location)
 		faults = append(faults, m.judge(t, m.one(request, "resp"), reply))
 	}
 	return faults

@@ -1,7 +1,10 @@
 package protocol
 
 import (
+	"crypto/rand"
+	"fmt"
 	"net/http"
+	"strings"
 
 	"sparqlgate/internal/store"
 	"sparqlgate/policy"
@@ -10,6 +13,9 @@ import (
 	"sparqlgate/rewrite"
 	"sparqlgate/rewrite/sparql"
 )
+
+// newGraphPrefix begins the name of a graph that a POST to the store itself creates.
+const newGraphPrefix = "urn:uuid:"
 
 // errNoGraph is the one answer for a graph that is missing and for one that is hidden.
 var errNoGraph = apierror.New(http.StatusNotFound, apierror.Other, "There is no such graph")
@@ -33,7 +39,8 @@ func (s *Service) orSPARQL(graphStore func(*route.Call) error) func(*route.Call)
 
 // readTarget returns the graph that the URL names, or "" for the whole dataset.
 func readTarget(call *route.Call) (string, error) {
-	given, err := params(nil).appendForm([]byte(call.R.URL.RawQuery))
+	// The name is percent-encoded, and no form: a + in it is a +.
+	given, err := params(nil).appendForm([]byte(strings.ReplaceAll(call.R.URL.RawQuery, "+", "%2B")))
 	if err != nil {
 		return "", err
 	}
@@ -82,8 +89,11 @@ func (s *Service) getGraph(call *route.Call) error {
 	if err != nil {
 		return err
 	}
+	accept := call.R.Header["Accept"]
 	sc := scopeOf(call, db, policy.Read)
-	switch {
+	switch header := strings.Join(accept, ","); {
+	case header != "" && graphFormats.rank(header) == nil:
+		return apierror.New(http.StatusNotAcceptable, apierror.Unsupported, "Accept names no format of a graph. Ask for one such as %s", turtle)
 	case target == "" && !sc.readsStored():
 		return apierror.Forbidden("The whole dataset is for callers who may read every graph. Ask for one with ?graph=IRI or ?default, or send a query").For("graph")
 	case target == rewrite.DefaultGraph && db.Rewriter.Union():
@@ -96,7 +106,6 @@ func (s *Service) getGraph(call *route.Call) error {
 		hidden := *errNoGraph
 		return hidden.For("graph")
 	}
-	accept := call.R.Header["Accept"]
 	if target == "" && (len(accept) == 0 || accept[0] == "*/*") {
 		accept = []string{"application/trig, application/n-quads, text/turtle"}
 	}
@@ -125,25 +134,56 @@ func (s *Service) changeGraph(call *route.Call) error {
 		}
 	}
 	sc := scopeOf(call, db, policy.Write)
+	isNew := false
+	if target == "" {
+		if target, isNew, err = impliedTarget(call, sc); err != nil {
+			return err
+		}
+	}
 	status, err := s.sendChange(call, sc, target)
 	if err != nil {
 		call.Audit.GraphsRefused = refusedGraphs(err)
 		return err
 	}
+	if isNew && !addsNothing(call.R) {
+		call.W.Header().Set("Location", target)
+		status = http.StatusCreated
+	}
 	return call.Status(status)
 }
 
+// impliedTarget returns the graph of a change whose URL names none, or "" if the body names its own.
+func impliedTarget(call *route.Call, sc *scope) (target string, isNew bool, err error) {
+	mediaType, _ := contentType(call.R)
+	switch method := call.R.Method; {
+	case method == http.MethodDelete, method == http.MethodPut && (!holdsDataset(mediaType) || !sc.view.Write.All()):
+		return "", false, apierror.BadRequest("Name the graph with ?graph=IRI or ?default")
+	case holdsDataset(mediaType):
+		return "", false, nil
+	case call.Route.Path == fusekiGraphStore:
+		return rewrite.DefaultGraph, false, nil
+	}
+	// Left to the store, the name would be one that nobody has checked.
+	target = newGraphName()
+	if sc.db.Rewriter.MayWrite(target, sc.view) != nil {
+		return "", false, apierror.Forbidden(`A POST that names no graph creates one, which needs WRITE on named-graph:%s\%s*. Name the graph with ?graph=IRI or ?default`,
+			sc.db.Name, newGraphPrefix).For("graph")
+	}
+	return target, true, nil
+}
+
+// newGraphName returns the URN of a random UUID.
+func newGraphName() string {
+	var id [16]byte
+	rand.Read(id[:])
+	id[6], id[8] = id[6]&0x0f|0x40, id[8]&0x3f|0x80 // its version and variant
+	return fmt.Sprintf("%s%x-%x-%x-%x-%x", newGraphPrefix, id[:4], id[4:6], id[6:8], id[8:10], id[10:])
+}
+
+func addsNothing(r *http.Request) bool { return r.Method == http.MethodPost && r.ContentLength == 0 }
+
 func (s *Service) sendChange(call *route.Call, sc *scope, target string) (int, error) {
 	method := call.R.Method
-	mediaType, _ := contentType(call.R)
-	switch {
-	case target != "":
-	case method == http.MethodDelete, method == http.MethodPut && (!holdsDataset(mediaType) || !sc.view.Write.All()):
-		return 0, apierror.BadRequest("Name the graph with ?graph=IRI or ?default")
-	case !holdsDataset(mediaType):
-		// Without a parameter, a store may put bare triples into a new graph of its own choosing.
-		target = rewrite.DefaultGraph
-	}
 	request := &store.Request{Method: method, Endpoint: sc.db.Store, Params: targetParams(target), Header: headers(call, "*/*")}
 	var written []string
 	if target != "" {
@@ -151,6 +191,9 @@ func (s *Service) sendChange(call *route.Call, sc *scope, target string) (int, e
 			return 0, s.refusal(err, sc.limits)
 		}
 		written = []string{target}
+	}
+	if addsNothing(call.R) {
+		return http.StatusNoContent, nil
 	}
 	if method != http.MethodDelete {
 		upload, err := s.attachUpload(call, sc, request, target)

@@ -14,6 +14,9 @@ import (
 	"sparqlgate/rewrite"
 )
 
+// fusekiGraphStore is where Fuseki's clients look for the graph store.
+const fusekiGraphStore = "/{db}/data"
+
 // Service holds what the routes of the databases need.
 type Service struct {
 	Databases *database.Catalog
@@ -36,7 +39,7 @@ func (s *Service) Routes() []route.Route {
 		{Method: "GET HEAD POST", Path: "/{db}/sparql", Need: either, Treatment: route.Rewritten, Handle: s.sparql(queries | updates), ReadsByPOST: true,
 			Summary: "Runs a query, or by POST an update"},
 	}
-	for _, path := range []string{"/{db}", "/{db}/data"} {
+	for _, path := range []string{"/{db}", fusekiGraphStore} {
 		routes = append(routes,
 			route.Route{Method: "GET HEAD", Path: path, Need: read, Treatment: route.Checked, Handle: s.orSPARQL(s.getGraph),
 				Summary: "Fetches a graph, or runs `query`"},
