@@ -31,10 +31,17 @@ func openConsole(t *testing.T, gateway string, extra ...chromedp.ExecAllocatorOp
 		chromedp.WSURLReadTimeout(2*time.Minute))
 	ctx, stop := chromedp.NewExecAllocator(context.Background(), append(options, extra...)...)
 	t.Cleanup(stop)
-	ctx, closeTab := chromedp.NewContext(ctx)
+	return browser{t, ctx}.newTab(gateway)
+}
+
+// newTab shows the console in a further tab, which shares the browser's cookies.
+func (b browser) newTab(gateway string) browser {
+	t := b.t
+	t.Helper()
+	ctx, closeTab := chromedp.NewContext(b.ctx)
 	t.Cleanup(closeTab)
 
-	b := browser{t, ctx}
+	b.ctx = ctx
 	b.do(chromedp.Navigate(gateway + "/admin/console"))
 	evaluate[bool](b, `window.faults = [],
 		["error", "unhandledrejection", "securitypolicyviolation"].every((name) =>

@@ -25,6 +25,11 @@ func TestConsoleManagesOneAccountAmongTenThousand(t *testing.T) {
 	b.open("Users")
 	b.click("Next")
 	wantNone(t, b.see("26–50 of 10,005 users"), "user00100")
+	b.click("Previous")
+	b.see("1–25 of")
+	if focused := evaluate[string](b, "document.activeElement.textContent"); focused != "Next" {
+		t.Errorf("on the first page the focus has gone to %.40q", focused)
+	}
 	b.enter("Search users", "ZE")
 	b.open("zed")
 	confirm := func(action, verb, done string) {
@@ -43,9 +48,9 @@ func TestConsoleManagesOneAccountAmongTenThousand(t *testing.T) {
 	zed.Query(t, "db", allFacts).Want(t, 401)
 	confirm("Enable", "Enable", "Enabled zed")
 	zed.Query(t, "db", allFacts).Want(t, 200)
-	confirm("Remove", "Remove role", "Removed the role staff")
+	confirm("Remove staff", "Remove role", "Removed the role staff")
 	zed.Query(t, "db", allFacts).Want(t, 403)
-	confirm("Revoke", "Revoke", "Revoked write user:zed")
+	confirm("Revoke write user:zed", "Revoke", "Revoked write user:zed")
 	zed.Get(t, "/admin/permissions/check?action=write&resource_type=user&resource=zed").Want(t, 200, "false")
 	confirm("Delete", "Delete user", "Deleted the user zed")
 	zed.Query(t, "db", allFacts).Want(t, 401)

@@ -41,6 +41,14 @@ func (s *Service) readableDatabases(call *route.Call) []string {
 	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return !call.Subject.May(policy.Read, policy.TypeDB.Named(name)) })
 }
 
+// withoutGraphSecurity returns those databases on which a right covers every graph.
+func (s *Service) withoutGraphSecurity(names []string) []string {
+	return slices.DeleteFunc(append([]string{}, names...), func(name string) bool {
+		db := s.Protocol.Databases.Find(name)
+		return db == nil || db.GraphSecurity
+	})
+}
+
 // graphView is what the caller may know of one database's graphs.
 type graphView struct {
 	db *database.Database

@@ -28,7 +28,7 @@ import { badge, button, card, empty, heading, holderLink, loader, noMatch, notic
 const verdicts = { yes: "allowed", partly: "depends", no: "not allowed" };
 
 /** @type {(context: import("./api.js").Context) => Promise<Child[]>} */
-export async function accessPage({ session, params }) {
+export async function accessPage({ session, params, signal }) {
   const title = heading("Access", "Who can read and write each graph. Choose a cell to see why.");
   if (session.databases.length === 0 && !session.upstream) {
     return [title, h("section", { class: "card" }, session.superuser
@@ -46,7 +46,7 @@ export async function accessPage({ session, params }) {
   /** @type {Update} */
   const update = (changes) => {
     const now = { ...Object.assign(view, changes) };
-    if (result.isConnected) history.replaceState(null, "", path`#/access?database=${now.database}&by=${now.by}&holder=${now.holder}`);
+    if (result.isConnected && !signal.aborted) history.replaceState(null, "", path`#/access?database=${now.database}&by=${now.by}&holder=${now.holder}`);
     return load(async () => now.database
       ? draw(await get(path`/databases/${now.database}/access`, now), now, update)
       : empty("Name a database", "Type the name of one of the upstream server's databases."));
@@ -93,7 +93,7 @@ const mark = (letter, state) => h("span", { class: `mark ${letter === "W" ? "wri
 /** @type {(graph: string) => HTMLElement} */
 function graphName(graph) {
   if (graph === unnamedGraph) return h("span", { class: "muted", title: graph }, "The default graph");
-  const cut = graph.search(/[^/#:]*.?$/);
+  const cut = Math.max(...["/", "#", ":"].map((delimiter) => graph.lastIndexOf(delimiter, graph.length - 2))) + 1;
   return h("code", {}, h("span", { class: "muted" }, graph.slice(0, cut)), h("wbr"), graph.slice(cut));
 }
 

@@ -5,6 +5,7 @@
  * @property {string} name
  * @property {boolean} superuser
  * @property {string[]} databases those that the user may read
+ * @property {string[]} whole those of them without graph security
  * @property {boolean} upstream whether there may be further databases
  * @property {boolean} directory
  * @property {boolean} editable whether there is a policy store
@@ -32,7 +33,13 @@
  * @property {boolean} [external]
  */
 
-/** @typedef {{session: Session, params: URLSearchParams, reload: () => Promise<void>}} Context */
+/**
+ * @typedef {object} Context
+ * @property {Session} session
+ * @property {URLSearchParams} params
+ * @property {() => Promise<void>} reload
+ * @property {AbortSignal} signal aborts once the user has moved on from this page
+ */
 
 export const unnamedGraph = "tag:stardog:api:context:default";
 
@@ -58,20 +65,33 @@ export class Refusal extends Error {
  */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 
+let underWay = new AbortController();
+
+/** Ends all requests, so that nothing of one user's session reaches the next. */
+export function abandonRequests() {
+  underWay.abort();
+  underWay = new AbortController();
+}
+
+/** @type {() => Promise<never>} */
+const never = () => new Promise(() => {});
+
 /**
  * Sends a request, and throws a Refusal unless it succeeds. A 401 raises "unauthorized" on the window too.
+ * A request that is abandoned or aborted never settles, so whatever was to follow it does not happen.
  * @param {string} method
  * @param {string} route below the console's API
  * @param {RequestInit} [init]
  * @returns {Promise<Response>}
  */
 export async function send(method, route, init = {}) {
-  const response = await fetch(`api${route}`, { ...init, method }).catch(() => {
-    throw new Refusal("The gateway cannot be reached. Check the connection, and try again.");
-  });
+  const signal = AbortSignal.any([underWay.signal, init.signal ?? underWay.signal]);
+  const response = await fetch(`api${route}`, { ...init, method, signal }).catch(() => undefined);
+  const body = response?.ok === false ? await response.json().catch(() => ({})) : {};
+  if (response?.status === 401 && !signal.aborted) window.dispatchEvent(new Event("unauthorized"));
+  if (signal.aborted) return never();
+  if (!response) throw new Refusal("The gateway cannot be reached. Check the connection, and try again.");
   if (response.ok) return response;
-  const body = await response.json().catch(() => ({}));
-  if (response.status === 401) window.dispatchEvent(new Event("unauthorized"));
   throw new Refusal(body.message ?? `The gateway answered with status ${response.status}.`, response.status, body.code);
 }
 

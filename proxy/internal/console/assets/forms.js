@@ -98,7 +98,9 @@ export function form({ submit, blame }, fields, buttons) {
     } catch (error) {
       const control = error instanceof Refusal ? blame?.(error) : undefined;
       const place = control?.parentElement?.querySelector(".error");
-      if (control && place) {
+      if (element.closest("dialog:not([open])")) {
+        toast(messageOf(error)); // the user did not wait for the answer
+      } else if (control && place) {
         fill(place, messageOf(error));
         control.ariaInvalid = "true";
         control.focus();

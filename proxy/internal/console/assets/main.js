@@ -1,6 +1,6 @@
 // Starts the console, keeps its session, and shows the page that the address names.
 import { accessPage } from "./access.js";
-import { Refusal, get, messageOf, send } from "./api.js";
+import { Refusal, abandonRequests, get, messageOf, send } from "./api.js";
 import { fill, h } from "./dom.js";
 import { brand, loginPage } from "./login.js";
 import { queryPage } from "./query.js";
@@ -28,8 +28,17 @@ const links = sections.map(({ key, title }) => h("a", { href: `#/${key}` }, titl
 const bar = h("header", { class: "bar" },
   brand(), h("nav", { "aria-label": "Sections" }, links), h("div", { class: "who" }, who, button("Log out", logOut, "small")));
 
+/** Tells this console's other tabs, which share its cookie, who is logged in: a name, or "" for nobody. */
+const tabs = new BroadcastChannel(location.pathname);
+let visit = new AbortController();
+
+/** @type {(name: string) => void} */
+const announce = (name) => tabs.postMessage(name); // oxlint-disable-line unicorn/require-post-message-target-origin -- a channel has none
+
 /** Renews the session, and draws the page afresh. */
 async function show() {
+  visit.abort();
+  const { signal } = (visit = new AbortController());
   const [, key, name = "", query] = /^#?\/?([^/?]*)(?:\/([^?]*))?\??(.*)$/.exec(location.hash) ?? [];
   const section = sections.find((candidate) => candidate.key === (key || "access"));
   for (const [i, link] of links.entries()) link.ariaCurrent = sections[i] === section ? "page" : null;
@@ -37,17 +46,19 @@ async function show() {
     /** @type {import("./api.js").Session} */
     const session = await (await send("POST", "/session")).json();
     fill(who, session.name);
+    announce(session.name);
     if (!section) return empty("There is no such page", "Choose a section above.");
-    const context = { session, params: new URLSearchParams(query), reload: show };
+    const context = { session, params: new URLSearchParams(query), reload: show, signal };
     return name && section.entry ? section.entry(context, decodeURIComponent(name)) : section.page(context);
   });
-  if (!main.isConnected) return;
+  if (signal.aborted) return;
   const title = main.querySelector("h1");
   document.title = title ? `${title.textContent} · sparqlgate` : "sparqlgate";
   if (!document.activeElement?.closest("main, dialog")) title?.focus();
 }
 
 async function enter() {
+  fill(toasts);
   fill(document.body, bar, main, toasts);
   await show();
 }
@@ -58,6 +69,8 @@ async function enter() {
  * @param {import("./login.js").Offer} [offer]
  */
 async function leave(remark, offer) {
+  abandonRequests();
+  visit.abort();
   fill(document.body);
   for (const element of [main, who, toasts]) fill(element);
   void load(() => null);
@@ -66,23 +79,29 @@ async function leave(remark, offer) {
     fill(document.body, loginPage(offer ?? (await get("/login")), remark, enter));
     document.querySelector("input")?.focus();
   } catch (error) {
-    fill(document.body, h("main", {}, notice("bad", messageOf(error))));
+    fill(document.body, h("main", {}, notice("bad", messageOf(error)), button("Try again", () => leave(remark))));
   }
 }
 
 async function logOut() {
+  let remark = "You have logged out.";
   try {
     await send("DELETE", "/session");
-    history.replaceState(null, "", location.pathname);
-    await leave("You have logged out.");
   } catch (error) {
-    // A 502 says that the session has ended here, though not on every replica.
-    if (error instanceof Refusal && error.status === 502) await leave(error.message);
-    else toast(`You are still logged in. ${messageOf(error)}`);
+    // The gateway's own 502 has a code, and says that the session has ended here, though not on every replica.
+    if (!(error instanceof Refusal && error.status === 502 && error.code)) return toast(`You are still logged in. ${messageOf(error)}`);
+    remark = error.message;
   }
+  announce("");
+  history.replaceState(null, "", location.pathname);
+  await leave(remark);
 }
 
 window.addEventListener("unauthorized", () => main.isConnected && leave("Your session has ended. Log in to go on."));
+tabs.addEventListener("message", ({ data: name }) => {
+  if (!who.textContent || name === who.textContent) return;
+  void leave(name ? "Somebody else has logged in in another tab." : "You have logged out in another tab.");
+});
 window.addEventListener("hashchange", () => {
   for (const open of document.querySelectorAll("dialog")) open.close();
   if (main.isConnected) void show().then(() => window.scrollTo(0, 0));

@@ -2,7 +2,7 @@
 import { change, codes, findNames, get, messageOf } from "./api.js";
 import { fill, h, path } from "./dom.js";
 import { ask, checkbox, field, input, options, suggestingField } from "./forms.js";
-import { badge, button, card, empty, holderLink, longList, table, toast } from "./widgets.js";
+import { badge, button, card, empty, holderLink, longList, notice, rowButton, table, toast } from "./widgets.js";
 
 /** @typedef {import("./api.js").Context} Context */
 /** @typedef {import("./api.js").Permission} Permission */
@@ -39,7 +39,7 @@ export async function permissionsCard(context, kind, name, permissions, open) {
     badge(p.action),
     h("span", { class: "nowrap" }, p.resource_type),
     h("div", {}, h("code", {}, p.resource.join("\\")), p.inert && h("p", { class: "hint warn" }, `Does nothing: ${p.inert}`)),
-    h("div", { class: "end" }, p.role ? h("span", { class: "muted" }, "from ", holderLink("role", p.role)) : open && session.revoke && button("Revoke", () => revoke(p), "small quiet")),
+    h("div", { class: "end" }, p.role ? h("span", { class: "muted" }, "from ", holderLink("role", p.role)) : open && session.revoke && rowButton("Revoke", text(p), () => revoke(p))),
   ];
   const mayGrant = open && session.grant;
   return card("Permissions", mayGrant && button("Add permission", () => grant(context, kind, name, permissions).catch((error) => toast(messageOf(error))), "small"),
@@ -49,9 +49,10 @@ export async function permissionsCard(context, kind, name, permissions, open) {
 }
 
 /** @type {(context: Context, kind: Kind, name: string, held: Permission[]) => Promise<void>} */
-async function grant({ session, reload }, kind, name, held) {
+async function grant({ session, reload, signal }, kind, name, held) {
   /** @type {{types: {resource_type: string, actions: string[]}[]}} */
   const { types } = await get("/permissions/types");
+  if (signal.aborted || document.querySelector("dialog[open]")) return;
   const useful = types.filter(({ actions }) => actions.length > 0);
   const type = h("select", { name: "type" }, options(useful.map((t) => t.resource_type), graphType));
   const action = h("select", { name: "action" });
@@ -59,6 +60,7 @@ async function grant({ session, reload }, kind, name, held) {
   const resource = input("resource");
   const withDatabase = h("input", { type: "checkbox", name: "withDatabase", checked: true });
   const companion = checkbox("Grant the same on the database, without which a graph's grant does nothing", withDatabase);
+  const warning = h("div", { role: "status" });
   const target = h("div", { class: "fields" });
 
   /** @type {(search: string) => Promise<string[]>} */
@@ -69,13 +71,19 @@ async function grant({ session, reload }, kind, name, held) {
     if (chosen === "dbms-admin") return serverOperations;
     return namedAfterDatabases.has(chosen) ? session.databases : [];
   };
+  // There a right on the database would give every graph, not just this one.
+  const withoutGraphSecurity = () => session.whole.filter((whole) => type.value === graphType && [whole, "*"].includes(database.value));
   /** @type {() => Permission | undefined} */
   const missingOnDatabase = () => {
     const needed = { action: action.value, resource_type: "db", resource: [database.value] };
     const has = held.some((p) => [needed.action, "ALL"].includes(p.action) && ["db", "*"].includes(p.resource_type) && [database.value, "*"].includes(p.resource[0]));
-    return type.value === graphType && ["READ", "WRITE"].includes(action.value) && !has ? needed : undefined;
+    return type.value === graphType && ["READ", "WRITE"].includes(action.value) && !has && withoutGraphSecurity().length === 0 ? needed : undefined;
   };
-  const offerCompanion = () => (companion.hidden = !missingOnDatabase());
+  const offerCompanion = () => {
+    const whole = withoutGraphSecurity().join(", ");
+    companion.hidden = !missingOnDatabase();
+    fill(warning, whole && notice("warn", `Graph security is off for ${whole}. A graph's grant does nothing there, and a right on the database covers every graph.`));
+  };
   const databaseField = suggestingField("Database", database, () => [...session.databases, "*"]);
   const resourceField = suggestingField("Resource", resource, async (search) => [...(await suggestions(search).catch(() => [])), "*"], " ");
   const adapt = () => {
@@ -112,5 +120,5 @@ async function grant({ session, reload }, kind, name, held) {
       return code === codes.badName || code === codes.exists || status === 403 ? resource : undefined;
     },
     after: reload,
-  }, h("div", { class: "pair" }, field("Action", action), field("Resource type", type)), target, companion);
+  }, h("div", { class: "pair" }, field("Action", action), field("Resource type", type)), target, companion, warning);
 }

@@ -30,7 +30,7 @@ const example = "SELECT ?g ?s ?p ?o\nWHERE { GRAPH ?g { ?s ?p ?o } }\nLIMIT 50";
 let draft = { owner: "", as: "", database: "", text: example };
 
 /** @type {(context: import("./api.js").Context) => Promise<Child[]>} */
-export async function queryPage({ session, params }) {
+export async function queryPage({ session, params, signal }) {
   if (draft.owner !== session.name) draft = { owner: session.name, as: session.name, database: "", text: example };
   const user = input("as", { value: params.get("as") ?? draft.as });
   // Any name is taken from whoever cannot see every database, since the other user may have more.
@@ -42,7 +42,7 @@ export async function queryPage({ session, params }) {
 
   const submit = async () => {
     Object.assign(draft, { as: user.value, database: database.value });
-    const request = { body: text.value, headers: { "SD-Run-As": utf8Bytes(user.value.trim()), "Content-Type": "application/sparql-query", Accept: accept } };
+    const request = { signal, body: text.value, headers: { "SD-Run-As": utf8Bytes(user.value.trim()), "Content-Type": "application/sparql-query", Accept: accept } };
     const name = database.value;
     fill(outcome);
     /** @type {Explanation} */

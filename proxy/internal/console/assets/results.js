@@ -8,7 +8,7 @@ export const accept = "application/sparql-results+json, application/n-triples";
 
 const maxBytes = 8 << 20;
 const maxRows = 500;
-const triple = /^(\S+)\s+(\S+)\s+(.*?)\s*\.\s*$/;
+const triple = /^(\S+)\s+(\S+)\s(.*)\.$/s;
 
 /**
  * Stops reading an answer that is too large to show, which also ends the query.
@@ -59,7 +59,7 @@ export async function resultsCard(response) {
   if (text === undefined) return card("Results", null, empty("The answer is too large to show", "Add a LIMIT to the query."));
   if (!response.headers.get("Content-Type")?.includes("json")) {
     const lines = text.split(/[\r\n]+/).filter((line) => line.trim() && !line.startsWith("#"));
-    return rowsCard(["Subject", "Predicate", "Object"], lines, (line) => (triple.exec(line)?.slice(1) ?? [line]).map((part) => h("code", {}, part)));
+    return rowsCard(["Subject", "Predicate", "Object"], lines, (line) => (triple.exec(line.trim())?.slice(1) ?? [line]).map((part) => h("code", {}, part.trim())));
   }
   /** @type {{boolean?: boolean, head: {vars: string[]}, results: {bindings: Record<string, Term>[]}}} */
   const answer = JSON.parse(text);

@@ -4,7 +4,7 @@ import { h, path } from "./dom.js";
 import { backLink, deleteButton, editable, fileBadge, fileNotice, readOnlyNotice } from "./entries.js";
 import { ask, checkbox, field, input, passwordInput, suggestingField } from "./forms.js";
 import { permissionsCard } from "./permissions.js";
-import { badge, browser, button, card, empty, heading, holderLink, noMatch, notice, table } from "./widgets.js";
+import { badge, browser, button, card, empty, heading, holderLink, noMatch, notice, rowButton, table } from "./widgets.js";
 
 /** @typedef {import("./api.js").Context} Context */
 /** @typedef {import("./api.js").User} User */
@@ -165,5 +165,5 @@ function rolesCard({ session, reload }, { username: name, roles, realm_roles: fr
       ? empty("No roles", mayAssign ? "Assign a role to give this user its permissions." : "This user has only their own permissions.")
       : h("ul", { class: "rows" }, roles.map((role) =>
         h("li", {}, holderLink("role", role),
-          fromDirectory.includes(role) ? badge("From an LDAP group") : open && session.revoke && button("Remove", () => remove(role), "small quiet")))));
+          fromDirectory.includes(role) ? badge("From an LDAP group") : open && session.revoke && rowButton("Remove", role, () => remove(role))))));
 }

@@ -14,6 +14,12 @@ export const notice = (tone, ...content) => h("p", { class: `notice ${tone}`, ro
 /** @type {(text: string, click: () => unknown, style?: string) => HTMLButtonElement} */
 export const button = (text, click, style = "") => h("button", { type: "button", class: style, click }, text);
 
+/**
+ * A button that stands in each row of a list. Its label names the row, for those who do not see it.
+ * @type {(verb: string, object: string, click: () => unknown) => HTMLButtonElement}
+ */
+export const rowButton = (verb, object, click) => h("button", { type: "button", class: "small quiet", "aria-label": `${verb} ${object}`, click }, verb);
+
 /** @type {(title: string, ...advice: Child[]) => HTMLElement} */
 export const empty = (title, ...advice) => h("div", { class: "empty" }, h("strong", {}, title), h("p", {}, advice));
 
@@ -77,7 +83,7 @@ export function searchBox(label, typed, value = "") {
 
 /**
  * Returns a function that fills an element with what a task yields. Only the latest task counts, and the focus stays
- * on the control of the same data-focus.
+ * on the control of the same data-focus, or beside it if that is now disabled.
  * @param {HTMLElement} element
  * @returns {(task: () => Promise<Child | Child[]> | Child | Child[]) => Promise<void>}
  */
@@ -92,7 +98,8 @@ export function loader(element) {
     fill(element, content);
     element.ariaBusy = null;
     const successor = focused && element.querySelector(`[data-focus="${CSS.escape(focused)}"]`);
-    if (successor instanceof HTMLElement) successor.focus();
+    const usable = successor && (successor.matches(":disabled") ? successor.parentElement?.querySelector(":enabled") : successor);
+    if (usable instanceof HTMLElement) usable.focus();
   };
 }
 

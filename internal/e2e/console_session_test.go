@@ -1,0 +1,154 @@
+package e2e
+
+import (
+	"strings"
+	"testing"
+
+	"sparqlgate/internal/testbed"
+)
+
+// holdAnswers keeps the page from seeing the answers to requests whose address holds the text, until release.
+func (b browser) holdAnswers(text string) (waitForOne, release func()) {
+	b.t.Helper()
+	evaluate[bool](b, `(() => {
+		const real = fetch, gate = Promise.withResolvers();
+		window.held = [];
+		window.release = () => { window.fetch = real; gate.resolve(); };
+		window.fetch = async (url, init) => {
+			const answer = await real(url, init);
+			if (url.includes(%s)) { held.push(init); await gate.promise; }
+			return answer;
+		};
+		return true;
+	})()`, text)
+	waitForOne = func() {
+		b.t.Helper()
+		testbed.Eventually(b.t, "an answer to "+text, func() bool { return evaluate[bool](b, "held.length > 0") })
+	}
+	// An answer's body arrives in a later task, so a round trip to the gateway follows it.
+	return waitForOne, func() { evaluate[string](b, `release(), fetch("api/login").then((answer) => answer.text())`) }
+}
+
+// endSession logs out behind the page's back.
+func (b browser) endSession() {
+	b.t.Helper()
+	evaluate[bool](b, `fetch("api/session", {method: "DELETE"}).then((answer) => answer.ok)`)
+}
+
+func TestConsoleLeavesNothingForTheNextUser(t *testing.T) {
+	g, _ := startConsole(t)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.open("Roles")
+	waitForOne, release := b.holdAnswers("api/roles")
+	b.click("New role")
+	b.enter("Name", "merger")
+	b.click("Create role")
+	waitForOne()
+	b.endSession()
+	evaluate[bool](b, `document.querySelector("dialog").close(), true`)
+	b.click("Log out")
+	b.see("Log in to the console")
+	release()
+
+	b.logIn("plain", testbed.Password)
+	wantNone(t, b.see("staff")+evaluate[string](b, "location.hash"), "merger", "still logged in")
+}
+
+func TestConsoleKeepsANewSessionFromTheOldOnesRefusal(t *testing.T) {
+	g, _ := startConsole(t)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.open("Users")
+	b.endSession()
+	waitForOne, release := b.holdAnswers("search=slow")
+	b.enter("Search users", "slow")
+	waitForOne()
+	evaluate[string](b, `location.hash = "#/roles"`)
+	b.see("Your session has ended")
+	b.logIn("root", testbed.Password)
+	b.waitForPage("Roles")
+	release()
+	b.open("Status")
+}
+
+func TestConsoleLogsOutOnlyOnTheGatewaysWord(t *testing.T) {
+	g, _ := startConsole(t)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.waitForPage("Access")
+	evaluate[bool](b, `window.real = fetch, window.fetch = async () => new Response("a load balancer's page", {status: 502}), true`)
+	b.click("Log out")
+	b.see("You are still logged in")
+	evaluate[bool](b, `window.fetch = real, true`)
+
+	other := b.newTab(g.URL)
+	other.waitForPage("Access")
+	other.click("Log out")
+	wantNone(t, b.see("in another tab"), "salaries")
+}
+
+func TestConsoleDropsWhatAPageWasWaitingFor(t *testing.T) {
+	g, _ := startConsole(t)
+	g.As("root", testbed.Password).Do(t, "POST", "/admin/roles", `{"rolename": "auditors"}`).Want(t, 201)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.open("Roles")
+	b.open("auditors")
+	waitForOne, release := b.holdAnswers("permissions/types")
+	b.click("Add permission")
+	waitForOne()
+	b.open("Try a query")
+	release()
+	wantNone(t, b.see(), "Add a permission")
+
+	waitForOne, release = b.holdAnswers("db/query")
+	b.tryQuery("root", allFacts)
+	waitForOne()
+	evaluate[string](b, `location.hash = "#/roles"`)
+	b.waitForPage("Roles")
+	if !evaluate[bool](b, "!!held[0].signal?.aborted") {
+		t.Error("the query runs on")
+	}
+	release()
+
+	waitForOne, release = b.holdAnswers("api/roles")
+	b.click("New role")
+	b.enter("Name", "auditors")
+	b.click("Create role")
+	waitForOne()
+	evaluate[bool](b, `document.querySelector("dialog").close(), true`)
+	release()
+	b.see("already exists")
+}
+
+func TestConsoleGrantsNoWholeDatabaseWithOneGraph(t *testing.T) {
+	g := startTeam(t, "security.named.graphs = false\npolicy.store = policy.db")
+	root := g.user("root")
+	root.Do(t, "POST", "/admin/roles", `{"rolename": "auditors"}`).Want(t, 201)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.open("Roles")
+	b.open("auditors")
+	b.click("Add permission")
+	b.enter("Graph", "http://x/a")
+	b.see("Graph security is off for db")
+	b.click("Grant")
+	b.see("Granted")
+	wantNone(t, root.Get(t, "/admin/permissions/role/auditors").Want(t, 200, "http://x/a").Body, `"resource_type":"db"`)
+}
+
+// Any writer chooses graph names and literals. A regular expression that backtracks on them would freeze the page.
+func TestConsoleShowsVeryLongNamesAndLiterals(t *testing.T) {
+	g, store := startConsole(t)
+	store.Update(t, "INSERT DATA { GRAPH <http://x/"+strings.Repeat("a", 500_000)+"/long> { <http://x/s> <http://x/p> '"+strings.Repeat(" ", 500_000)+"far\u2028away' } }")
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.see("a/long")
+	b.open("Try a query")
+	b.tryQuery("root", "CONSTRUCT { ?s ?p ?o } { GRAPH ?g { ?s ?p ?o } }")
+	b.see("Predicate", "away")
+	if cells := evaluate[int](b, `document.querySelectorAll(".columns td").length`); cells != 4*3 {
+		t.Errorf("four triples fill %d cells", cells)
+	}
+}
