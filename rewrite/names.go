@@ -77,9 +77,12 @@ func hasDotSegment(iri string) bool {
 	if colon := strings.IndexByte(iri, ':'); colon >= 0 && !strings.Contains(iri[:colon], "/") {
 		iri = iri[colon+1:]
 	}
-	for segment := range strings.SplitSeq(iri, "/") {
-		if rest, dotted := cutDot(segment); dotted {
-			if rest, _ = cutDot(rest); rest == "" || rest[0] == '?' || rest[0] == '#' {
+	for i := range len(iri) {
+		if c := iri[i]; c != '.' && c != '%' || i > 0 && iri[i-1] != '/' {
+			continue
+		}
+		if rest, dotted := cutDot(iri[i:]); dotted {
+			if rest, _ = cutDot(rest); rest == "" || rest[0] == '/' || rest[0] == '?' || rest[0] == '#' {
 				return true
 			}
 		}

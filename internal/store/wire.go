@@ -32,7 +32,6 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 	switch {
 	case request.Form != nil:
 		writeStrings(out, "Content-Type: application/x-www-form-urlencoded\r\n")
-		writeLength(out, formLength(request.Form))
 		writeForm(out, request.Form)
 	case request.Body != nil:
 		// The client chose these bytes. A store that answers without reading them must not take them for another request.
@@ -47,8 +46,10 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 		writeStrings(out, "\r\n")
 	}
 	// Under load, the other requests that are ready get this far too, and their writes go out together. A write is
-	// cheaper while the kernel's path is warm and its reader awake. With nothing else to run, this returns at once.
+	// cheaper while the kernel's path is warm and its reader awake. And a quick answer is there when its turn comes
+	// again, which spares a read that finds nothing. With nothing else to run, Gosched returns at once.
 	runtime.Gosched()
+	defer runtime.Gosched()
 	return out.Flush()
 }
 
@@ -99,58 +100,3 @@ func (w *holdingWriter) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// formCodes give each byte as a form writes it: up to three bytes, and then their number.
-var formCodes = func() (codes [256][4]byte) {
-	const hex = "0123456789ABCDEF"
-	for c := range codes {
-		codes[c] = [4]byte{'%', hex[c>>4], hex[c&15], 3}
-	}
-	for _, c := range []byte("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._*") {
-		codes[c] = [4]byte{c, 3: 1}
-	}
-	codes[' '] = [4]byte{'+', 3: 1}
-	return codes
-}()
-
-func formLength(form []Field) int64 {
-	length := int64(max(2*len(form)-1, 0)) // the = and & signs
-	for _, field := range form {
-		for _, text := range [...]string{field.Name, field.Value} {
-			for i := range len(text) {
-				length += int64(formCodes[text[i]][3])
-			}
-		}
-	}
-	return length
-}
-
-func writeForm(out *bufio.Writer, form []Field) {
-	for i, field := range form {
-		if i > 0 {
-			writeStrings(out, "&")
-		}
-		writeEscaped(out, field.Name)
-		writeStrings(out, "=")
-		writeEscaped(out, field.Value)
-	}
-}
-
-// writeEscaped encodes text straight into out's buffer, so that a large update is never held in encoded form.
-func writeEscaped(out *bufio.Writer, text string) {
-	for text != "" {
-		if out.Available() < 4 && out.Flush() != nil {
-			return
-		}
-		space := out.AvailableBuffer()[:out.Available()]
-		n, end := min(len(text), (len(space)-1)/3), 0
-		for _, c := range []byte(text[:n]) {
-			// The next code overwrites what this one did not need, which spares a branch that no processor could predict.
-			*(*[4]byte)(space[end:]) = formCodes[c]
-			end += int(formCodes[c][3])
-		}
-		if _, err := out.Write(space[:end]); err != nil {
-			return
-		}
-		text = text[n:]
-	}
-}

@@ -71,10 +71,17 @@ func classAt(text string, i int) (class, int) {
 	return iriPart, width
 }
 
+func isAt(text string, i int, wanted class) bool {
+	c, _ := classAt(text, i)
+	return c&wanted != 0
+}
+
 // skip returns the end of the run of wanted characters that starts at text[i].
 func skip(text string, i int, wanted class) int {
 	for {
-		i = skipASCII(text, i, wanted)
+		if i = skipASCII(text, i, wanted); i >= len(text) || text[i] < utf8.RuneSelf {
+			return i
+		}
 		c, width := classAt(text, i)
 		if c&wanted == 0 {
 			return i

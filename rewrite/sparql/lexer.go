@@ -56,26 +56,24 @@ func (l *lexer) at(i int) byte {
 	return 0
 }
 
-func (l *lexer) scan() token {
+// scan puts the next token in tok.
+func (l *lexer) scan(tok *token) {
 	gapStart := l.pos
-	l.skipGap()
-	start := l.pos
-	kind, end, plain := l.match(start)
-	l.pos = end
-	return token{kind: kind, plain: plain, start: start, text: l.src[start:end], gap: l.src[gapStart:start]}
+	if l.pos = skipASCII(l.src, l.pos, space); l.at(l.pos) == '#' {
+		l.skipComments()
+	}
+	tok.start, tok.gap = l.pos, l.src[gapStart:l.pos]
+	tok.kind, l.pos, tok.plain = l.match(l.pos)
+	tok.text = l.src[tok.start:l.pos]
 }
 
-func (l *lexer) skipGap() {
-	for {
-		l.pos = skipASCII(l.src, l.pos, space)
-		if l.at(l.pos) != '#' {
-			return
-		}
+func (l *lexer) skipComments() {
+	for l.at(l.pos) == '#' {
 		length := strings.IndexAny(l.src[l.pos:], "\r\n")
 		if length < 0 {
 			length = len(l.src) - l.pos
 		}
-		l.pos += length
+		l.pos = skipASCII(l.src, l.pos+length, space)
 	}
 }
 
@@ -84,6 +82,8 @@ func (l *lexer) match(i int) (kind tokenKind, end int, plain bool) {
 		return endOfText, i, true
 	}
 	switch c := l.src[i]; c {
+	case '}', '(', '[', ']', ',', ';', '*', '/', '~': // these start no longer token
+		return tokenKind(c), i + 1, true
 	case '<':
 		if end, plain := l.iriEnd(i); end > 0 {
 			return iriRef, end, plain
@@ -92,13 +92,13 @@ func (l *lexer) match(i int) (kind tokenKind, end int, plain bool) {
 		end, plain := l.stringEnd(i)
 		return quoted, end, plain
 	case '?', '$':
-		if next, _ := classAt(l.src, i+1); next&varStart != 0 {
+		if isAt(l.src, i+1, varStart) {
 			return variable, skip(l.src, i+1, varPart), true
 		}
 	case '@':
 		return languageTag, l.languageEnd(i), true
 	case '_':
-		if next, _ := classAt(l.src, i+2); l.at(i+1) == ':' && next&varStart != 0 {
+		if l.at(i+1) == ':' && isAt(l.src, i+2, varStart) {
 			return blankLabel, l.dottedEnd(i + 2), true
 		}
 	case '+', '-', '.', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9':
@@ -106,7 +106,7 @@ func (l *lexer) match(i int) (kind tokenKind, end int, plain bool) {
 			return number, end, true
 		}
 	default:
-		if first, _ := classAt(l.src, i); c == ':' || first&letter != 0 {
+		if c == ':' || isAt(l.src, i, letter) {
 			return l.name(i)
 		}
 	}
@@ -131,7 +131,7 @@ func (l *lexer) punctuation(i int) (tokenKind, int) {
 			return mark.kind, len(mark.text)
 		}
 	}
-	if strings.IndexByte("{}()[].,;*+-/?|^!~<", c) < 0 {
+	if strings.IndexByte("{).+-?|^!<", c) < 0 {
 		l.stray(i)
 	}
 	return tokenKind(c), 1
@@ -304,6 +304,7 @@ func (l *lexer) localEnd(start int) int {
 	}
 }
 
+// hasPrefixFold takes a prefix of ASCII letters and underscores.
 func hasPrefixFold(text, prefix string) bool {
-	return len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix)
+	return len(text) >= len(prefix) && text[0]|0x20 == prefix[0]|0x20 && strings.EqualFold(text[:len(prefix)], prefix)
 }

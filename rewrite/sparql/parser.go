@@ -78,9 +78,9 @@ func Parse(text string, options Options) (request Request, err error) {
 // advance moves to the next token without writing this one.
 func (p *parser) advance() {
 	if p.stream != nil {
-		p.tok = p.scanStream()
+		p.scanStream()
 	} else {
-		p.tok = p.scan()
+		p.scan(&p.tok)
 	}
 }
 
@@ -90,7 +90,7 @@ func (p *parser) shorten(kind tokenKind, length int) {
 }
 
 func (p *parser) isWord(keyword string) bool {
-	return p.tok.kind == word && len(p.tok.text) == len(keyword) && strings.EqualFold(p.tok.text, keyword)
+	return p.tok.kind == word && len(p.tok.text) == len(keyword) && hasPrefixFold(p.tok.text, keyword)
 }
 
 func (p *parser) accept(kind tokenKind) bool {

@@ -26,8 +26,9 @@ type stream struct {
 	prefixBytes int
 }
 
-func (p *parser) scanStream() token {
-	tok := p.scanWhole()
+func (p *parser) scanStream() {
+	p.scanWhole()
+	tok := &p.tok
 	// Some stores read a comment on past a lone CR, and would see other tokens than we do.
 	if p.stream.verbatim && strings.Contains(tok.gap, "\r") {
 		for i := tok.start - len(tok.gap); i < tok.start; i++ {
@@ -36,17 +37,16 @@ func (p *parser) scanStream() token {
 			}
 		}
 	}
-	return tok
 }
 
 // scanWhole widens the window until it holds the next token whole.
-func (p *parser) scanWhole() token {
+func (p *parser) scanWhole() {
 	for !p.stream.ended {
 		start := p.pos
-		tok, err := p.tryScan()
+		err := p.tryScan()
 		// No document has a lone <, so that is an IRI which runs past the window, or a fault.
-		if err == nil && len(p.src)-p.pos > lookahead && tok.kind != '<' {
-			return tok
+		if err == nil && len(p.src)-p.pos > lookahead && p.tok.kind != '<' {
+			return
 		}
 		if len(p.src)-start > p.options.MaxGrowth {
 			if err == nil || p.pos == len(p.src) {
@@ -56,13 +56,14 @@ func (p *parser) scanWhole() token {
 		}
 		p.refill(start)
 	}
-	return p.scan()
+	p.scan(&p.tok)
 }
 
 // tryScan can fail merely because the window ends inside a token.
-func (p *parser) tryScan() (tok token, err error) {
+func (p *parser) tryScan() (err error) {
 	defer catch(&err)
-	return p.scan(), nil
+	p.scan(&p.tok)
+	return nil
 }
 
 // refill lets go of the text before offset, and reads at least as much again as is left.

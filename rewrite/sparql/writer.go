@@ -44,7 +44,7 @@ func (p *parser) here() int {
 	case gap == " ":
 		p.out.WriteByte(' ')
 	default:
-		if lineEnd := strings.LastIndexAny(gap, "\r\n"); lineEnd >= 0 {
+		if lineEnd := max(strings.LastIndexByte(gap, '\n'), strings.LastIndexByte(gap, '\r')); lineEnd >= 0 {
 			p.out.WriteByte('\n')
 			p.out.WriteString(gap[lineEnd+1:])
 		} else {
@@ -56,8 +56,12 @@ func (p *parser) here() int {
 }
 
 func mayTouch(left, right tokenKind) bool {
-	if left == '<' || left == comparison || left == openReified {
+	switch left {
+	case '<', comparison, openReified:
 		return false
+	case '(', '[', '{', '^', '!', '/', '|':
+		return true
+	default:
+		return strings.IndexByte("()]},;/|*+?", byte(right)) >= 0
 	}
-	return strings.IndexByte("([{^!/|", byte(left)) >= 0 || strings.IndexByte("()]},;/|*+?", byte(right)) >= 0
 }
