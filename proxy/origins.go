@@ -47,7 +47,7 @@ func (o *origins) apply(call *route.Call) (preflight bool) {
 		header["Access-Control-Allow-Headers"] = call.R.Header["Access-Control-Request-Headers"]
 		header.Set("Access-Control-Max-Age", "600")
 	} else {
-		header.Set("Access-Control-Expose-Headers", "SD-Error-Code, X-Request-Id, Retry-After")
+		header.Set("Access-Control-Expose-Headers", "SD-Error-Code, X-Request-Id, Retry-After, Location, WWW-Authenticate")
 	}
 	return preflight
 }

@@ -53,6 +53,7 @@ func TestOtherSites(t *testing.T) {
 	wantHeader(t, preflight(listed), "Access-Control-Allow-Headers", "authorization")
 	wantHeader(t, preflight(other), "Access-Control-Allow-Origin", "")
 	wantHeader(t, g.Query(t, "db", anyAsk, "Origin", listed).Want(t, 401).Header, "Access-Control-Allow-Origin", listed)
+	wantAll(t, g.Query(t, "db", anyAsk, "Origin", listed).Header.Get("Access-Control-Expose-Headers"), "SD-Error-Code", "Location", "WWW-Authenticate")
 
 	root := g.user("root")
 	for _, marks := range [][]string{{"Origin", other}, {"Origin", "null"}, {"Sec-Fetch-Site", "cross-site"}, {"Sec-Fetch-Site", "same-site"}} {
