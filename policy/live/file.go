@@ -45,11 +45,15 @@ func (p *Policy) loadFile() error {
 	}
 	// A writer that truncates the file and then stalls must not lock everybody out.
 	if strings.TrimSpace(text) == "" && len(p.declared.Users)+len(p.declared.Roles) > 0 {
-		return fmt.Errorf("%s is empty; to declare nobody, write \"users: {}\"", path)
+		return errEmpty(path)
 	}
 	p.publish(func(s *policy.Snapshot) *policy.Snapshot { return s.WithDeclared(entries) })
 	p.declared = entries
 	return nil
+}
+
+func errEmpty(name string) error {
+	return fmt.Errorf(`%s is empty; to declare nobody, write "users: {}"`, name)
 }
 
 // describeChanges names the entries that differ, or returns "" if none does.

@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"slices"
+	"strings"
 
 	"sparqlgate/internal/password"
 	"sparqlgate/policy"
@@ -42,6 +43,10 @@ func Export(ctx context.Context, options Options, log *slog.Logger, w io.Writer)
 // none, and returns them. Each replaces the stored entry of its name. With
 // replace, all other stored entries are removed. name is for error messages.
 func Import(ctx context.Context, options Options, log *slog.Logger, name, text string, replace bool) (policy.Entries, error) {
+	// An export that fails leaves the shell's empty file behind.
+	if strings.TrimSpace(text) == "" {
+		return policy.Entries{}, errEmpty(name)
+	}
 	var imported policy.Entries
 	decide := func(s *policy.Snapshot) (policy.Change, error) {
 		change, err := importing(s, name, text, replace)
