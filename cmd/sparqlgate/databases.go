@@ -39,8 +39,8 @@ func openDatabases(ctx context.Context, cfg *config.Config, m *metrics.Metrics, 
 	return catalog, errors.Join(problems...)
 }
 
-// idleGrants lists the databases that have graph grants while graph security is off. "*" is the upstream server.
-func idleGrants(cfg *config.Config, snapshot *policy.Snapshot) []string {
+// unenforcedGrants lists the databases that have graph grants while graph security is off. "*" is the upstream server.
+func unenforcedGrants(cfg *config.Config, snapshot *policy.Snapshot) []string {
 	var names []string
 	for _, db := range cfg.Databases.Named {
 		if !db.Options.GraphSecurity && snapshot.HasGraphGrants(db.Name) {
@@ -53,15 +53,15 @@ func idleGrants(cfg *config.Config, snapshot *policy.Snapshot) []string {
 	return names
 }
 
-func warnOfIdleGrants(databases []string, log *slog.Logger) {
+func warnOfUnenforcedGrants(databases []string, log *slog.Logger) {
 	if len(databases) > 0 {
 		log.Warn("GRAPH GRANTS ARE NOT ENFORCED: whoever has a right on these databases has it on every graph; set security.named.graphs = true",
 			"databases", databases)
 	}
 }
 
-// watchForIdleGrants warns now, and until ctx ends whenever a change of the policy gives new cause.
-func watchForIdleGrants(ctx context.Context, cfg *config.Config, p *live.Policy, log *slog.Logger) {
+// watchForUnenforcedGrants warns now, and until ctx ends whenever a change of the policy gives new cause.
+func watchForUnenforcedGrants(ctx context.Context, cfg *config.Config, p *live.Policy, log *slog.Logger) {
 	var seen *policy.Snapshot
 	var warned []string
 	look := func() {
@@ -69,8 +69,8 @@ func watchForIdleGrants(ctx context.Context, cfg *config.Config, p *live.Policy,
 		if err != nil || snapshot == seen {
 			return
 		}
-		if names := idleGrants(cfg, snapshot); !slices.Equal(names, warned) {
-			warnOfIdleGrants(names, log)
+		if names := unenforcedGrants(cfg, snapshot); !slices.Equal(names, warned) {
+			warnOfUnenforcedGrants(names, log)
 			warned = names
 		}
 		seen = snapshot

@@ -46,15 +46,15 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 	if s.flags.servesTLS() {
 		g.tls, g.keyPair, tlsErr = newServerTLS(ctx, cfg, s.flags.bind, s.metrics, s.log)
 	}
-	group, peersErr := newPeers(ctx, cfg, s.log)
+	group, peersErr := s.newPeers(ctx, cfg)
 	if err := errors.Join(databasesErr, tlsErr, peersErr); err != nil {
 		return nil, err
 	}
-	if g.policy, err = openPolicy(ctx, cfg, s.metrics, s.audit, s.log); err != nil {
+	if g.policy, err = s.openPolicy(ctx, cfg); err != nil {
 		return nil, err
 	}
 	options := decidingOptions(cfg, g.databases)
-	if options.Logins, err = newAuthenticator(ctx, cfg, g.policy.Snapshot, s.metrics, s.log); err != nil {
+	if options.Logins, err = s.newAuthenticator(ctx, cfg, g.policy.Snapshot); err != nil {
 		return nil, err
 	}
 	options.Policy, options.Passwords, options.Peers = g.policy, cfg.Logins.PasswordRules, group
@@ -64,7 +64,7 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 	if g.proxy, err = proxy.New(options, s.log); err != nil {
 		return nil, err
 	}
-	watchForIdleGrants(ctx, cfg, g.policy, s.log)
+	watchForUnenforcedGrants(ctx, cfg, g.policy, s.log)
 	return g, nil
 }
 

@@ -13,25 +13,25 @@ import (
 )
 
 // newKerberos returns nil if Kerberos logins are off. The keytab is watched until ctx ends.
-func newKerberos(ctx context.Context, cfg *config.Config, m *metrics.Metrics, log *slog.Logger) (*kerberos.Acceptor, error) {
-	acceptor, err := loadAcceptor(cfg, log)
+func (s *server) newKerberos(ctx context.Context, cfg *config.Config) (*kerberos.Acceptor, error) {
+	acceptor, err := loadAcceptor(cfg, s.kept.usedTickets, s.log)
 	if acceptor != nil {
-		go acceptor.Watch(ctx, func(err error) { m.Reloaded(metrics.Keytab, err) })
+		go acceptor.Watch(ctx, func(err error) { s.metrics.Reloaded(metrics.Keytab, err) })
 	}
 	return acceptor, err
 }
 
 func checkKerberos(cfg *config.Config, log *slog.Logger) error {
-	_, err := loadAcceptor(cfg, log)
+	_, err := loadAcceptor(cfg, nil, log)
 	return err
 }
 
-func loadAcceptor(cfg *config.Config, log *slog.Logger) (*kerberos.Acceptor, error) {
+func loadAcceptor(cfg *config.Config, usedTickets *kerberos.ReplayCache, log *slog.Logger) (*kerberos.Acceptor, error) {
 	options := cfg.Kerberos.Options
 	if options.Keytab == "" {
 		return nil, nil
 	}
-	options.PeerPrincipal, options.Replays = cfg.Peers.Login.Principal, kept.usedTickets
+	options.PeerPrincipal, options.Replays = cfg.Peers.Login.Principal, usedTickets
 	acceptor, err := kerberos.NewAcceptor(options, log)
 	return acceptor, blameKerberos(cfg, "krb5", err)
 }

@@ -13,28 +13,29 @@ import (
 	"sparqlgate/authn/oidc"
 	"sparqlgate/authn/token"
 	"sparqlgate/internal/config"
-	"sparqlgate/internal/metrics"
 	"sparqlgate/policy"
 )
 
-// newAuthenticator prepares every realm for a server. Background work stops when ctx ends.
-func newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (*policy.Snapshot, error), m *metrics.Metrics, log *slog.Logger) (*authn.Authenticator, error) {
+// newAuthenticator prepares every realm. Background work stops when ctx ends.
+func (s *server) newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (*policy.Snapshot, error)) (*authn.Authenticator, error) {
 	options := cfg.Logins.Options
-	options.Accounts, options.Observe, options.Replaces = accountsIn(snapshot), m.Login, kept.logins
+	options.Accounts, options.Observe, options.Replaces = accountsIn(snapshot), s.metrics.Login, s.kept.logins
 	if cfg.TLS.ClientCAs.File == "" {
 		options.CertificateName = ""
 	}
-	directory, directoryErr := newDirectory(cfg, m.DirectoryUp, log)
-	issuer, issuerErr := newIssuer(cfg, log)
-	acceptor, kerberosErr := newKerberos(ctx, cfg, m, log)
+	directory, directoryErr := newDirectory(cfg, s.metrics.DirectoryUp, s.log)
+	issuer, issuerErr := newIssuer(cfg, s.log)
+	acceptor, kerberosErr := s.newKerberos(ctx, cfg)
+	signing := cfg.Logins.Tokens
+	signing.Dir, signing.Logouts = cfg.Home, s.kept.logouts
 	var tokensErr error
-	options.Tokens, tokensErr = newSigner(cfg, log)
+	options.Tokens, tokensErr = token.NewSigner(signing, s.log)
 	if err := errors.Join(directoryErr, issuerErr, kerberosErr, tokensErr); err != nil {
 		return nil, err
 	}
 	if directory != nil {
 		options.Directory = directory
-		go warnOfDirectoryFaults(ctx, directory, log)
+		go warnOfDirectoryFaults(ctx, directory, s.log)
 	}
 	if issuer != nil {
 		options.Issuer = issuer
@@ -43,8 +44,8 @@ func newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (
 		options.Kerberos = ticketsFrom(acceptor)
 		options.KerberosRules = fmt.Sprintf("%q %q", cfg.Kerberos.Options.AdminPrincipal, cfg.Kerberos.Options.Realms)
 	}
-	kept.logins = authn.New(options, log)
-	return kept.logins, nil
+	s.kept.logins = authn.New(options, s.log)
+	return s.kept.logins, nil
 }
 
 // newLookupAuthenticator serves commands that ask what a user may do. It logs nobody in, and writes nothing.
@@ -110,16 +111,6 @@ func newIssuer(cfg *config.Config, log *slog.Logger) (issuer *oidc.Issuer, err e
 		return nil, err
 	}
 	return oidc.New(options, log)
-}
-
-func newSigner(cfg *config.Config, log *slog.Logger) (*token.Signer, error) {
-	logouts, err := keptLogouts(cfg, log)
-	if err != nil {
-		return nil, err
-	}
-	options := cfg.Logins.Tokens
-	options.Dir, options.Logouts = cfg.Home, logouts
-	return token.NewSigner(options, log)
 }
 
 func ticketsFrom(acceptor *kerberos.Acceptor) func([]byte, netip.Addr) (authn.Ticket, error) {

@@ -11,7 +11,7 @@ import (
 )
 
 // newPeers returns nil, a Group of none, if there are no replicas. Its files are watched until ctx ends.
-func newPeers(ctx context.Context, cfg *config.Config, log *slog.Logger) (*peers.Group, error) {
+func (s *server) newPeers(ctx context.Context, cfg *config.Config) (*peers.Group, error) {
 	if cfg.Peers.Login.Keytab == "" {
 		return nil, nil
 	}
@@ -30,15 +30,15 @@ func newPeers(ctx context.Context, cfg *config.Config, log *slog.Logger) (*peers
 		URLs:    cfg.Peers.URLs,
 		Login:   withKrb5Conf(cfg, cfg.Peers.Login),
 		TLS:     gatetls.ClientConfig(roots, pair),
-		Replays: kept.usedTickets,
+		Replays: s.kept.usedTickets,
 		Debug:   cfg.Kerberos.Options.Debug,
-	}, log)
+	}, s.log)
 	if err != nil {
 		return nil, blameKerberos(cfg, "pack.krb5", err)
 	}
 	go group.Watch(ctx)
 	if pair != nil {
-		go pair.Watch(ctx, log, nil)
+		go pair.Watch(ctx, s.log, nil)
 	}
 	return group, nil
 }

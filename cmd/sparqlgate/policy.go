@@ -16,30 +16,26 @@ import (
 )
 
 // openPolicy returns the policy, which stays current until ctx ends.
-func openPolicy(ctx context.Context, cfg *config.Config, m *metrics.Metrics, trail *audit.Log, log *slog.Logger) (*live.Policy, error) {
-	logouts, err := keptLogouts(cfg, log)
-	if err != nil {
-		return nil, err
-	}
+func (s *server) openPolicy(ctx context.Context, cfg *config.Config) (*live.Policy, error) {
 	options := cfg.Policy
-	options.ShowPassword, options.Replaces = showAdminPassword(os.Stderr), kept.policy
-	options.ShutOut = func(users []string) { logouts.EndAll(users, cfg.Logins.Tokens.SessionLifetime) }
+	options.ShowPassword, options.Replaces = showAdminPassword(os.Stderr), s.kept.policy
+	options.ShutOut = func(users []string) { s.kept.logouts.EndAll(users, cfg.Logins.Tokens.SessionLifetime) }
 	options.Reloaded = func(changes string, err error) {
-		m.Reloaded(metrics.Policy, err)
+		s.metrics.Reloaded(metrics.Policy, err)
 		if changes != "" {
-			trail.WriteChange(audit.Change{Source: "file", Summary: changes})
+			s.audit.WriteChange(audit.Change{Source: "file", Summary: changes})
 		}
 	}
-	p, err := live.Open(ctx, options, log)
+	p, err := live.Open(ctx, options, s.log)
 	if err != nil {
 		return nil, blamePolicy(cfg, err)
 	}
-	kept.policy = p
+	s.kept.policy = p
 	go func() {
 		p.Follow(ctx)
 		<-ctx.Done()
 		if err := p.Close(); err != nil {
-			log.Warn("closing the policy store", "error", err)
+			s.log.Warn("closing the policy store", "error", err)
 		}
 	}()
 	return p, nil
@@ -68,7 +64,7 @@ func checkPolicy(cfg *config.Config, log *slog.Logger) error {
 	}
 	snapshot, err := live.Load(context.Background(), options, log)
 	if err == nil {
-		warnOfIdleGrants(idleGrants(cfg, snapshot), log)
+		warnOfUnenforcedGrants(unenforcedGrants(cfg, snapshot), log)
 	}
 	return errors.Join(blamePolicy(cfg, err), urlErr)
 }

@@ -61,6 +61,7 @@ type server struct {
 	audit   *audit.Log
 	metrics *metrics.Metrics
 	usage   limit.Usage
+	kept    kept
 
 	current  atomic.Pointer[generation]
 	retiring sync.WaitGroup
@@ -95,6 +96,9 @@ func runServer(flags startFlags, log *slog.Logger) (err error) {
 	defer func() { err = errors.Join(err, s.audit.Close()) }()
 	s.metrics.WatchAudit(s.audit)
 
+	if s.kept, err = newKept(cfg.Home, log); err != nil {
+		return err
+	}
 	first, err := s.newGeneration(cfg)
 	if err != nil {
 		return err

@@ -20,8 +20,8 @@ func newPolicyCommand() *cobra.Command {
 		newExportCommand(), newImportCommand(), newResetAdminCommand())
 }
 
-// storeCommand gives a command the flags that find the configuration, and runs it with that.
-func storeCommand(command *cobra.Command, run func(cfg *config.Config, args []string, log *slog.Logger) error) *cobra.Command {
+// offlineCommand gives a command the flags that find the configuration, and runs it with that.
+func offlineCommand(command *cobra.Command, run func(cfg *config.Config, args []string, log *slog.Logger) error) *cobra.Command {
 	var home homeFlags
 	home.register(command)
 	command.RunE = func(_ *cobra.Command, args []string) error {
@@ -40,7 +40,7 @@ func newExportCommand() *cobra.Command {
 		Short: "Print the stored policy in the policy file's format, password hashes included",
 		Args:  cobra.NoArgs,
 	}
-	return storeCommand(command, func(cfg *config.Config, _ []string, log *slog.Logger) error {
+	return offlineCommand(command, func(cfg *config.Config, _ []string, log *slog.Logger) error {
 		return live.Export(command.Context(), cfg.Policy, log, command.OutOrStdout())
 	})
 }
@@ -52,7 +52,7 @@ func newImportCommand() *cobra.Command {
 		Args:  cobra.ExactArgs(1),
 	}
 	replace := command.Flags().Bool("replace", false, "also remove every stored user and role that the file does not have")
-	return storeCommand(command, func(cfg *config.Config, args []string, log *slog.Logger) error {
+	return offlineCommand(command, func(cfg *config.Config, args []string, log *slog.Logger) error {
 		text, err := readFileOrInput(args[0], command.InOrStdin())
 		if err != nil {
 			return err
@@ -88,7 +88,7 @@ func newResetAdminCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 	}
 	ask := command.Flags().BoolP("ask-password", "P", false, "ask for the password instead of generating one")
-	return storeCommand(command, func(cfg *config.Config, _ []string, log *slog.Logger) (err error) {
+	return offlineCommand(command, func(cfg *config.Config, _ []string, log *slog.Logger) (err error) {
 		var password string
 		if *ask {
 			if password, err = cli.NewPrompter(command).NewPassword(live.Admin); err != nil {
