@@ -134,9 +134,8 @@ func (j *job) writeRestricted(variable string, c clause) {
 	j.writeUnion(graphs, size, func(some []string) {
 		j.writeGraph(variable, c)
 		if j.profile.joinsValues {
-			j.write(" VALUES ", variable, " {")
-			j.writeEach(some, " ", " ")
-			j.write(" }")
+			j.write(" VALUES ", variable)
+			j.writeJoined(" { <", some, "> <", "> }")
 		} else {
 			j.writeInFilter(variable, some)
 		}
@@ -147,22 +146,19 @@ func (j *job) writeRestricted(variable string, c clause) {
 // writeInFilter compares names as text where there is a dataset too: Virtuoso finds nothing if two lists of IRIs hold for
 // one variable and this one names a graph that it has never seen. Alone, the IRIs let it use an index.
 func (j *job) writeInFilter(variable string, graphs []string) {
-	opening, closing := "<", ">"
+	opening, between, closing := "<", ">, <", ">))"
 	if j.dataset.sent {
 		// An IRI holds nothing that a string would have to escape.
-		opening, closing = `"`, `"`
+		opening, between, closing = `"`, `", "`, `"))`
 		j.write(" FILTER(STR(", variable, ") IN (")
 	} else {
 		j.write(" FILTER(", variable, " IN (")
 	}
-	j.writeDecoy(opening, closing, ", ")
-	for i, graph := range graphs {
-		if i > 0 {
-			j.write(", ")
-		}
-		j.write(opening, graph, closing)
+	if j.profile.mergesConditions {
+		j.writeDecoy(opening)
+		opening = between
 	}
-	j.write("))")
+	j.writeJoined(opening, graphs, between, closing)
 }
 
 // writeUnion writes one group for every size graphs.

@@ -188,23 +188,28 @@ func (j *job) listDataset(needs *survey, describes bool) {
 	}
 }
 
+// datasetClauses are the two keywords of a dataset. Each stands between two IRIs.
+type datasetClauses struct{ defaults, named string }
+
+var (
+	fromClauses  = datasetClauses{">\nFROM <", ">\nFROM NAMED <"}
+	usingClauses = datasetClauses{">\nUSING <", ">\nUSING NAMED <"}
+)
+
 // writeDataset writes the FROM or USING clauses. For a restricted caller neither list is ever left out, since a store
 // may take a missing one for all its graphs.
-func (j *job) writeDataset(keyword string) {
-	d := &j.dataset
-	if !d.sent {
-		return
+func (j *job) writeDataset(clauses datasetClauses) {
+	if d := &j.dataset; d.sent {
+		j.writeGraphList(d.from, clauses.defaults)
+		j.writeGraphList(d.fromNamed, clauses.named)
+		j.write("\n")
 	}
-	j.writeGraphList(d.from, "\n"+keyword+" <")
-	j.writeGraphList(d.fromNamed, "\n"+keyword+" NAMED <")
-	j.write("\n")
 }
 
-func (j *job) writeGraphList(iris []string, opening string) {
-	if len(iris) == 0 && !j.dataset.open {
-		iris = []string{emptyGraph}
-	}
-	for _, iri := range iris {
-		j.write(opening, iri, ">")
+func (j *job) writeGraphList(iris []string, between string) {
+	if opening := between[len(">"):]; len(iris) > 0 {
+		j.writeJoined(opening, iris, between, ">")
+	} else if !j.dataset.open {
+		j.write(opening, emptyGraph, ">")
 	}
 }

@@ -15,7 +15,7 @@ type freshNames struct {
 
 func (j *job) textHash() string {
 	if j.hash == "" {
-		digest := sha256.Sum256([]byte(j.parsed.Text))
+		digest := sha256.Sum256(append(make([]byte, 0, 1<<10), j.parsed.Text...)) // an ordinary text stays on the stack
 		j.hash = hex.EncodeToString(digest[:12])
 	}
 	return j.hash
@@ -33,10 +33,7 @@ func (j *job) fresh() string {
 
 // writeDecoy adds the name of an empty graph to a list of graphs, so that no other list in the request is the same.
 // Virtuoso drops `?g IN (a, b)`, also where FROM NAMED gave it, if it has met `?g IN (a, b) || true`.
-func (j *job) writeDecoy(before string, after ...string) {
-	if j.profile.mergesConditions {
-		j.decoys++
-		j.write(before, emptyGraph, ":", j.textHash(), ":", strconv.Itoa(j.decoys))
-		j.write(after...)
-	}
+func (j *job) writeDecoy(opening string) {
+	j.decoys++
+	j.write(opening, emptyGraph+":", j.textHash(), ":", strconv.Itoa(j.decoys))
 }

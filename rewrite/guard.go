@@ -47,7 +47,7 @@ func (j *job) writeProbe(m *modify, variable string) {
 		j.write("BASE ", string(base), "\n")
 	}
 	j.write("SELECT ", variable)
-	j.writeDataset("FROM")
+	j.writeDataset(fromClauses)
 	j.write(" WHERE { ")
 	j.writeWhere(m)
 	// Virtuoso drops every row if the negated test stands in the FILTER itself.
@@ -73,9 +73,8 @@ func (j *job) writeWritableTest(variable string) {
 	}
 	j.write("isIRI(", variable, ") && (")
 	if len(names) > 0 {
-		j.write(variable, " IN (")
-		j.writeEach(names, "", ", ")
-		j.write(")")
+		j.write(variable)
+		j.writeJoined(" IN (<", names, ">, <", ">)")
 	}
 	if len(names) > 0 && len(prefixes) > 0 {
 		j.write(" || ")

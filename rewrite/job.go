@@ -78,6 +78,11 @@ func (j *job) iri(node *sparql.Node) (string, bool) { return j.parsed.Term(node)
 
 // sortedSet sorts in place.
 func sortedSet(names []string) []string {
-	slices.Sort(names)
-	return slices.Compact(names)
+	for i := 1; i < len(names); i++ {
+		if names[i-1] >= names[i] {
+			slices.Sort(names)
+			return slices.Compact(names)
+		}
+	}
+	return names
 }

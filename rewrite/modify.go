@@ -76,7 +76,7 @@ func (j *job) writeModify(operation *sparql.Node, nodes sparql.Nodes) {
 		j.keep(operation.Start, operation.End)
 	} else {
 		j.writeTemplates(m)
-		j.writeDataset("USING")
+		j.writeDataset(usingClauses)
 		j.write(" WHERE ")
 		j.writeGuardedWhere(m)
 	}

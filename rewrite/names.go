@@ -97,6 +97,8 @@ func cutDot(text string) (rest string, found bool) {
 	return strings.CutPrefix(text, ".")
 }
 
+// hasPrefixFold takes an ASCII prefix. It looks first where namespaces differ: in the middle.
 func hasPrefixFold(text, prefix string) bool {
-	return len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix)
+	middle := len(prefix) / 2
+	return len(text) >= len(prefix) && text[middle]|0x20 == prefix[middle]|0x20 && strings.EqualFold(text[:len(prefix)], prefix)
 }

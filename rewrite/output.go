@@ -84,12 +84,22 @@ func (j *job) spendOn(iris []string) {
 	}
 }
 
-// writeEach writes the IRIs, with first before the first one and rest before each of the others.
-func (j *job) writeEach(iris []string, first, rest string) {
-	for _, iri := range iris {
-		j.write(first, "<", iri, ">")
-		first = rest
+// writeJoined writes one or more IRIs as strings.Join would.
+func (j *job) writeJoined(opening string, iris []string, between, closing string) {
+	j.write(opening, iris[0])
+	size := 0
+	for _, iri := range iris[1:] {
+		size += len(between) + len(iri)
 	}
+	if j.spend(size); j.err != nil {
+		return
+	}
+	changed := j.changed
+	for _, iri := range iris[1:] {
+		changed = append(append(changed, between...), iri...)
+	}
+	j.changed = changed
+	j.write(closing)
 }
 
 // aside returns what write produces as a text of its own.

@@ -34,7 +34,8 @@ func (j *job) writeNode(node *sparql.Node, inside sparql.Nodes) {
 	case node.Kind == sparql.InList:
 		// A string before the IRIs also keeps Virtuoso from the fault that writeInFilter avoids.
 		if _, isGraph := slices.BinarySearch(j.dataset.variables, j.graphVariable(node)); isGraph {
-			j.writeDecoy(`"`, `", `)
+			j.writeDecoy(`"`)
+			j.write(`", `)
 		}
 		j.writePattern(node.Span, inside)
 	case node.Kind == sparql.Group && j.profile.failsOnHidden:

@@ -32,7 +32,7 @@ func (j *job) writeQuery(query *sparql.Node, nodes sparql.Nodes) {
 	switch {
 	case j.dataset.open && j.hasProtocolDataset():
 		j.keep(head.Start, head.End)
-		j.writeDataset("FROM")
+		j.writeDataset(fromClauses)
 		j.keep(tail.Start, tail.End)
 	case j.dataset.open:
 		j.keep(query.Start, query.End)
@@ -40,12 +40,12 @@ func (j *job) writeQuery(query *sparql.Node, nodes sparql.Nodes) {
 		j.fail(refuse(Unsupported, "this store cannot be trusted with these modifiers unless the query has a WHERE clause of its own"))
 	case query.Traits&sparql.HasOuterExists == 0 || !j.profile.leaksOuterExists:
 		j.writePattern(head, nodes)
-		j.writeDataset("FROM")
+		j.writeDataset(fromClauses)
 		j.writeTail(tail, nodes)
 	case query.Kind == sparql.Select:
 		// As a sub-select, the same clauses obey the dataset.
 		j.write("SELECT *")
-		j.writeDataset("FROM")
+		j.writeDataset(fromClauses)
 		j.write(" WHERE { ")
 		j.writePattern(head, nodes)
 		j.writeTail(tail, nodes)

@@ -62,7 +62,7 @@ func Parse(text string, options Options) (request Request, err error) {
 	defer catch(&err)
 	p.src, p.options, p.limit = strings.TrimPrefix(text, byteOrderMark), options, len(text)+options.MaxGrowth
 	p.out.Grow(len(text) + len(text)/16 + 256)
-	p.nodes, p.records = make(Nodes, 0, 24), (len(text)+options.MaxGrowth)/bytesPerRecord
+	p.nodes, p.records = make(Nodes, 0, 16), (len(text)+options.MaxGrowth)/bytesPerRecord
 
 	p.advance()
 	p.prologue()

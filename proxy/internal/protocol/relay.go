@@ -55,9 +55,9 @@ func (s *Service) write(call *route.Call, sc *scope, request *store.Request) (in
 	return response.StatusCode, nil
 }
 
-// passedHeaders are the only headers of a store that reach the client. Validators such as ETag would tell of changes
-// to hidden graphs. The last is how Virtuoso says that it cut an answer short.
-var passedHeaders = [...]string{"Content-Type", "Content-Length", "X-Sparql-Maxrows"}
+// passedHeaders and Content-Type are the only headers of a store that reach the client. Validators such as ETag would
+// tell of changes to hidden graphs. The last is how Virtuoso says that it cut an answer short.
+var passedHeaders = [...]string{"Content-Length", "X-Sparql-Maxrows"}
 
 // sandbox keeps a browser from running script that XML data can hold.
 var sandbox = []string{"sandbox"}
@@ -87,11 +87,11 @@ func stream(call *route.Call, sc *scope, response *http.Response) error {
 		return storeFailure(sc.db, sc.limits, err)
 	}
 	header := call.W.Header()
+	header["Content-Type"] = response.Header["Content-Type"] // even nil, which stops net/http from guessing one
 	for _, name := range passedHeaders {
-		header[name] = response.Header[name] // a nil Content-Type also stops net/http from guessing one
-	}
-	if header["Content-Length"] == nil {
-		delete(header, "Content-Length")
+		if values := response.Header[name]; values != nil {
+			header[name] = values
+		}
 	}
 	if !strings.HasPrefix(mediaType, jsonResults) {
 		header["Content-Security-Policy"] = sandbox
