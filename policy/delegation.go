@@ -25,7 +25,7 @@ func (s Subject) meaning(p Permission) Permission {
 // mustHold refuses unless the caller holds what p gives the recipient.
 func (s Subject) mustHold(p Permission, recipient Subject) error {
 	p = recipient.meaning(p)
-	return s.Decide(p.Action, p.Resource).Err()
+	return s.Decide(p.Action, p.Resource).err()
 }
 
 // mayGive is mustHold for a permission that the recipient is to gain. Where an

@@ -28,13 +28,15 @@ const (
 	TypeICVConstraints
 	TypeCache
 	TypeCacheTarget
-	TypeSensitiveProperties
-	TypeStoredQuery
-	TypeRoleAssignment
-	TypePermission
-	TypeEntityResolution
-	TypeDBExport
-	TypeModeling
+
+	// Stardog's remaining types can be granted, and guard nothing.
+	typeSensitiveProperties
+	typeStoredQuery
+	typeRoleAssignment
+	typePermission
+	typeEntityResolution
+	typeDBExport
+	typeModeling
 )
 
 const (
@@ -62,13 +64,13 @@ var types = [...]struct {
 	TypeICVConstraints:      {"icv-constraints", readWrite, true},
 	TypeCache:               {"cache", lifecycle | Execute, false},
 	TypeCacheTarget:         {"cache-target", lifecycle, false},
-	TypeSensitiveProperties: {"sensitive-properties", 0, true},
-	TypeStoredQuery:         {"stored-query", 0, false},
-	TypeRoleAssignment:      {"role-assignment", 0, false},
-	TypePermission:          {"permission", 0, false},
-	TypeEntityResolution:    {"entity-resolution", 0, false},
-	TypeDBExport:            {"db-export", 0, false},
-	TypeModeling:            {"modeling", 0, false},
+	typeSensitiveProperties: {"sensitive-properties", 0, true},
+	typeStoredQuery:         {"stored-query", 0, false},
+	typeRoleAssignment:      {"role-assignment", 0, false},
+	typePermission:          {"permission", 0, false},
+	typeEntityResolution:    {"entity-resolution", 0, false},
+	typeDBExport:            {"db-export", 0, false},
+	typeModeling:            {"modeling", 0, false},
 }
 
 // Types lists the resource types.
@@ -84,7 +86,7 @@ func Types() []Type {
 func ParseType(name string) (Type, error) {
 	lower := strings.ToLower(name)
 	if lower == "sensitive-property" { // go-stardog's spelling
-		return TypeSensitiveProperties, nil
+		return typeSensitiveProperties, nil
 	}
 	for t := TypeAny; int(t) < len(types); t++ {
 		if types[t].name == lower {

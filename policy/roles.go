@@ -5,7 +5,7 @@ import "slices"
 // CreateRole adds an empty role, and gives the caller a creator's rights on it.
 func (s Subject) CreateRole(name string) (Change, error) {
 	resource := TypeRole.Named(name)
-	if err := s.Decide(Create, resource).Err(); err != nil {
+	if err := s.Decide(Create, resource).err(); err != nil {
 		return Change{}, err
 	}
 	if err := CheckName(name); err != nil {
@@ -32,7 +32,7 @@ func (s Subject) CreateRole(name string) (Change, error) {
 // DeleteRole removes a role and every stored grant on it. A role with members
 // needs force, which takes it from them.
 func (s Subject) DeleteRole(name string, force bool) (Change, error) {
-	if err := s.Decide(Delete, TypeRole.Named(name)).Err(); err != nil {
+	if err := s.Decide(Delete, TypeRole.Named(name)).err(); err != nil {
 		return Change{}, err
 	}
 	if _, err := s.snapshot.editableRole(name); err != nil {
@@ -79,7 +79,7 @@ func (s Subject) SetRoles(user string, roles []string) (Change, error) {
 	drop := without(current, func(role string) bool { return slices.Contains(roles, role) })
 	if len(add)+len(drop) == 0 {
 		// Otherwise a success would tell anybody that they guessed the user's roles.
-		if err := s.Decide(Read, TypeUser.Named(user)).Err(); err != nil {
+		if err := s.Decide(Read, TypeUser.Named(user)).err(); err != nil {
 			return Change{}, err
 		}
 		_, err := s.snapshot.editableUser(user)
@@ -109,7 +109,7 @@ func (s Subject) changeRoles(name string, add, drop []string) (Change, error) {
 }
 
 func (s Subject) mayMoveRole(action Action, name string, recipient Subject, check func(Permission, Subject) error) error {
-	if err := s.Decide(action, TypeRole.Named(name)).Err(); err != nil {
+	if err := s.Decide(action, TypeRole.Named(name)).err(); err != nil {
 		return err
 	}
 	role, ok := s.snapshot.Role(name)

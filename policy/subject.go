@@ -103,7 +103,7 @@ func (s Subject) Decide(action Action, resource Resource) Decision {
 		d.Allowed, d.ground = true, isSuperuser
 	default:
 		for one := range action.each() {
-			if d.Grant, d.Holder, d.Allowed = s.find(one, resource); !d.Allowed {
+			if d.grant, d.holder, d.Allowed = s.find(one, resource); !d.Allowed {
 				break
 			}
 		}
@@ -152,9 +152,9 @@ func (s Subject) MayActAs(target Subject) Decision {
 type Decision struct {
 	Allowed bool
 	Needed  Permission // what was asked about
-	Grant   Permission // the permission that allowed it, if one did
-	Holder  Holder     // who holds Grant
 
+	grant  Permission // the permission that allowed it, if one did
+	holder Holder     // who holds grant
 	user   string
 	ground ground
 }
@@ -185,7 +185,7 @@ func (d Decision) Reason() string {
 		return d.denial("only a superuser can act as a superuser")
 	default:
 		if d.Allowed {
-			return d.Holder.String() + " holds '" + d.Grant.String() + "'"
+			return d.holder.String() + " holds '" + d.grant.String() + "'"
 		}
 		return d.denial(fmt.Sprintf("grant '%s' to the user or to one of their roles", d.Needed))
 	}
@@ -197,8 +197,8 @@ func (d Decision) denial(detail string) string {
 		d.Needed.Action, r.Type, strings.Join(r.Parts(), `\`), d.user, detail)
 }
 
-// Err returns nil when the decision allows, and otherwise an [ErrDenied] with the reason.
-func (d Decision) Err() error {
+// err returns nil when the decision allows, and otherwise an [ErrDenied] with the reason.
+func (d Decision) err() error {
 	if d.Allowed {
 		return nil
 	}

@@ -41,7 +41,7 @@ func (u User) Check() error {
 func (s Subject) CreateUser(request NewUser) (Change, error) {
 	user := Account(request.Name, request.PasswordHash, request.Superuser)
 	resource := TypeUser.Named(user.Name)
-	if err := s.Decide(Create, resource).Err(); err != nil {
+	if err := s.Decide(Create, resource).err(); err != nil {
 		return Change{}, err
 	}
 	if err := user.Check(); err != nil {
@@ -81,7 +81,7 @@ const takeOverName = "give a password to the name of somebody who logs in elsewh
 
 // DeleteUser removes an account and every stored grant on it.
 func (s Subject) DeleteUser(name string) (Change, error) {
-	if err := s.Decide(Delete, TypeUser.Named(name)).Err(); err != nil {
+	if err := s.Decide(Delete, TypeUser.Named(name)).err(); err != nil {
 		return Change{}, err
 	}
 	user, err := s.snapshot.editableUser(name)
@@ -107,7 +107,7 @@ func (s Subject) DeleteUser(name string) (Change, error) {
 // SetPassword changes a user's password. Whoever sets a password can log in
 // with it, so the caller must already hold all that the user does.
 func (s Subject) SetPassword(name, passwordHash string) (Change, error) {
-	if err := s.Decide(Write, TypeUser.Named(name)).Err(); err != nil {
+	if err := s.Decide(Write, TypeUser.Named(name)).err(); err != nil {
 		return Change{}, err
 	}
 	user, err := s.snapshot.editableUser(name)
