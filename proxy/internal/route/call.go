@@ -110,3 +110,12 @@ func (c *Call) ReadJSON(value any) error {
 	}
 	return nil
 }
+
+// ChangeRecord returns the audit log's line for a change of the policy that this call makes.
+func (c *Call) ChangeRecord(summary string) audit.Change {
+	record := audit.Change{Source: "api", RequestID: c.Audit.RequestID, Client: c.Client, User: c.Actor, Summary: summary}
+	if c.Impersonating {
+		record.ActingAs = c.Subject.Name()
+	}
+	return record
+}

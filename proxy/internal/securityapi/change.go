@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"sparqlgate/authn"
-	"sparqlgate/internal/audit"
 	"sparqlgate/policy"
 	"sparqlgate/policy/live"
 	"sparqlgate/proxy/internal/apierror"
@@ -60,22 +59,14 @@ func (a *api) commit(call *route.Call, e edit) error {
 	switch {
 	case change.IsZero():
 	case err == nil:
-		a.audit(call, e.summary)
+		a.Audit.WriteChange(call.ChangeRecord(e.summary))
 	case errors.Is(err, live.ErrUnavailable):
-		a.audit(call, "unconfirmed: "+e.summary)
+		a.Audit.WriteChange(call.ChangeRecord("unconfirmed: " + e.summary))
 	}
 	if err != nil {
 		return translate(err)
 	}
 	return call.Status(e.status)
-}
-
-func (a *api) audit(call *route.Call, summary string) {
-	record := audit.Change{Source: "api", RequestID: call.Audit.RequestID, Client: call.Client, User: call.Actor, Summary: summary}
-	if call.Impersonating {
-		record.ActingAs = call.Subject.Name()
-	}
-	a.Audit.WriteChange(record)
 }
 
 var refusals = []struct {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"sparqlgate/internal/audit"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 )
@@ -60,10 +59,7 @@ func (e *errand) changePolicy(summary string, rule func(*policy.Snapshot) policy
 		change = rule(latest)
 		return change, nil
 	})
-	record := audit.Change{Source: "api", RequestID: call.Audit.RequestID, Client: call.Client, User: call.Actor, Summary: summary}
-	if call.Impersonating {
-		record.ActingAs = call.Subject.Name()
-	}
+	record := call.ChangeRecord(summary)
 	if err != nil {
 		record.Summary = "unconfirmed: " + summary
 		err = apierror.Unavailable(err, "The server made the change, but the policy store is down. Once it is back, ask a superuser to %s", summary)
