@@ -61,7 +61,7 @@ func (e *exam) reach(ctx context.Context) bool {
 		e.add(Failed, "the store cannot list its graphs: "+err.Error(), "see that it runs at "+e.db.Query.String()+", and takes the gateway's login")
 		return false
 	}
-	e.add(OK, fmt.Sprintf("the store answers, and lists %d graphs; its profile is %s", len(graphs), e.db.Profile), "")
+	e.add(OK, fmt.Sprintf("the store answers (graphs: %d, profile: %s)", len(graphs), e.db.Profile), "")
 	if !e.db.GraphSecurity {
 		e.add(Warning, "graph security is off: whoever has a right on the database has it on every graph", "set security.named.graphs = true")
 	}

@@ -84,5 +84,5 @@ func (s *Service) authorize(call *route.Call, action policy.Action) (*database.D
 }
 
 func notServed(db *database.Database, what string) error {
-	return apierror.New(http.StatusBadRequest, apierror.Unsupported, "Database '%s' has no URL for %s in the gateway's configuration", db.Name, what)
+	return apierror.New(http.StatusBadRequest, apierror.Unsupported, "Database '%s' has no URL for %s. Ask an administrator to add one to the gateway's properties", db.Name, what)
 }
