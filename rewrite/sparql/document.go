@@ -35,7 +35,7 @@ func CopyDocument(dst io.Writer, src io.Reader, format Format, options Options, 
 			d.statement()
 		}
 	}
-	d.out.WriteByte('\n')
+	d.out.write("\n")
 	d.flush(len(d.src))
 	return nil
 }

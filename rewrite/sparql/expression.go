@@ -10,7 +10,7 @@ func (p *parser) expr() (known valueType) {
 		if known = p.arithmetic(); !first {
 			known = anyValue
 		}
-		if p.comparison(Span{start, p.out.Len()}) {
+		if p.comparison(Span{start, p.out.len()}) {
 			known = anyValue
 		}
 	}
@@ -29,7 +29,7 @@ func (p *parser) comparison(left Span) bool {
 		p.acceptWord("NOT")
 		p.expectWord("IN")
 		p.enter('(', "(")
-		if isVariable(p.out.String()[left.Start:left.End]) && p.tok.kind != ')' {
+		if isVariable(p.out.text()[left.Start:left.End]) && p.tok.kind != ')' {
 			index := p.open(InList)
 			p.expressionList()
 			p.close(index).Name = left
@@ -89,7 +89,7 @@ func (p *parser) operand() valueType {
 		}
 	case quoted:
 		text, start := p.tok.text, p.here()
-		if p.constant(); p.out.Len()-start == len(text) {
+		if p.constant(); p.out.len()-start == len(text) {
 			return typeOfString(text)
 		}
 	case variable, number:
@@ -168,7 +168,7 @@ func (p *parser) call(name Span) {
 	p.mark(Function, name)
 	p.fallibles++
 	selecting := p.expression.selecting
-	p.expression.selecting = selecting && strings.HasPrefix(p.out.String()[name.Start:], "<http://www.w3.org/")
+	p.expression.selecting = selecting && strings.HasPrefix(p.out.text()[name.Start:], "<http://www.w3.org/")
 	p.enter('(', "(")
 	if p.isWord("DISTINCT") {
 		p.noteAggregate()

@@ -74,7 +74,7 @@ func (p *parser) groupCondition(floor int) (key string) {
 		p.enter('(', "(")
 		start := p.here()
 		p.expr()
-		if text := strings.Trim(p.out.String()[start:], "() \t\n"); isVariable(text) {
+		if text := strings.Trim(p.out.text()[start:], "() \t\n"); isVariable(text) {
 			key = text[1:]
 		}
 		if p.acceptWord("AS") {

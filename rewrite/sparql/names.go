@@ -83,7 +83,7 @@ func (p *parser) declaredIRI() string {
 
 // charge counts work that wrote nothing against the limit on growth.
 func (p *parser) charge(bytes int) {
-	if p.limit -= bytes; p.out.Len() > p.limit {
+	if p.limit -= bytes; p.out.len() > p.limit {
 		panic(abort{ErrTooLarge})
 	}
 }

@@ -15,14 +15,14 @@ type Options struct {
 	MaxGrowth int
 }
 
-// parser reads one token ahead. Taking a token writes it, so out.Len() is always the end of what has been understood.
+// parser reads one token ahead. Taking a token writes it, so out.len() is always the end of what has been understood.
 type parser struct {
 	lexer
 	options Options
 	tok     token
 	stream  *stream
 
-	out      strings.Builder
+	out      transcript
 	limit    int
 	previous tokenKind
 
@@ -61,7 +61,7 @@ func Parse(text string, options Options) (request Request, err error) {
 	defer p.release()
 	defer catch(&err)
 	p.src, p.options, p.limit = strings.TrimPrefix(text, byteOrderMark), options, len(text)+options.MaxGrowth
-	p.out.Grow(len(text) + len(text)/16 + 256)
+	p.out = transcript{source: p.src, size: len(text) + len(text)/16 + 256}
 	p.nodes, p.records = make(Nodes, 0, 16), (len(text)+options.MaxGrowth)/bytesPerRecord
 
 	p.advance()
@@ -72,7 +72,7 @@ func Parse(text string, options Options) (request Request, err error) {
 	if p.tok.kind != endOfText {
 		p.expected("the end of the request")
 	}
-	return Request{Text: p.out.String(), Operations: p.nodes}, nil
+	return Request{Text: p.out.text(), Operations: p.nodes}, nil
 }
 
 // advance moves to the next token without writing this one.
@@ -149,7 +149,7 @@ func (p *parser) openAt(kind Kind, start int) int {
 // close ends a node after the last token taken. The result is good until the next node opens.
 func (p *parser) close(index int) *Node {
 	node := &p.nodes[index]
-	node.End, node.descendants = p.out.Len(), int32(len(p.nodes)-index-1)
+	node.End, node.descendants = p.out.len(), int32(len(p.nodes)-index-1)
 	return node
 }
 

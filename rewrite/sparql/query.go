@@ -118,7 +118,7 @@ func (p *parser) describeQuery() (where int) {
 }
 
 func (p *parser) datasetClauses(keyword string) {
-	dataset := p.openAt(Dataset, p.out.Len())
+	dataset := p.openAt(Dataset, p.out.len())
 	for p.acceptWord(keyword) {
 		kind := From
 		if p.acceptWord("NAMED") {

@@ -1,11 +1,14 @@
 package sparql
 
+import "slices"
+
 // scopes holds what the grammar's scope rules need to remember.
 type scopes struct {
 	// bound is a stack of the variables in scope. A group's variables are those from its floor upwards.
 	bound []binding
-	// highest finds a variable's last place in bound, counting from 1.
+	// highest finds a variable's last place among the first indexed of bound, counting from 1.
 	highest map[string]int
+	indexed int
 	// selected is a stack of the variables that the open SELECT lists mention.
 	selected []mention
 
@@ -69,16 +72,26 @@ func (s *scopes) emptied() scopes {
 
 func (p *parser) bind(name string) {
 	p.remember()
-	p.bound = append(p.bound, binding{name, p.highest[name]})
-	p.highest[name] = len(p.bound)
+	p.bound = append(p.bound, binding{name: name})
 }
 
-func (s *scopes) inScope(name string, floor int) bool { return s.highest[name] > floor }
+// inScope looks through a short stack. Only a long one is worth its index.
+func (s *scopes) inScope(name string, floor int) bool {
+	if len(s.bound)-floor <= 32 {
+		return slices.ContainsFunc(s.bound[floor:], func(b binding) bool { return b.name == name })
+	}
+	for ; s.indexed < len(s.bound); s.indexed++ {
+		b := &s.bound[s.indexed]
+		b.shadowed, s.highest[b.name] = s.highest[b.name], s.indexed+1
+	}
+	return s.highest[name] > floor
+}
 
 // unbind forgets the variables from floor upwards.
 func (s *scopes) unbind(floor int) {
-	for i := len(s.bound) - 1; i >= floor; i-- {
-		s.highest[s.bound[i].name] = s.bound[i].shadowed
+	for ; s.indexed > floor; s.indexed-- {
+		b := s.bound[s.indexed-1]
+		s.highest[b.name] = b.shadowed
 	}
 	s.bound = s.bound[:floor]
 }

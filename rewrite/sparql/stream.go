@@ -93,18 +93,17 @@ func (p *parser) flush(offset int) {
 	if offset == 0 {
 		return
 	}
-	p.limit = min(p.limit-p.out.Len(), 2*p.options.MaxGrowth)
+	p.limit = min(p.limit-p.out.len(), 2*p.options.MaxGrowth)
 	var err error
 	if p.stream.verbatim {
 		_, err = p.stream.dst.Write(p.stream.buffer[:offset])
 	} else {
-		_, err = io.WriteString(p.stream.dst, p.out.String())
+		_, err = io.WriteString(p.stream.dst, p.out.text())
 	}
 	if err != nil {
 		panic(abort{err})
 	}
-	p.out = strings.Builder{}
-	p.out.Grow(chunkSize + chunkSize/4)
+	p.out = transcript{size: chunkSize + chunkSize/4}
 }
 
 // keepPrefix copies a declaration out of the window, and bounds what all of them take.

@@ -97,7 +97,7 @@ func (p *parser) quads() {
 	if p.triplesInBraces() {
 		traits = HasTriples | Anchored
 	}
-	body.End = p.out.Len()
+	body.End = p.out.len()
 	p.accept('.')
 	node := p.close(index)
 	node.Name, node.Body, node.Traits = name, body, traits
@@ -108,7 +108,7 @@ func (p *parser) management() Kind {
 	switch {
 	case p.managementVerb("LOAD"):
 		p.mark(Source, p.absoluteIRI())
-		target := p.openAt(Target, p.out.Len())
+		target := p.openAt(Target, p.out.len())
 		var name Span
 		if p.acceptWord("INTO") {
 			p.expectWord("GRAPH")

@@ -17,13 +17,14 @@ func (p *parser) take() {
 // takeAs writes other text for the current token and moves on.
 func (p *parser) takeAs(parts ...string) Span {
 	start := p.here()
+	p.out.resume(p.src[p.tok.start:])
 	for _, part := range parts {
-		if p.out.Len()+len(part) > p.limit {
+		if p.out.len()+len(part) > p.limit {
 			panic(abort{ErrTooLarge})
 		}
-		p.out.WriteString(part)
+		p.out.write(part)
 	}
-	written := Span{start, p.out.Len()}
+	written := Span{start, p.out.len()}
 	p.previous = p.tok.kind
 	p.advance()
 	return written
@@ -39,20 +40,20 @@ func (p *parser) here() int {
 	case p.previous == quoted && (p.tok.kind == languageTag || p.tok.kind == datatypeMark):
 	case gap == "":
 		if !mayTouch(p.previous, p.tok.kind) {
-			p.out.WriteByte(' ')
+			p.out.write(" ")
 		}
 	case gap == " ":
-		p.out.WriteByte(' ')
+		p.out.write(" ")
 	default:
 		if lineEnd := max(strings.LastIndexByte(gap, '\n'), strings.LastIndexByte(gap, '\r')); lineEnd >= 0 {
-			p.out.WriteByte('\n')
-			p.out.WriteString(gap[lineEnd+1:])
+			p.out.write("\n")
+			p.out.write(gap[lineEnd+1:])
 		} else {
-			p.out.WriteByte(' ')
+			p.out.write(" ")
 		}
 	}
 	p.previous = 0
-	return p.out.Len()
+	return p.out.len()
 }
 
 func mayTouch(left, right tokenKind) bool {
