@@ -102,8 +102,8 @@ func (c *Client) send(ctx context.Context, request *Request) (*http.Response, er
 
 // exchange sends the request on conn. stale reports the signs of a connection that the store had already given up.
 func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (response *http.Response, stale bool, err error) {
-	conn.begin(c.timeout)
-	answer := &body{ctx: ctx, pool: &c.pool, conn: conn, waited: request.Waited, stop: context.AfterFunc(ctx, conn.abort)}
+	conn.begin(ctx, c.timeout)
+	answer := &body{ctx: ctx, pool: &c.pool, conn: conn, waited: request.Waited}
 
 	sendErr := c.write(ctx, conn, request)
 	if sendErr != nil && !conn.writeFailed {
@@ -158,7 +158,6 @@ type body struct {
 	source   io.Reader
 	pool     *pool
 	conn     *conn
-	stop     func() bool
 	waited   *time.Duration
 	reusable bool
 	complete bool
@@ -182,9 +181,9 @@ func (b *body) Close() error {
 	}
 	b.conn = nil
 	if b.waited != nil {
-		*b.waited += conn.waited
+		*b.waited += conn.socket.waited
 	}
-	if b.stop() && b.reusable && b.complete && conn.in.Buffered() == 0 {
+	if b.reusable && b.complete && conn.in.Buffered() == 0 {
 		b.pool.put(conn)
 	} else {
 		conn.abort()

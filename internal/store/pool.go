@@ -62,6 +62,7 @@ func (p *pool) pop(origin origin) *conn {
 
 func (p *pool) put(c *conn) {
 	c.idleSince = time.Now()
+	c.begin(context.Background(), 0) // lets go of the request
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.closed || len(p.idle[c.origin]) >= maxIdle {
@@ -112,10 +113,11 @@ func (p *pool) close() {
 func (p *pool) dial(ctx context.Context, origin origin) (*conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
-	socket, err := new(net.Dialer).DialContext(ctx, "tcp", origin.address)
+	tcp, err := new(net.Dialer).DialContext(ctx, "tcp", origin.address)
 	if err != nil {
 		return nil, err
 	}
+	socket := &socket{Conn: tcp, ctx: ctx}
 	if !origin.secure {
 		return newConn(origin, socket, socket), nil
 	}
