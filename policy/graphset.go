@@ -1,6 +1,6 @@
 package policy
 
-import "iter"
+import "slices"
 
 // A GraphSet is the graphs of one database that a caller may read, or write.
 // The zero GraphSet is empty.
@@ -9,11 +9,6 @@ type GraphSet struct {
 	db      string
 	all     bool
 	open    bool // all, because of Options.EmptyAllowsAll
-	graphGrants
-}
-
-// graphGrants are one caller's grants of one action on the graphs of a database.
-type graphGrants struct {
 	action  Action
 	user    string // the caller's name as {user} stands for it
 	indexes []*graphIndex
@@ -23,7 +18,7 @@ type graphGrants struct {
 // action, Read or Write, where graph security is on. The set is empty unless
 // the caller has the same right on the database.
 func (s Subject) Graphs(action Action, db string) GraphSet {
-	set := GraphSet{subject: s, db: db, graphGrants: graphGrants{action: action, user: escapeUser(s.name)}}
+	set := GraphSet{subject: s, db: db, action: action, user: escapeUser(s.name)}
 	if !s.May(action, TypeDB.Named(db)) {
 		return set
 	}
@@ -76,51 +71,34 @@ func (g GraphSet) Decide(iri string) Decision {
 	return d
 }
 
-// Names yields each graph that is granted by name, once, in a stable order.
-func (g GraphSet) Names() iter.Seq[string] { return g.names }
-
-// Prefixes yields each granted prefix, once, in a stable order. Not every IRI
-// that begins with one is in the set: Contains has the last word.
-func (g GraphSet) Prefixes() iter.Seq[string] { return g.prefixes }
-
-func (g graphGrants) names(yield func(string) bool) {
-	for i, graphs := range g.indexes {
-		for _, name := range graphs.names {
-			if graphs.byName(name).Includes(g.action) && !g.grantsByName(g.indexes[:i], name) && !yield(name) {
-				return
+// Names returns a new list of the graphs that are granted by name. A graph that is granted twice stands in it twice.
+func (g GraphSet) Names() (names []string) {
+	for _, graphs := range g.indexes {
+		names = slices.Grow(names, len(graphs.named))
+		for _, grant := range graphs.named {
+			if grant.action.Includes(g.action) {
+				names = append(names, grant.name)
 			}
 		}
 	}
-	g.expand(false, func(name string) bool { return g.grantsByName(g.indexes, name) || yield(name) })
+	return g.appendExpanded(names, false)
 }
 
-func (g graphGrants) prefixes(yield func(string) bool) { g.expand(true, yield) }
+// Prefixes is like Names for the granted prefixes. Not every IRI that begins with one is in the set: Contains has the
+// last word.
+func (g GraphSet) Prefixes() []string { return g.appendExpanded(nil, true) }
 
-func (g graphGrants) grantsByName(indexes []*graphIndex, name string) bool {
-	for _, graphs := range indexes {
-		if graphs.byName(name).Includes(g.action) {
-			return true
-		}
-	}
-	return false
-}
-
-// expand yields what the patterns, with or without a trailing *, mean for this caller.
-func (g graphGrants) expand(prefixes bool, yield func(string) bool) {
-	seen := map[string]bool{}
+// appendExpanded adds what the patterns, with or without a trailing *, mean for this caller.
+func (g GraphSet) appendExpanded(list []string, prefixes bool) []string {
 	for _, graphs := range g.indexes {
 		for _, pattern := range graphs.patterns {
 			if pattern.prefix != prefixes || !pattern.action.Includes(g.action) {
 				continue
 			}
-			text, ok := pattern.expand(g.user)
-			if !ok || seen[text] {
-				continue
-			}
-			seen[text] = true
-			if !yield(text) {
-				return
+			if text, ok := pattern.expand(g.user); ok {
+				list = append(list, text)
 			}
 		}
 	}
+	return list
 }

@@ -84,10 +84,15 @@ type graphIndex struct {
 	some        Action // held on at least one graph
 	every       Action // held on every graph
 	exact       flatMap[Action]
-	names       []string                   // the keys of exact, in the order of granting
+	named       []namedGrant               // the same grants, in the order of granting
 	patterns    []*graphPattern            // in the order of granting
 	byHead      map[string][]*graphPattern // by their text before the first {user} or *
 	headLengths []int                      // the distinct lengths of those keys
+}
+
+type namedGrant struct {
+	action Action
+	name   string
 }
 
 // A graphPattern is a grant with a {user} or a trailing * in it.
@@ -114,26 +119,16 @@ func (g *graphIndex) add(action Action, graph string) {
 			g.headLengths = append(g.headLengths, len(head))
 		}
 	default:
-		if g.exact.get(graph) == nil {
-			g.names = append(g.names, graph)
-		}
+		g.named = append(g.named, namedGrant{action, graph})
 		*g.exact.ensure(graph) |= action
 	}
-}
-
-// byName returns what is held on a graph by its exact name.
-func (g *graphIndex) byName(iri string) Action {
-	if held := g.exact.get(iri); held != nil {
-		return *held
-	}
-	return 0
 }
 
 // find takes a pattern for iri too. No literal part of a grant holds a *, so
 // only a grant that covers all of the pattern matches it.
 func (g *graphIndex) find(action Action, iri, user string) (Permission, bool) {
-	if held := g.byName(iri); held.Includes(action) {
-		return granted(held, action, Graph(g.db, iri)), true
+	if held := g.exact.get(iri); held != nil && held.Includes(action) {
+		return granted(*held, action, Graph(g.db, iri)), true
 	}
 	for _, n := range g.headLengths {
 		if n > len(iri) {

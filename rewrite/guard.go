@@ -61,8 +61,8 @@ func (j *job) writeProbe(m *modify, variable string) {
 func (j *job) writeWritableTest(variable string) {
 	var names, prefixes []string
 	if write := j.view.Write; write != nil {
-		names = sortedSet(slices.DeleteFunc(slices.Collect(write.Names()), func(iri string) bool { return !isOrdinary(iri) || !write.Contains(iri) }))
-		prefixes = sortedSet(slices.Collect(write.Prefixes()))
+		names = sortedSet(slices.DeleteFunc(write.Names(), func(iri string) bool { return !isOrdinary(iri) || !write.Contains(iri) }))
+		prefixes = sortedSet(write.Prefixes())
 	}
 	if len(names)+len(prefixes) > maxInList {
 		j.fail(refuse(Unsupported, "a graph variable in a template can be checked against %d grants, and you have %d; name the graphs, "+

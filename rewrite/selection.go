@@ -76,7 +76,7 @@ func (j *job) list(s selection) []string {
 
 func (j *job) listReadable() []string {
 	read := j.view.Read
-	names, prefixes := grantsOf(read)
+	names, prefixes := read.Names(), sortedSet(read.Prefixes())
 	if read.All() {
 		prefixes = []string{""}
 	}
@@ -86,19 +86,6 @@ func (j *job) listReadable() []string {
 	}
 	j.spendOn(names)
 	return sortedSet(slices.DeleteFunc(names, func(iri string) bool { return !isOrdinary(iri) || !read.Contains(iri) }))
-}
-
-// grantsOf lists a set's names and prefixes. Two range loops over an interface's iterators would allocate twice as often.
-func grantsOf(set Graphs) (names, prefixes []string) {
-	all := make([]string, 0, 16)
-	add := func(grant string) bool {
-		all = append(all, grant)
-		return true
-	}
-	set.Prefixes()(add)
-	count := len(all)
-	set.Names()(add)
-	return all[count:], all[:count:count]
 }
 
 func (j *job) storedUnder(prefixes []string) (names []string) {

@@ -1,17 +1,15 @@
 package rewrite
 
-import "iter"
-
 // Graphs is a set of graph names, made of exact names and of prefixes.
 type Graphs interface {
 	// All reports whether every graph is in the set, the unnamed one included.
 	All() bool
 	// Contains has the last word on one name.
 	Contains(iri string) bool
-	// Names yields the exact names. Repeats do no harm.
-	Names() iter.Seq[string]
-	// Prefixes yields the prefixes, without their trailing star.
-	Prefixes() iter.Seq[string]
+	// Names returns the exact names in a new slice. Repeats do no harm.
+	Names() []string
+	// Prefixes does the same for the prefixes, without their trailing star.
+	Prefixes() []string
 }
 
 // View is what one caller may see and change in one database. A nil set is empty.

@@ -1,7 +1,6 @@
 package doctor
 
 import (
-	"iter"
 	"slices"
 
 	"sparqlgate/rewrite"
@@ -12,8 +11,8 @@ type names []string
 
 func (names) All() bool                  { return false }
 func (n names) Contains(iri string) bool { return slices.Contains(n, iri) }
-func (n names) Names() iter.Seq[string]  { return slices.Values(n) }
-func (names) Prefixes() iter.Seq[string] { return slices.Values([]string(nil)) }
+func (n names) Names() []string          { return slices.Clone(n) }
+func (names) Prefixes() []string         { return nil }
 
 // caller is a made-up user.
 type caller struct {

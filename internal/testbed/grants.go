@@ -2,7 +2,6 @@ package testbed
 
 import (
 	"errors"
-	"iter"
 	"slices"
 	"strings"
 
@@ -28,9 +27,9 @@ type grantSet struct {
 	exact           map[string]bool
 }
 
-func (s *grantSet) All() bool                  { return slices.Contains(s.prefixes, "") }
-func (s *grantSet) Names() iter.Seq[string]    { return slices.Values(s.names) }
-func (s *grantSet) Prefixes() iter.Seq[string] { return slices.Values(s.prefixes) }
+func (s *grantSet) All() bool          { return slices.Contains(s.prefixes, "") }
+func (s *grantSet) Names() []string    { return slices.Clone(s.names) }
+func (s *grantSet) Prefixes() []string { return slices.Clone(s.prefixes) }
 
 func (s *grantSet) Contains(iri string) bool {
 	return s.exact[iri] || slices.ContainsFunc(s.prefixes, func(prefix string) bool { return strings.HasPrefix(iri, prefix) })

@@ -3,9 +3,7 @@ package protocol
 import (
 	"context"
 	"errors"
-	"iter"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -71,10 +69,10 @@ func (sc *scope) stored() ([]string, error) {
 // everyGraph is what a right on the database covers while graph security is off.
 type everyGraph struct{}
 
-func (everyGraph) All() bool                  { return true }
-func (everyGraph) Contains(string) bool       { return true }
-func (everyGraph) Names() iter.Seq[string]    { return slices.Values([]string(nil)) }
-func (everyGraph) Prefixes() iter.Seq[string] { return slices.Values([]string(nil)) }
+func (everyGraph) All() bool            { return true }
+func (everyGraph) Contains(string) bool { return true }
+func (everyGraph) Names() []string      { return nil }
+func (everyGraph) Prefixes() []string   { return nil }
 
 // decide is the one judgement of a query or an update, for real requests and for Explain alike.
 // The caller has the right on the database that the kind needs.

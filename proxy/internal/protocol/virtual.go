@@ -2,8 +2,6 @@ package protocol
 
 import (
 	"context"
-	"iter"
-	"slices"
 	"strings"
 
 	"sparqlgate/internal/database"
@@ -51,9 +49,9 @@ func (g *virtualGuard) Contains(iri string) bool {
 	return g.Graphs.Contains(iri) && (!IsVirtual(iri) || g.subject.May(policy.Read, policy.TypeVirtualGraph.Named(iri)))
 }
 
-func (g *virtualGuard) Prefixes() iter.Seq[string] {
+func (g *virtualGuard) Prefixes() []string {
 	if g.Graphs.All() {
-		return slices.Values([]string{""})
+		return []string{""}
 	}
 	return g.Graphs.Prefixes()
 }
