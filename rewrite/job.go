@@ -2,6 +2,7 @@ package rewrite
 
 import (
 	"slices"
+	"sync"
 
 	"sparqlgate/rewrite/sparql"
 )
@@ -32,13 +33,15 @@ type job struct {
 	mayHaveNewGraphs bool
 }
 
+var jobs = sync.Pool{New: func() any { return &job{output: output{draft: new([16 << 10]byte)}} }}
+
 func (r *Rewriter) start(request Request, view View) (*job, error) {
 	parsed, err := sparql.Parse(request.Text, r.parsing)
 	if err != nil {
 		return nil, r.classify(err)
 	}
-	j := &job{Rewriter: r, parsed: parsed, view: view}
-	j.room = len(request.Text) + r.parsing.MaxGrowth
+	j := jobs.Get().(*job)
+	j.Rewriter, j.parsed, j.view, j.room = r, parsed, view, len(request.Text)+r.parsing.MaxGrowth
 	j.protocolDefaults, j.protocolNamed = j.protocolGraphs(request.DefaultGraphs), j.protocolGraphs(request.NamedGraphs)
 	return j, nil
 }
@@ -64,7 +67,12 @@ func (j *job) fail(err error) {
 	}
 }
 
+// finish is the job's end. Nothing may use it afterwards.
 func (j *job) finish() (Result, error) {
+	defer func() {
+		*j = job{output: output{draft: j.draft}}
+		jobs.Put(j)
+	}()
 	j.result.Text = j.text()
 	if j.err != nil {
 		return Result{}, j.err

@@ -1,33 +1,21 @@
 package rewrite
 
-import (
-	"sync"
-
-	"sparqlgate/rewrite/sparql"
-)
+import "sparqlgate/rewrite/sparql"
 
 // output is the text for the store. It copies nothing until the first change, which a large block of data never makes.
 type output struct {
 	changed []byte
-	draft   *draft // what changed began in, unless the text is too long for one
+	// draft is space enough for an ordinary request. Nothing is read from it that the same job has not written.
+	draft *[16 << 10]byte
 	// unchanged is how much of the parsed text has gone out as it was, while changed is nil.
 	unchanged int
 	// room is how many more bytes may be written, probes included.
 	room int
 }
 
-// draft is space enough for an ordinary request. Nothing is read from it that the same job has not written.
-type draft [16 << 10]byte
-
-var drafts = sync.Pool{New: func() any { return new(draft) }}
-
-// text ends the writing.
 func (j *job) text() string {
 	if j.changed == nil {
 		return j.parsed.Text[:j.unchanged]
-	}
-	if j.draft != nil {
-		defer drafts.Put(j.draft)
 	}
 	return string(j.changed)
 }
@@ -60,10 +48,9 @@ func (j *job) write(parts ...string) {
 }
 
 func (j *job) beginChanging() {
-	if size := len(j.parsed.Text) + 1024; size > len(draft{}) {
+	if size := len(j.parsed.Text) + 1024; size > len(j.draft) {
 		j.changed = make([]byte, 0, size)
 	} else {
-		j.draft = drafts.Get().(*draft)
 		j.changed = j.draft[:0]
 	}
 	j.changed = append(j.changed, j.parsed.Text[:j.unchanged]...)
