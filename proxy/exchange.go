@@ -11,11 +11,11 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"regexp"
-	"runtime"
 	"runtime/debug"
 	"time"
 
 	"sparqlgate/internal/audit"
+	"sparqlgate/internal/convoy"
 	"sparqlgate/internal/metrics"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
@@ -116,7 +116,7 @@ func (p *Proxy) finish(x *exchange, err error) {
 	if broken || outcome == metrics.Canceled {
 		panic(http.ErrAbortHandler) // an answer that lacks its end must not look whole
 	}
-	runtime.Gosched() // so that under load answers go out together, as requests to the store do
+	convoy.Gather()
 	// The server sends the rest of the answer after this, and then lifts the deadline.
 	x.armDeadline(record.Time.Add(record.Duration))
 }

@@ -8,6 +8,7 @@ import (
 
 	"sparqlgate/authn"
 	"sparqlgate/internal/audit"
+	"sparqlgate/internal/convoy"
 	"sparqlgate/internal/database"
 	"sparqlgate/internal/limit"
 	"sparqlgate/internal/metrics"
@@ -111,6 +112,8 @@ func (o *Options) protocol() *protocol.Service {
 
 // ServeHTTP implements http.Handler. The server must have a ReadTimeout of Limits.ClientTime, and no WriteTimeout.
 func (p *Proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	convoy.Join()
+	defer convoy.Leave()
 	x := p.begin(w, r)
 	p.finish(x, p.serveGuarded(&x.call))
 }

@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"runtime"
 	"strconv"
 
 	"golang.org/x/net/http/httpguts"
+
+	"sparqlgate/internal/convoy"
 )
 
 // writeRequest sends the whole request. A bufio.Writer keeps its first error, so only Flush is checked.
@@ -45,11 +46,8 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 	default:
 		writeStrings(out, "\r\n")
 	}
-	// Under load, the other requests that are ready get this far too, and their writes go out together. A write is
-	// cheaper while the kernel's path is warm and its reader awake. And a quick answer is there when its turn comes
-	// again, which spares a read that finds nothing. With nothing else to run, Gosched returns at once.
-	runtime.Gosched()
-	defer runtime.Gosched()
+	convoy.Gather()
+	defer convoy.Gather() // a quick answer is then there, which spares a read that finds nothing
 	return out.Flush()
 }
 
