@@ -15,8 +15,8 @@ var mutate = flag.Bool("mutants", false, "also take each measure out of the rewr
 
 // mutants take one measure each out of the rewriter's source. pairing is where its loss should show.
 var mutants = []struct{ measure, file, old, new, pairing string }{
-	{"the dataset", "dataset.go", "if !d.sent {", "if true {", "oxigraph-union/oxigraph"},
-	{"the empty graph in an empty list", "dataset.go", "len(iris) == 0 && !j.dataset.open", "false", "oxigraph-union/oxigraph"},
+	{"the dataset", "dataset.go", "d := &j.dataset; d.sent {", "d := &j.dataset; false {", "oxigraph-union/oxigraph"},
+	{"the empty graph in an empty list", "dataset.go", "else if !j.dataset.open {", "else if false {", "oxigraph-union/oxigraph"},
 	{"dropping hidden graphs from FROM", "selection.go", "m == ordinaryGraph && holds(j.view.Read, iri)", "m == ordinaryGraph", "jena/jena"},
 	{"the grant on the unnamed graph", "selection.go", " && holds(j.view.Read, DefaultGraph)", "", "jena/jena"},
 	{"hiding a named graph", "clauses.go", "m == ordinaryGraph && j.includes(named, iri)", "m == ordinaryGraph", "oxigraph/oxigraph"},
@@ -28,7 +28,7 @@ var mutants = []struct{ measure, file, old, new, pairing string }{
 	{"new labels in each copy", "pattern.go", "if j.copy == 0 {", "if true {", "oxigraph/oxigraph"},
 	{"nesting an outer EXISTS", "query.go", "!j.profile.leaksOuterExists", "true", "virtuoso/virtuoso"},
 	{"fences", "pattern.go", "&& j.profile.failsOnHidden", "&& false", "virtuoso/virtuoso"},
-	{"decoys", "fresh.go", "if j.profile.mergesConditions {", "if false {", "virtuoso/virtuoso"},
+	{"decoys", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},
 	{"the right to write", "update.go", "j.fail(j.MayWrite(graph, j.view))", "", "oxigraph/oxigraph"},
 	{"the right to read a source", "update.go", "if !j.MayRead(graph, j.view) {", "if false {", "oxigraph/oxigraph"},
 	{"the right to every graph", "update.go", "!holdsAll(j.view.Write) {", "false {", "oxigraph/oxigraph"},
