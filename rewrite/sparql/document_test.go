@@ -29,7 +29,7 @@ func TestAFaultLateInADocument(t *testing.T) {
 	var sent strings.Builder
 	err := CopyDocument(&sent, strings.NewReader(good+"<x:s> { }"+good), Turtle, usual, anyGraph)
 	var syntax *SyntaxError
-	if !errors.As(err, &syntax) || syntax.Line != 20_001 || syntax.Column != 7 {
+	if !errors.As(err, &syntax) || syntax.line != 20_001 || syntax.column != 7 {
 		t.Errorf("got %v", err)
 	}
 	if sent.Len() == 0 || !strings.HasPrefix(good, sent.String()) {

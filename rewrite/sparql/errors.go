@@ -15,13 +15,13 @@ var (
 
 // SyntaxError is text that the grammar or its scope rules forbid.
 type SyntaxError struct {
-	// Line and Column count from 1. Column counts characters.
-	Line, Column int
-	Cause        string
+	// Both count from 1. The column counts characters.
+	line, column int
+	cause        string
 }
 
 func (e *SyntaxError) Error() string {
-	return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.Cause)
+	return fmt.Sprintf("line %d, column %d: %s", e.line, e.column, e.cause)
 }
 
 // abort unwinds the parser. Only catch recovers it.
@@ -66,7 +66,7 @@ func (at position) after(text string) position {
 
 func (l *lexer) failAt(offset int, format string, arguments ...any) {
 	at := l.passed.after(l.src[:offset])
-	panic(abort{&SyntaxError{Line: at.line + 1, Column: at.column + 1, Cause: fmt.Sprintf(format, arguments...)}})
+	panic(abort{&SyntaxError{line: at.line + 1, column: at.column + 1, cause: fmt.Sprintf(format, arguments...)}})
 }
 
 func (p *parser) fail(format string, arguments ...any) { p.failAt(p.tok.start, format, arguments...) }

@@ -88,7 +88,7 @@ func TestErrorsNameTheirPlaceAndCause(t *testing.T) {
 		line, column := len(lines), len([]rune(lines[len(lines)-1]))+1
 		_, err := Parse(before+after, usual)
 		var syntax *SyntaxError
-		if !errors.As(err, &syntax) || syntax.Line != line || syntax.Column != column || !strings.Contains(syntax.Cause, cause) {
+		if !errors.As(err, &syntax) || syntax.line != line || syntax.column != column || !strings.Contains(syntax.cause, cause) {
 			t.Errorf("%q: got %v, want %d:%d and %q", marked, err, line, column, cause)
 		}
 	}
