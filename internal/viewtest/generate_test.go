@@ -21,11 +21,22 @@ type generator struct {
 	world *world
 	union bool
 	names int
-	// tame starts each group with a triple, as people do.
-	tame bool
+	style style
 	// inGraph is true under GRAPH, where the engines let a condition see the graph's variable and the standard does not.
 	inGraph bool
 }
+
+// style is how a request's groups are filled.
+type style int
+
+const (
+	// pointed nests one construct in the next around a pattern that matches much, so that few answers are empty.
+	pointed style = iota
+	// tame starts each group with a triple, as people do.
+	tame
+	wild
+	styles
+)
 
 // datasetMark stands where the dataset will go.
 const datasetMark = "\x00"
@@ -44,10 +55,13 @@ func (g *generator) graph() string {
 func (g *generator) graphVariable() string { return g.pick("?g", "?g", "?h") }
 
 func (g *generator) query() request {
-	g.tame = !g.oneIn(2)
-	where := g.group(3)
+	where := g.where(3)
 	var text string
-	switch g.below(12) {
+	forms := 12
+	if g.style == pointed && !g.oneIn(2) {
+		forms = 1 // the one that shows most
+	}
+	switch g.below(forms) {
 	default:
 		text = "SELECT * " + datasetMark + where
 	case 4:
@@ -76,7 +90,7 @@ func (g *generator) request(text, plain string) request {
 }
 
 func (g *generator) dataset(keyword string) (sent, plain string) {
-	if !g.oneIn(4) {
+	if !g.oneIn(4) || g.style == pointed && !g.oneIn(2) {
 		return "", g.wholeDataset(keyword, "")
 	}
 	// Oxigraph repeats rows for a graph that is listed twice.
@@ -106,9 +120,19 @@ func (g *generator) wholeDataset(keyword, with string) (clauses string) {
 	return clauses + keyword + " :nothing "
 }
 
+func (g *generator) where(depth int) string {
+	if g.style = style(g.below(int(styles))); g.style == pointed {
+		depth = 1 + g.below(depth)
+	}
+	return g.group(depth)
+}
+
 func (g *generator) group(depth int) string {
+	if g.style == pointed {
+		return "{ " + g.pointedElements(depth) + " }"
+	}
 	var parts []string
-	if g.tame {
+	if g.style == tame {
 		parts = append(parts, "?x "+g.pick(":p", ":q", "?r")+" "+g.pick("?y", "?z")+" .")
 	}
 	for count := 1 + g.below(3); len(parts) < count; {
@@ -117,12 +141,29 @@ func (g *generator) group(depth int) string {
 	return "{ " + strings.Join(parts, " ") + " }"
 }
 
-func (g *generator) element(depth int) string {
-	kinds := 22
-	if depth == 0 {
-		kinds = 10
+func (g *generator) pointedElements(depth int) string {
+	if depth > 0 {
+		return g.pick("", "?x ?r ?y . ", "?x :p ?z . ") + g.nesting(depth)
 	}
-	switch g.below(kinds) {
+	switch g.below(6) {
+	default:
+		return g.pick("?x ?r ?y", "?y ?r ?z", "?x :q ?y")
+	case 2:
+		return g.pick("?x ?r :secret", ":secret ?r ?y")
+	case 3:
+		return g.pick(":n1 ", ":n2 ") + g.path(1) + " ?y"
+	case 4:
+		return "?x ?r ?y FILTER(" + g.condition() + ")"
+	case 5:
+		return "?x ?r ?y . " + g.element(0)
+	}
+}
+
+func (g *generator) element(depth int) string {
+	if depth > 0 && g.below(22) >= 10 {
+		return g.nesting(depth)
+	}
+	switch g.below(10) {
 	default:
 		return g.triple()
 	case 6:
@@ -134,23 +175,29 @@ func (g *generator) element(depth int) string {
 	case 9:
 		name := g.fresh("?b")
 		return "BIND(" + g.condition() + " AS " + name + ")" + g.pick("", " FILTER("+name+")")
-	case 10, 11, 12:
+	}
+}
+
+// nesting is an element that holds a group.
+func (g *generator) nesting(depth int) string {
+	switch g.below(13) {
+	default:
 		return "GRAPH " + g.graphVariable() + " " + g.graphBody(depth-1)
-	case 13, 14:
+	case 3, 4:
 		return "GRAPH " + g.graph() + " " + g.group(depth-1)
-	case 15:
+	case 5:
 		return "OPTIONAL " + g.group(depth-1)
-	case 16:
+	case 6:
 		return g.group(depth-1) + " UNION " + g.group(depth-1)
-	case 17:
+	case 7:
 		return "MINUS " + g.group(depth-1)
-	case 18:
+	case 8:
 		return "FILTER " + g.exists(depth-1)
-	case 19:
+	case 9:
 		return "BIND(" + g.exists(depth-1) + " AS " + g.fresh("?b") + ")"
-	case 20:
+	case 10, 11:
 		return "{ SELECT " + g.pick("?x ?y", "DISTINCT ?x", "*", "?g ?x", "(COUNT(*) AS "+g.fresh("?n")+")") + " " + g.group(depth-1) + " }"
-	case 21:
+	case 12:
 		return g.pick(g.group(depth-1), "GRAPH "+g.graphVariable()+" { }", "GRAPH "+g.graph()+" { }")
 	}
 }
@@ -268,7 +315,7 @@ func (g *generator) operation() (text, plain string) {
 	if g.oneIn(4) {
 		with = g.target()
 	}
-	where := "WHERE " + g.group(2)
+	where := "WHERE " + g.where(2)
 	sent, meant := g.dataset("USING")
 	templates := g.pick("INSERT ", "DELETE ") + g.template()
 	if g.oneIn(4) {

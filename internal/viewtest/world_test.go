@@ -69,7 +69,7 @@ func newWorld(random *rand.Rand, union bool) *world {
 		}
 		subjects, values, count := nodes, objects, 1+random.IntN(4)
 		if !w.readable(graph) {
-			subjects, values, count = secretNodes, secretObjects, 6
+			subjects, values, count = secretNodes, secretObjects, 9
 		}
 		for range count {
 			w.triples[graph] = append(w.triples[graph], one(subjects)+" "+one(predicates)+" "+one(values))
