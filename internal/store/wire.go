@@ -97,4 +97,3 @@ func (w *holdingWriter) Write(p []byte) (int, error) {
 	}
 	return len(p), nil
 }
-
