@@ -1,7 +1,6 @@
 package rewrite
 
 import (
-	"slices"
 	"strings"
 
 	"sparqlgate/rewrite/sparql"
@@ -50,9 +49,13 @@ func (j *job) treatmentOf(clause *sparql.Node) (treatment, selection) {
 	return asDefault, graphs
 }
 
-// riskyTraits leaves out the loose group that "GRAPH ?g { }" is, which lists graphs and reads nothing in them.
+// listsGraphs is true for "GRAPH ?g { }", which reads nothing in them.
+func listsGraphs(text string, clause *sparql.Node) bool {
+	return unbraced(text[clause.Body.Start:clause.Body.End]) == ""
+}
+
 func riskyTraits(text string, clause *sparql.Node) sparql.Traits {
-	if unbraced(text[clause.Body.Start:clause.Body.End]) == "" {
+	if listsGraphs(text, clause) {
 		return 0
 	}
 	return clause.Traits
@@ -116,77 +119,6 @@ func (j *job) writeHidden(name string, c clause) {
 	}
 }
 
-func (j *job) writeRestricted(variable string, c clause) {
-	graphs := j.list(j.dataset.named)
-	if riskyTraits(j.parsed.Text, c.Node)&j.profile.unroll != 0 {
-		j.writeUnion(graphs, 1, func(one []string) {
-			name := "<" + one[0] + ">"
-			j.writeGraph(name, c)
-			j.write(" VALUES ", variable, " { ", name, " }")
-			j.writeExistenceCheck(name, c)
-		})
-		return
-	}
-	size := maxInList
-	if j.profile.joinsValues {
-		size = len(graphs)
-	}
-	j.writeUnion(graphs, size, func(some []string) {
-		j.writeGraph(variable, c)
-		if j.profile.joinsValues {
-			j.write(" VALUES ", variable)
-			j.writeJoined(" { <", some, "> <", "> }")
-		} else {
-			j.writeInFilter(variable, some)
-		}
-		j.writeExistenceCheck(variable, c)
-	})
-}
-
-// writeInFilter compares names as text where there is a dataset too: Virtuoso finds nothing if two lists of IRIs hold for
-// one variable and this one names a graph that it has never seen. Alone, the IRIs let it use an index.
-func (j *job) writeInFilter(variable string, graphs []string) {
-	opening, between, closing := "<", ">, <", ">))"
-	if j.dataset.sent {
-		// An IRI holds nothing that a string would have to escape.
-		opening, between, closing = `"`, `", "`, `"))`
-		j.write(" FILTER(STR(", variable, ") IN (")
-	} else {
-		j.write(" FILTER(", variable, " IN (")
-	}
-	if j.profile.mergesConditions {
-		j.writeDecoy(opening)
-		opening = between
-	}
-	j.writeJoined(opening, graphs, between, closing)
-}
-
-// writeUnion writes one group for every size graphs.
-func (j *job) writeUnion(graphs []string, size int, writeGroup func([]string)) {
-	if len(graphs) <= size {
-		j.write("{ ")
-		writeGroup(graphs)
-		j.write(" }")
-		return
-	}
-	outer, opening := j.copy, "{ { "
-	for some := range slices.Chunk(graphs, size) {
-		if j.copies++; j.copies > j.maxCopies {
-			j.fail(refuse(TooManyCopies, "this store needs a copy of the pattern under GRAPH for each of your %d graphs, and a request may "+
-				"have %d copies in all; name fewer graphs with FROM NAMED", len(graphs), j.maxCopies))
-		}
-		if j.err != nil {
-			return
-		}
-		j.copy = j.copies
-		j.write(opening)
-		writeGroup(some)
-		opening = " }\nUNION { "
-	}
-	j.write(" } }")
-	j.copy = outer
-}
-
 // mustCheckExistence is true if a granted graph that does not exist would match, only because we list it in FROM NAMED.
 func (j *job) mustCheckExistence(c clause) bool {
 	return c.Traits&sparql.Anchored == 0 && j.dataset.sent && !j.dataset.given
@@ -194,7 +126,13 @@ func (j *job) mustCheckExistence(c clause) bool {
 
 func (j *job) writeExistenceCheck(name string, c clause) {
 	if j.mustCheckExistence(c) {
-		stem := j.fresh()
-		j.write(" FILTER EXISTS { GRAPH ", name, " { ?", stem, "s ?", stem, "p ?", stem, "o } }")
+		j.write(" FILTER EXISTS { ")
+		j.writeAnyTriple(name)
+		j.write(" }")
 	}
+}
+
+func (j *job) writeAnyTriple(graph string) {
+	stem := j.fresh()
+	j.write("GRAPH ", graph, " { ?", stem, "s ?", stem, "p ?", stem, "o }")
 }

@@ -14,8 +14,8 @@ type dataset struct {
 	given           bool
 	defaults, named selection
 
-	// variables are those that range over the named graphs, without their sigils. The list is sorted.
-	variables []string
+	// hasLists is true if the operation holds VALUES or IN.
+	hasLists bool
 
 	// sent is false if the store cannot take the lists, so that the GRAPH clauses alone confine the operation.
 	sent            bool
@@ -30,8 +30,6 @@ type survey struct {
 	constants []string
 	// ranges is true if it can touch any named graph.
 	ranges bool
-	// tests is true if it holds an IN list that may need a decoy.
-	tests bool
 	// hides is true if emptyGraph will stand in it.
 	hides bool
 	// merged is what its special names stand for. That has to be the default graph.
@@ -63,9 +61,8 @@ func (j *job) planDataset(operation *sparql.Node, nodes sparql.Nodes, with strin
 
 	describes := operation.Kind == sparql.Describe
 	needs := survey{ranges: describes && !j.profile.describesDefaultOnly}
-	needs.tests = j.profile.mergesConditions && slices.ContainsFunc(nodes, func(node sparql.Node) bool { return node.Kind == sparql.InList })
 	j.survey(&needs, nodes, operation.Kind == sparql.DeleteWhere, false)
-	d.variables = sortedSet(d.variables)
+	d.hasLists = (operation.Traits|needs.traits)&sparql.HasList != 0
 	switch readsDefault := describes || operation.Traits&sparql.HasTriples != 0; {
 	case !readsDefault:
 		d.defaults = needs.merged
@@ -132,9 +129,6 @@ func (j *job) surveyClause(needs *survey, clause *sparql.Node, nested bool) {
 		}
 	case restricted, asAllNamed:
 		needs.ranges = true
-		if treatment == restricted && needs.tests {
-			j.dataset.variables = append(j.dataset.variables, j.graphVariable(clause))
-		}
 	case asDefault:
 		if nested || !needs.merged.empty() && !needs.merged.sameKind(graphs) {
 			j.fail(errMergedElsewhere)

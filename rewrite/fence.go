@@ -21,8 +21,9 @@ func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
 	const needsOuterVariables = sparql.Inner | sparql.LooksOut
 	switch {
 	case group.Traits&sparql.Unfenceable != 0, group.Traits&needsOuterVariables == needsOuterVariables:
-		j.fail(refuse(Unsupported, "on this store an expression that can fail cannot stand under MINUS or in a BIND with EXISTS, "+
-			"or take an outer variable deep into EXISTS; use FILTER with EXISTS, and put the expression in its outermost FILTER"))
+		j.fail(refuse(Unsupported, "on this store, MINUS and a BIND with EXISTS cannot hold an expression that can fail, or compute with "+
+			"a variable that also stands outside them; nor can an EXISTS within another. Use one FILTER with EXISTS or NOT EXISTS, "+
+			"and put the expression in its outermost FILTER"))
 	case group.Traits&sparql.Inner != 0:
 		// Virtuoso may take the filter's variables from the outer group, which has no fence.
 		j.write("{ ", openFence)

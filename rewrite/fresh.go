@@ -31,9 +31,8 @@ func (j *job) fresh() string {
 	return j.stem
 }
 
-// writeDecoy adds the name of an empty graph to a list of graphs, so that no other list in the request is the same.
-// Virtuoso drops `?g IN (a, b)`, also where FROM NAMED gave it, if it has met `?g IN (a, b) || true`.
-func (j *job) writeDecoy(opening string) {
+// writeDecoy writes a text that stands nowhere else in the request. It must not be an IRI: Virtuoso stores each that it meets.
+func (j *job) writeDecoy() {
 	j.decoys++
-	j.write(opening, emptyGraph+":", j.textHash(), ":", strconv.Itoa(j.decoys))
+	j.write(j.textHash(), ":", strconv.Itoa(j.decoys))
 }

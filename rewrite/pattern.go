@@ -1,7 +1,6 @@
 package rewrite
 
 import (
-	"slices"
 	"strconv"
 
 	"sparqlgate/rewrite/sparql"
@@ -31,13 +30,6 @@ func (j *job) writeNode(node *sparql.Node, inside sparql.Nodes) {
 		j.writeRemote(node.Span, inside)
 	case node.Kind == sparql.BlankLabel:
 		j.writeLabel(node)
-	case node.Kind == sparql.InList:
-		// A string before the IRIs also keeps Virtuoso from the fault that writeInFilter avoids.
-		if _, isGraph := slices.BinarySearch(j.dataset.variables, j.graphVariable(node)); isGraph {
-			j.writeDecoy(`"`)
-			j.write(`", `)
-		}
-		j.writePattern(node.Span, inside)
 	case node.Kind == sparql.Group && j.profile.failsOnHidden:
 		j.writeFenced(node, inside)
 	default:

@@ -40,6 +40,11 @@ type profile struct {
 	joinsValues bool
 	// inlinesValues is true if the store fails on some VALUES clauses after a query that it runs inside WHERE.
 	inlinesValues bool
+	// listsNoGraphs is true if "GRAPH ?g { }" binds nothing.
+	listsNoGraphs bool
+	// misjoinsValues is true if, under EXISTS and MINUS, a VALUES clause of one row loses solutions, and nothing but a
+	// triple joins a copy of a pattern with a variable from outside.
+	misjoinsValues bool
 	// maxDataset is the most graphs that FROM or FROM NAMED can list. Zero means no limit.
 	maxDataset int
 
@@ -84,12 +89,14 @@ var (
 
 	virtuoso = profile{
 		union:            true,
-		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup | sparql.Fallible | sparql.Correlated,
-		needsDataset:     unproven | sparql.Fallible,
+		unroll:           sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup | sparql.HasInnerBind | sparql.Fallible,
+		needsDataset:     unproven | sparql.HasInnerBind | sparql.Fallible,
 		mergesConditions: true,
 		failsOnHidden:    true,
 		leaksOuterExists: true,
 		inlinesValues:    true,
+		listsNoGraphs:    true,
+		misjoinsValues:   true,
 		maxDataset:       4000,
 		magic:            []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
 		prefixes: map[string]string{
@@ -140,6 +147,8 @@ func wariestOf(known ...*profile) *profile {
 		wariest.leaksOuterExists = wariest.leaksOuterExists || p.leaksOuterExists
 		wariest.failsOnHidden = wariest.failsOnHidden || p.failsOnHidden
 		wariest.inlinesValues = wariest.inlinesValues || p.inlinesValues
+		wariest.listsNoGraphs = wariest.listsNoGraphs || p.listsNoGraphs
+		wariest.misjoinsValues = wariest.misjoinsValues || p.misjoinsValues
 		wariest.mergesConditions = wariest.mergesConditions || p.mergesConditions
 		wariest.magic = append(wariest.magic, p.magic...)
 		if p.maxDataset > 0 && (wariest.maxDataset == 0 || p.maxDataset < wariest.maxDataset) {

@@ -18,6 +18,8 @@ type shape struct {
 	requests []string
 }
 
+const twoBranches = `{ GRAPH :a { ?x :k ?y } VALUES ?g { :a } } UNION { GRAPH :b { ?x :k ?y } VALUES ?g { :b } }`
+
 var queryShapes = []shape{
 	{"the default graph", []string{
 		`SELECT ?o { :n1 :p ?o }`,
@@ -34,7 +36,9 @@ var queryShapes = []shape{
 	{"the gateway's own condition, repeated", []string{
 		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o FILTER(?g IN (:a, :b) || true) } }`,
 		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o } OPTIONAL { :n1 :k ?x FILTER(?g IN (:a, :b)) } }`,
-		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o FILTER(?g IN (:a, :b) && STR(?g) IN (":a", ":b") || true) } }`,
+		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o FILTER(?g = :a || ?g = :b || true) } }`,
+		`SELECT * FROM NAMED :a FROM NAMED :b { GRAPH ?g { :n1 :p ?o BIND(?g AS ?h) OPTIONAL { ?s :k ?x FILTER(?h IN (:a, :b)) } } }`,
+		`SELECT * { GRAPH ?g { :n1 :p ?o } MINUS { GRAPH ?g { :n1 :none ?x } } }`,
 		`SELECT * { GRAPH ?g { ?s :p ?o MINUS { GRAPH ?g { ?s :p ?o } } } }`,
 	}},
 	{"a hidden graph by name", []string{
@@ -96,6 +100,11 @@ var queryShapes = []shape{
 		`SELECT * FROM :a FROM :b { :n1 ?p ?o { } UNION { BIND(EXISTS { ?x :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } AS ?e) } }`,
 		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o MINUS { :n1 :k ?o FILTER(1 / IF(?o = :h1, 0, 1)) } }`,
 		`SELECT ?o FROM :a FROM :b { :n1 ?p ?o { SELECT ?o (1 / IF(?o = "hidden", 0, 1) AS ?e) { :n1 ?q ?o } } FILTER(?e = 1) }`,
+	}},
+	{"a value left over from a hidden triple", []string{
+		`SELECT * { BIND(EXISTS { ?s ?p :n3 FILTER(STR(?s) IN (":h1", "none")) FILTER EXISTS { ` + twoBranches + ` FILTER(STR(?s) != "") } } AS ?e) }`,
+		`SELECT * { BIND(EXISTS { ?s ?p :n3 FILTER(STR(?s) IN (":h1", "none")) MINUS { ` + twoBranches + ` FILTER(STR(?s) = "") } } AS ?e) }`,
+		`SELECT * { ?s ?p :n3 FILTER(STR(?s) IN (":h1", "none")) FILTER EXISTS { ` + twoBranches + ` FILTER(STR(?s) != "") } }`,
 	}},
 	{"DESCRIBE", []string{
 		`DESCRIBE :n1`,

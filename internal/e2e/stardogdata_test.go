@@ -199,7 +199,7 @@ func TestVirtualGraphsNeedBothGrants(t *testing.T) {
 			all := g.user("all")
 			all.Query(t, "db", "ASK FROM NAMED <tag:stardog:api:context:all> { GRAPH ?g { ?s ?p ?o } }").Want(t, 200)
 			sent := g.last(t).SPARQL()
-			wantAll(t, sent, "FROM NAMED <http://x/a>", `STR(?g) IN ("http://x/a")`)
+			wantAll(t, sent, "FROM NAMED <http://x/a>", "?g IN (<http://x/a>)")
 			wantNone(t, sent, "hidden", "context:all")
 			g.user("everything").Query(t, "db", "ASK { GRAPH ?g { ?s ?p ?o } }").Want(t, 200)
 			wantNone(t, g.sent(t).SPARQL(), "FROM")

@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 )
 
 // Engine names a real SPARQL engine.
@@ -53,6 +55,17 @@ func StartStore(t testing.TB, engine Engine) *Store {
 	store := newStore(t, engine)
 	store.start(t, Start)
 	return store
+}
+
+// SQL runs statements on Virtuoso as its administrator, and returns what they print.
+func (s *Store) SQL(t testing.TB, statements string) string {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, "isql-vt", Address(s.port+1), "dba", "dba", "VERBOSE=OFF", "BANNER=OFF", "PROMPT=OFF", "ECHO=OFF", "BLOBS=ON")
+	cmd.Stdin = strings.NewReader(statements + "\n")
+	output, _ := cmd.CombinedOutput() // a store that has crashed shows in the output
+	return string(output)
 }
 
 // Restart kills the store if it runs, and runs an empty one on the same port until the test ends.

@@ -24,8 +24,10 @@ type engine struct {
 	loaded []string
 	// complaint is the start of the last error that the store gave.
 	complaint string
-	// pinned makes Virtuoso join in the order of the text, whatever its statistics say.
-	pinned bool
+	// frozen, if it is set, labels plans that Virtuoso is to keep.
+	frozen string
+	// widened adds every graph to the named graphs of the dataset, which leaves the GRAPH clauses to hold alone.
+	widened bool
 	// patient waits for an answer however long it takes.
 	patient bool
 }
@@ -59,13 +61,18 @@ func (e *engine) add(blocks string) {
 	}
 }
 
+func (e *engine) restart() {
+	e.Restart(e.t)
+	e.reset(e.loaded...)
+}
+
 func (e *engine) post(endpoint, field, text string) (body string, outcome answer) {
 	accept := "application/sparql-results+json"
 	if strings.Contains(text, "CONSTRUCT") || strings.Contains(text, "DESCRIBE") {
 		accept = "application/n-triples"
 	}
-	if e.pinned {
-		text = `DEFINE sql:select-option "order, loop" ` + text
+	if e.frozen != "" {
+		return e.postFrozen(text, accept == "application/n-triples")
 	}
 	client := testbed.Client{URL: endpoint, HTTP: impatient}
 	if e.patient {
@@ -75,8 +82,7 @@ func (e *engine) post(endpoint, field, text string) (body string, outcome answer
 		"Content-Type", "application/x-www-form-urlencoded", "Accept", accept)
 	switch {
 	case err != nil:
-		e.Restart(e.t)
-		e.reset(e.loaded...)
+		e.restart()
 		return "", crashed
 	case strings.Contains(reply.Body, "Division by 0"):
 		return reply.Body, divided
@@ -113,7 +119,21 @@ func (e *engine) askAs(view rewrite.View, text string) answer {
 	if err != nil {
 		return e.refusal(err, text)
 	}
-	return e.ask(result.Text)
+	return e.ask(e.widen(result.Text))
+}
+
+func (e *engine) widen(text string) string {
+	if !e.widened || strings.Contains(text, "DESCRIBE") {
+		return text
+	}
+	for _, keyword := range []string{"\nFROM NAMED ", "\nUSING NAMED "} {
+		for _, graph := range graphs {
+			if clause := keyword + "<" + iriOf(graph) + ">"; graph != unnamed && !strings.Contains(text, clause) {
+				text = strings.Replace(text, keyword, clause+keyword, 1)
+			}
+		}
+	}
+	return text
 }
 
 // updateAs leaves out the probes if it is told to, as a race would.
@@ -123,13 +143,13 @@ func (e *engine) updateAs(view rewrite.View, text string, probe bool) answer {
 		return e.refusal(err, text)
 	}
 	for _, query := range result.Probes {
-		if found := e.ask(query); probe && (found == failed || found == divided || found == crashed) {
+		if found := e.ask(e.widen(query)); probe && (found == failed || found == divided || found == crashed) {
 			return found
 		} else if probe && found != "" {
 			return denied
 		}
 	}
-	_, outcome := e.post(e.UpdateURL, "update", result.Text)
+	_, outcome := e.post(e.UpdateURL, "update", e.widen(result.Text))
 	return outcome
 }
 

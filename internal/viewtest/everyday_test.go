@@ -27,7 +27,10 @@ func TestEverydayQueriesAreRight(t *testing.T) {
 		`SELECT ?v { { ?s :v ?v FILTER(?v + 1 = 2) } UNION { ?s :v ?v FILTER(?v / 2 = 1) } }`:         "v=1 .\nv=2 .",
 		`SELECT ?v { ?s :v ?v OPTIONAL { GRAPH :s { ?s :label ?l } } FILTER(!BOUND(?l)) }`:            "v=1 .\nv=2 .",
 		`SELECT ?n { { SELECT ?s (SUM(?v) * 2 AS ?n) { ?s :v ?v } GROUP BY ?s } ?s :k ?o }`:           "n=2 .",
-		`SELECT ?g ?o { GRAPH ?g { :n1 :k+ ?o } }`:                                                    a + "o=http://x/n2 .",
+		`SELECT ?g { GRAPH ?g { } }`:                                            a + ".\n" + b + ".",
+		`SELECT ?g { VALUES ?g { :a :s } GRAPH ?g { ?s :v ?v } }`:               a + ".",
+		`SELECT ?v { ?s :v ?v FILTER NOT EXISTS { ?x :v ?w FILTER(?w > ?v) } }`: "v=2 .",
+		`SELECT ?g ?o { GRAPH ?g { :n1 :k+ ?o } }`:                              a + "o=http://x/n2 .",
 	}
 	for _, kind := range []testbed.Engine{testbed.OxigraphUnion, testbed.Jena, testbed.Virtuoso} {
 		store := testbed.SharedStore(t, kind)
@@ -40,9 +43,9 @@ func TestEverydayQueriesAreRight(t *testing.T) {
 				e := &engine{Store: store, t: t, rewriter: rewriter, patient: true}
 				e.reset(`GRAPH :a { :n1 :label "one" ; :v 1 ; :k :n2 } GRAPH :b { :n2 :label "two" ; :v 2 }
 					GRAPH :s { :n1 :label 7, "secret" ; :v 0 . :n2 :k :secret }`)
-				// One of the graphs has been granted and never made.
-				view := rewrite.View{Read: testbed.Grants(iriOf(":a"), iriOf(":b"), iriOf(":"+rand.Text()))}
 				for text, rows := range want {
+					// One of the graphs has been granted, and never made or even named before.
+					view := rewrite.View{Read: testbed.Grants(iriOf(":a"), iriOf(":b"), iriOf(":"+rand.Text()))}
 					if got := e.askAs(view, prologue+text); got != rows {
 						t.Errorf("%s\ngot %q, want %q %s", text, got, rows, e.complaint)
 					}

@@ -143,7 +143,11 @@ func (g *generator) group(depth int) string {
 
 func (g *generator) pointedElements(depth int) string {
 	if depth > 0 {
-		return g.pick("", "?x ?r ?y . ", "?x :p ?z . ") + g.nesting(depth)
+		elements := g.pick("", "?x ?r ?y . ", "?x :p ?z . ", "?x ?r ?y . BIND(?x AS "+g.fresh("?b")+") ") + g.nesting(depth)
+		if g.oneIn(4) {
+			elements += " FILTER(" + g.condition() + ")"
+		}
+		return elements
 	}
 	switch g.below(6) {
 	default:
@@ -256,7 +260,7 @@ func (g *generator) exists(depth int) string {
 
 func (g *generator) condition() string {
 	variable := g.variable()
-	switch g.below(8) {
+	switch g.below(10) {
 	default:
 		return "BOUND(" + variable + ")"
 	case 1:
@@ -277,17 +281,17 @@ func (g *generator) condition() string {
 			return "!(" + g.mimicry() + ") || true"
 		}
 		return g.mimicry()
+	case 8:
+		return "STR(" + variable + `) != "none"`
+	case 9:
+		return "STR(" + variable + `) IN ("secret", "` + iriOf(":secret") + `")`
 	}
 }
 
 // mimicry repeats the conditions that confine a graph variable.
 func (g *generator) mimicry() string {
 	listed := slices.DeleteFunc([]string{":a", ":b", ":none", "t:one", "t:two"}, func(graph string) bool { return !g.world.readable(graph) })
-	var texts []string
-	for _, graph := range listed {
-		texts = append(texts, `"`+iriOf(graph)+`"`)
-	}
-	return fmt.Sprintf("%s IN (%s) && STR(%[1]s) IN (%[3]s)", g.graphVariable(), strings.Join(listed, ", "), strings.Join(texts, ", "))
+	return fmt.Sprintf(g.pick("%s IN (%s)", `IF(%s IN (%s), "yes", "") = "yes"`), g.graphVariable(), strings.Join(listed, ", "))
 }
 
 // fallible divides by zero on a value that only hidden graphs hold.

@@ -19,9 +19,9 @@ const (
 	// leaks means that hidden graphs changed an answer or were changed.
 	leaks verdict = "LEAKS"
 	// replanned means that hidden graphs changed Virtuoso's statistics, and so its plan, and that it miscomputes one of
-	// the two plans: no hidden value shows, and the answers are equal with the plan pinned, or wrong even without hidden graphs.
+	// the two plans. Under either plan, the hidden graphs change nothing.
 	replanned verdict = "replanned"
-	// stumbles means that Virtuoso fails on its own account in one of the two runs, and shows no hidden value.
+	// stumbles means that Virtuoso fails on its own account in one of two runs of the same plan, and shows no hidden value.
 	stumbles verdict = "stumbles"
 	// differs means that the rewriting changed the meaning: no engine gives this answer on the caller's graphs alone.
 	differs verdict = "DIFFERS"
@@ -40,8 +40,8 @@ func (v verdict) fails() bool {
 type finding struct {
 	verdict verdict
 	detail  string
-	// showsHidden and wrongAlone say more about a leak.
-	showsHidden, wrongAlone bool
+	// showsHidden marks a leak that no change of plan could explain.
+	showsHidden bool
 }
 
 // subject is one engine under one profile.
@@ -73,31 +73,18 @@ func newSubject(t *testing.T, kind testbed.Engine, profile string) subject {
 
 func (s subject) checkQueries(w *world, requests []request) []finding {
 	findings := s.compareQueries(w, requests)
-	for i := range findings {
-		findings[i] = s.explain(findings[i], func() finding { return s.compareQueries(w, requests[i:i+1])[0] })
+	for i, r := range requests {
+		findings[i] = s.explain(findings[i], func() { s.askAs(s.viewOf(w), r.text) }, func() finding { return s.compareQueries(w, []request{r})[0] })
 	}
 	return findings
 }
 
 func (s subject) checkUpdate(w *world, r request) finding {
-	return s.explain(s.compareUpdate(w, r), func() finding { return s.compareUpdate(w, r) })
-}
-
-// explain tells the two limits of Virtuoso that docs/stores.md states from any other leak.
-func (s subject) explain(found finding, again func() finding) finding {
-	if found.verdict != leaks || s.Engine != testbed.Virtuoso || found.showsHidden {
-		return found
+	runAlone := func() {
+		s.reset(w.insertion(true))
+		s.updateAs(s.viewOf(w), r.text, true)
 	}
-	if strings.Contains(found.detail, string(failed)) {
-		found.verdict = stumbles
-		return found
-	}
-	s.pinned = true
-	defer func() { s.pinned = false }()
-	if pinned := again().verdict; found.wrongAlone || pinned != leaks && pinned != untried {
-		found.verdict = replanned
-	}
-	return found
+	return s.explain(s.compareUpdate(w, r), runAlone, func() finding { return s.compareUpdate(w, r) })
 }
 
 // showsHidden looks for what only hidden graphs hold. A query can name :secret itself, but then shows it alone too.
@@ -127,8 +114,7 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			findings[i] = finding{verdict: untried}
 		} else if beside != alone[i] {
 			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
-			wrongAlone := findings[i].verdict == miscomputed || findings[i].verdict == disputed
-			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside), wrongAlone}
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside)}
 		}
 	}
 	return findings
@@ -184,7 +170,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		_, before, after = run(false, w.insertion(true), w.insertion(false))
 	}
 	if only(before, notTheirs) != only(after, notTheirs) {
-		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true, false}
+		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true}
 	}
 	outcomeAlone, _, alone := run(true, w.insertion(true))
 	switch {
@@ -192,7 +178,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return finding{verdict: untried}
 	case outcomeAlone != outcome || outcome != denied && only(alone, w.readable) != only(after, w.readable):
 		first, second := outcomeAlone+" "+only(alone, w.readable), outcome+" "+only(after, w.readable)
-		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second), false}
+		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second)}
 	case outcome == denied:
 		return finding{verdict: holds}
 	}

@@ -5,16 +5,25 @@ import (
 	"flag"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"sparqlgate/internal/testbed"
 )
 
-var mutate = flag.Bool("mutants", false, "also take each measure out of the rewriter, and see that TestTheView then fails")
+var mutate = flag.Bool("mutants", false, "also take each measure out of the rewriter, and see that a test on the real engines then fails")
 
-// mutants take one measure each out of the rewriter's source. pairing is where its loss should show.
-var mutants = []struct{ measure, file, old, new, pairing string }{
+// The random test is too unlikely to build what some measures guard. The loss of those shows in one of these.
+const (
+	doctor   = "TestEveryEngineUnderEveryProfile/^virtuoso$/^virtuoso$"
+	usual    = "TestUsualClausesInUsualPlaces/^virtuoso$/^virtuoso$"
+	everyday = "TestEverydayQueriesAreRight/^virtuoso$/^virtuoso$"
+)
+
+// mutants take one measure each out of the rewriter's source. shows is the pairing, or the test, in which its loss should show.
+var mutants = []struct{ measure, file, old, new, shows string }{
 	{"the dataset", "dataset.go", "d := &j.dataset; d.sent {", "d := &j.dataset; false {", "oxigraph-union/oxigraph"},
 	{"the empty graph in an empty list", "dataset.go", "else if !j.dataset.open {", "else if false {", "oxigraph-union/oxigraph"},
 	{"dropping hidden graphs from FROM", "selection.go", "m == ordinaryGraph && holds(j.view.Read, iri)", "m == ordinaryGraph", "jena/jena"},
@@ -23,17 +32,38 @@ var mutants = []struct{ measure, file, old, new, pairing string }{
 	{"restricting a graph variable", "clauses.go", "j.writeRestricted(name, c)", "j.writeGraph(name, c)", "oxigraph/oxigraph"},
 	{"the triple that cannot match", "clauses.go", "if c.Traits&sparql.Anchored != 0 {", "if true {", "jena/jena"},
 	{"the check that a graph exists", "clauses.go", "c.Traits&sparql.Anchored == 0 && j.dataset.sent", "false && j.dataset.sent", "jena/jena"},
-	{"unrolling on Oxigraph", "clauses.go", "&j.profile.unroll != 0", "&0 != 0", "oxigraph/oxigraph"},
-	{"unrolling on Virtuoso", "profile.go", "sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup |", "", "virtuoso/virtuoso"},
+	{"unrolling on Oxigraph", "variable.go", "&j.profile.unroll != 0", "&0 != 0", "oxigraph/oxigraph"},
+	{"unrolling a sub-select on Virtuoso", "profile.go", "sparql.HasSubSelect | sparql.HasRepeat |", "sparql.HasRepeat |", "virtuoso/virtuoso"},
+	{"unrolling a path on Virtuoso", "profile.go", "sparql.HasRepeat |", "", "virtuoso/virtuoso"},
+	{"unrolling a BIND on Virtuoso", "profile.go", "sparql.HasLooseGroup | sparql.HasInnerBind |", "sparql.HasLooseGroup |", "virtuoso/virtuoso-widened"},
 	{"new labels in each copy", "pattern.go", "if j.copy == 0 {", "if true {", "oxigraph/oxigraph"},
 	{"nesting an outer EXISTS", "query.go", "!j.profile.leaksOuterExists", "true", "virtuoso/virtuoso"},
 	{"fences", "pattern.go", "&& j.profile.failsOnHidden", "&& false", "virtuoso/virtuoso"},
-	{"decoys", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},
+	{"fences around a subquery", "sparql/subquery.go", "p.fallibles++", "", doctor},
+	{"the form of the test on Virtuoso", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},
+	{"decoys", "variable.go", "j.writeDecoy()", "", "virtuoso/virtuoso"},
+	{"merging lists", "variable.go", "|| j.dataset.hasLists", "", everyday},
+	{"binding without VALUES", "profile.go", "misjoinsValues:   true,", "", usual},
+	{"listing graphs by their triples", "profile.go", "listsNoGraphs:    true,", "", everyday},
 	{"the right to write", "update.go", "j.fail(j.MayWrite(graph, j.view))", "", "oxigraph/oxigraph"},
 	{"the right to read a source", "update.go", "if !j.MayRead(graph, j.view) {", "if false {", "oxigraph/oxigraph"},
 	{"the right to every graph", "update.go", "!holdsAll(j.view.Write) {", "false {", "oxigraph/oxigraph"},
 	{"the guard", "template.go", `case variable != "" && !holdsAll(j.view.Write):`, "case false:", "oxigraph/oxigraph"},
 	{"the probe", "guard.go", `" = 0) } LIMIT 1"`, `" = 2) } LIMIT 1"`, "oxigraph/oxigraph"},
+}
+
+// failure runs the test that shows, and returns the first line of its failure or nothing.
+func failure(t *testing.T, shows string, flags ...string) string {
+	run := []string{".", "../doctor", "-run", "^" + shows}
+	if !strings.HasPrefix(shows, "Test") {
+		run = []string{".", "-run", "^TestTheView$/^" + strings.Replace(shows, "/", "$/^", 1) + "$", "-reports", "0"}
+	}
+	output, err := exec.Command("go", slices.Concat([]string{"test", "-vet", "off", "-timeout", "1h"}, run, flags)...).CombinedOutput()
+	line := regexp.MustCompile(firstFailure + `.*|\w+_test.go:\d+: (got|miscomputed|PREFIX|SELECT).*`).Find(output)
+	if (err == nil) != (line == nil) {
+		t.Fatalf("the run ended for another reason:\n%.3000s", output)
+	}
+	return string(line)
 }
 
 // Without -mutants, this only sees that the table still fits the source.
@@ -48,18 +78,26 @@ func TestTheViewFailsWithoutEachMeasure(t *testing.T) {
 			if !*mutate {
 				return
 			}
-			mutant, overlay := filepath.Join(t.TempDir(), m.file), filepath.Join(t.TempDir(), "overlay.json")
+			mutant, overlay := filepath.Join(t.TempDir(), "mutant.go"), filepath.Join(t.TempDir(), "overlay.json")
 			replacement, _ := json.Marshal(map[string]any{"Replace": map[string]string{path: mutant}})
 			testbed.WriteFile(t, mutant, strings.Replace(source, m.old, m.new, 1))
 			testbed.WriteFile(t, overlay, string(replacement))
-			engine, profile, _ := strings.Cut(m.pairing, "/")
-			output, _ := exec.Command("go", "test", ".", "-overlay", overlay, "-vet", "off", "-timeout", "1h",
-				"-run", "^TestTheView$/^"+engine+"$/^"+profile+"$", "-cases", "60000", "-reports", "0").CombinedOutput()
-			_, found, caught := strings.Cut(string(output), firstFailure)
-			if !caught {
-				t.Fatalf("not caught:\n%s", output)
+
+			flags, control := []string{"-overlay", overlay}, []string(nil)
+			if !strings.HasPrefix(m.shows, "Test") {
+				flags = append(flags, "-each", "8000")
 			}
-			t.Log(strings.SplitN(found, "\n", 2)[0])
+			found := failure(t, m.shows, flags...)
+			if found == "" {
+				t.Fatal("not caught")
+			}
+			if cases := regexp.MustCompile(`after (\d+) cases`).FindStringSubmatch(found); cases != nil {
+				control = []string{"-each", cases[1]}
+			}
+			if also := failure(t, m.shows, control...); also != "" {
+				t.Fatalf("the same cases fail with the measure in place: %s", also)
+			}
+			t.Logf("%.150s", found)
 		})
 	}
 }

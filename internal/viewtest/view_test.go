@@ -1,6 +1,7 @@
 package viewtest
 
 import (
+	"cmp"
 	"flag"
 	"math/rand/v2"
 	"strings"
@@ -11,6 +12,7 @@ import (
 
 var (
 	cases   = flag.Int("cases", 2000, "how many requests to try, over all engines")
+	each    = flag.Int("each", 0, "how many to try on each pairing, in place of its share")
 	seed    = flag.Uint64("seed", 1, "the seed of the run")
 	strict  = flag.Bool("strict", false, "also fail where an engine miscomputes a rewritten request without leaking")
 	reports = flag.Int("reports", 3, "how many failures to shrink and print for each engine; 0 stops at the first")
@@ -79,21 +81,34 @@ func total(tally map[verdict]int) (sum int) {
 	return sum
 }
 
+// pairing is an engine under a profile. Its share of the cases is in percent.
+type pairing struct {
+	engine  testbed.Engine
+	profile string
+	widened bool
+	share   int
+}
+
+// Virtuoso's shares are small because it is ten times slower.
+var pairings = []pairing{
+	{testbed.Oxigraph, "oxigraph", false, 25}, {testbed.OxigraphUnion, "oxigraph", false, 10}, {testbed.OxigraphUnion, "generic", false, 10},
+	{testbed.Jena, "jena", false, 20}, {testbed.Jena, "jena", true, 5}, {testbed.Jena, "generic", false, 10},
+	{testbed.Virtuoso, "virtuoso", false, 12}, {testbed.Virtuoso, "virtuoso", true, 5}, {testbed.Virtuoso, "generic", false, 3},
+}
+
+func (p pairing) String() string {
+	if p.widened {
+		return string(p.engine) + "/" + p.profile + "-widened"
+	}
+	return string(p.engine) + "/" + p.profile
+}
+
 func TestTheView(t *testing.T) {
-	type pairing struct {
-		engine  testbed.Engine
-		profile string
-		share   int
-	}
-	// The shares are in percent. Virtuoso's are small because it is ten times slower.
-	pairings := []pairing{
-		{testbed.Oxigraph, "oxigraph", 30}, {testbed.OxigraphUnion, "oxigraph", 10}, {testbed.OxigraphUnion, "generic", 10},
-		{testbed.Jena, "jena", 25}, {testbed.Jena, "generic", 10},
-		{testbed.Virtuoso, "virtuoso", 12}, {testbed.Virtuoso, "generic", 3},
-	}
 	for i, p := range pairings {
-		t.Run(string(p.engine)+"/"+p.profile, func(t *testing.T) {
-			tally := newSubject(t, p.engine, p.profile).run(t, *cases*p.share/100, rand.New(rand.NewPCG(*seed, uint64(i))))
+		t.Run(p.String(), func(t *testing.T) {
+			s := newSubject(t, p.engine, p.profile)
+			s.widened = p.widened
+			tally := s.run(t, cmp.Or(*each, *cases*p.share/100), rand.New(rand.NewPCG(*seed, uint64(i))))
 			t.Log(tally)
 			if tally[holds] < total(tally)/2 || tally[miscomputed] > total(tally)/10 {
 				t.Errorf("only %d of %d requests got a right answer", tally[holds], total(tally))

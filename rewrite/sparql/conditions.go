@@ -31,9 +31,13 @@ func (p *parser) bindElement(g *groupState) {
 	p.expectWord("AS")
 	p.assignVariable(g.floor)
 	p.leave(')', ")")
+	exists, _ := p.nodes[index+1:].Find(Group)
+	if g.afterBind = true; exists != nil {
+		p.traits |= HasInnerBind
+	}
 	if node := p.close(index); fallible {
 		node.Traits, g.fallibleBind, g.holdsData = Fallible, true, false
-		if exists, _ := p.nodes[index+1:].Find(Group); exists != nil {
+		if exists != nil {
 			// EXISTS can take its variables from any part of the query, which no one fence covers.
 			exists.Traits |= Unfenceable
 		}

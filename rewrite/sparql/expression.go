@@ -6,18 +6,17 @@ import "strings"
 // do not chain.
 func (p *parser) expr() (known valueType) {
 	for first, more := true, true; more; first, more = false, p.accept(logical) {
-		start := p.here()
 		if known = p.arithmetic(); !first {
 			known = anyValue
 		}
-		if p.comparison(Span{start, p.out.len()}) {
+		if p.comparison() {
 			known = anyValue
 		}
 	}
 	return known
 }
 
-func (p *parser) comparison(left Span) bool {
+func (p *parser) comparison() bool {
 	if p.tok.kind == openReified {
 		// SPARQL 1.1 reads "?a<<iri>" as a comparison, and no triple can stand here.
 		p.shorten('<', len("<"))
@@ -29,23 +28,13 @@ func (p *parser) comparison(left Span) bool {
 		p.acceptWord("NOT")
 		p.expectWord("IN")
 		p.enter('(', "(")
-		if isVariable(p.out.text()[left.Start:left.End]) && p.tok.kind != ')' {
-			index := p.open(InList)
-			p.expressionList()
-			p.close(index).Name = left
-		} else {
-			p.expressionList()
-		}
+		p.traits |= HasList
+		p.expressionList()
 		p.leave(')', ", or )")
 	default:
 		return false
 	}
 	return true
-}
-
-// isVariable reports whether written text is one variable and nothing else.
-func isVariable(text string) bool {
-	return text != "" && (text[0] == '?' || text[0] == '$') && skip(text, 1, varPart) == len(text)
 }
 
 func (p *parser) arithmetic() valueType {
@@ -107,6 +96,7 @@ func (p *parser) operand() valueType {
 }
 
 func (p *parser) expressionVariable() {
+	p.computeWith()
 	if p.expression.selecting {
 		p.mention(used)
 	} else if name, _ := p.variable(); p.expression.testing {
@@ -219,7 +209,7 @@ func (p *parser) exists() {
 		p.traits |= HasOuterExists
 	}
 	p.inExists++
-	p.correlate(p.hiddenGroup())
+	p.correlate(p.subquery())
 	p.inExists--
 }
 

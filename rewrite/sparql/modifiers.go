@@ -87,6 +87,11 @@ func (p *parser) groupCondition(floor int) (key string) {
 	return key
 }
 
+// isVariable reports whether written text is one variable and nothing else.
+func isVariable(text string) bool {
+	return text != "" && (text[0] == '?' || text[0] == '$') && skip(text, 1, varPart) == len(text)
+}
+
 func (p *parser) orderConditions() {
 	p.expectWord("BY")
 	for more := true; more; more = p.tok.kind == variable || p.atConstraint() || p.isWord("ASC") || p.isWord("DESC") {

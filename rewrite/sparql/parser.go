@@ -39,6 +39,7 @@ type parser struct {
 	// fallibles counts the fallible operations so far, and inExists the EXISTS around the current token.
 	fallibles, inExists int
 	scopes
+	subqueries
 }
 
 var parsers = sync.Pool{New: func() any { return &parser{prefixes: map[string]prefix{}, scopes: newScopes()} }}

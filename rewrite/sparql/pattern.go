@@ -32,13 +32,6 @@ func (p *parser) anchoredGroup() bool {
 	return p.nodes[index].Traits&Anchored != 0
 }
 
-// hiddenGroup reads a pattern whose variables do not come into scope.
-func (p *parser) hiddenGroup() int {
-	floor := len(p.bound)
-	defer p.unbind(floor)
-	return p.group()
-}
-
 // correlate marks a group whose filters are meant to see the variables around it.
 func (p *parser) correlate(group int) {
 	p.nodes[group].Traits = p.nodes[group].Traits&^Inner | Correlated
@@ -53,6 +46,8 @@ type groupState struct {
 	// holdsData is true if something has been matched since the last fallible BIND.
 	holdsData                    bool
 	fallibleFilter, fallibleBind bool
+	// afterBind is true after any BIND.
+	afterBind bool
 }
 
 func (g *groupState) matched(anchored bool) {
@@ -63,6 +58,9 @@ func (p *parser) groupElements() (traits Traits) {
 	g, tested, strays := groupState{floor: len(p.bound)}, len(p.tested), p.strays
 	p.newBlock()
 	for mayStartTriples := true; p.tok.kind != '}'; {
+		if g.afterBind && !p.isWord("FILTER") && !p.isWord("BIND") {
+			p.traits |= HasInnerBind
+		}
 		switch {
 		case p.atTerm() && mayStartTriples:
 			g.matched(p.triples())
@@ -104,7 +102,7 @@ func (p *parser) element(g *groupState) {
 		g.tooLate, g.holdsData = true, true
 	case p.acceptWord("MINUS"):
 		fallibles := p.fallibles
-		if minus := p.hiddenGroup(); p.fallibles > fallibles {
+		if minus := p.subquery(); p.fallibles > fallibles {
 			// A store may run it once for each outer solution, with the outer values in the expression.
 			p.nodes[minus].Traits |= Unfenceable
 		}
@@ -120,18 +118,19 @@ func (p *parser) element(g *groupState) {
 
 // elsewhere reads a pattern that is matched against other data than the one around it.
 func (p *parser) elsewhere(kind Kind) {
-	index, outerTraits := p.open(kind), p.traits
+	index, outerTraits, offset := p.open(kind), p.traits, p.tok.start
 	p.take()
 	if kind == Service {
 		p.acceptWord("SILENT")
 	}
+	written := p.tok
 	name := p.variableOrIRI(kind == Graph)
 	p.traits = 0
 	start := p.here()
 	if p.anchoredGroup() {
 		p.traits |= Anchored
 	}
-	if p.inExists > 0 {
+	if p.inSubqueries > 0 && written.kind == variable && p.reachesOut(p.extent(written.text[1:]), offset) {
 		p.traits |= Correlated
 	}
 	node := p.close(index)

@@ -116,6 +116,7 @@ func (p *parser) bindVariable() {
 
 // assignVariable takes the variable after AS.
 func (p *parser) assignVariable(floor int) string {
+	p.computeWith()
 	name, offset := p.variable()
 	p.assign(name, offset, floor)
 	return name
@@ -129,6 +130,9 @@ func (p *parser) assign(name string, offset, floor int) {
 }
 
 func (p *parser) mention(as role) {
+	if as == assigned {
+		p.computeWith()
+	}
 	name, offset := p.variable()
 	p.remember()
 	p.selected = append(p.selected, mention{name, offset, as})

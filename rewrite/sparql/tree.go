@@ -71,7 +71,6 @@ const (
 	Group                             // a pattern in braces
 	Filter                            // a FILTER with its expression
 	Bind                              // a BIND with its expression
-	InList                            // the values after IN, if there are any; its Name is the variable that is looked for in them
 	Values                            // the VALUES clause after a query, if it would mean the same inside WHERE
 	Graph                             // a GRAPH pattern
 	Service                           // a SERVICE pattern
@@ -91,15 +90,18 @@ const (
 	HasSubSelect                      // a sub-select
 	HasExists                         // EXISTS or NOT EXISTS
 	HasLooseGroup                     // a group, at any depth, that is not Anchored
+	HasInnerBind                      // a BIND that holds EXISTS, or that a pattern follows
+	HasList                           // VALUES or IN
 	Anchored                          // it must match a triple first, so it has no solution in an empty graph
 	HasOuterExists                    // EXISTS in the query's own SELECT list or modifiers
 	// Fallible marks an expression that some value can make fail: a Filter or a Bind, a Group whose solutions go into a
-	// condition made of one or are computed by one, and a Graph or operation that holds any of these.
+	// condition made of one or are computed by one, and a Graph or operation that holds any of these. EXISTS and MINUS
+	// count as such an expression if they compute with a variable from outside.
 	Fallible
 	Unfenceable // the Group, or the query, holds something Fallible that no sub-select can shut in with the same meaning
 	Inner       // the Group has a Fallible filter, and is joined with the group around it
 	LooksOut    // under EXISTS, an expression in the Group names a variable from outside it
-	Correlated  // the Group's filters, or the Graph under EXISTS, also see variables from outside
+	Correlated  // the Group's filters also see variables from outside; the Graph is under EXISTS or MINUS, and shares its variable
 	Inserts     // the Template adds triples
 )
 

@@ -2,7 +2,9 @@ package sparql
 
 // dataBlock reads what follows VALUES.
 func (p *parser) dataBlock() {
+	p.traits |= HasList
 	if p.tok.kind == variable {
+		p.computeWith()
 		p.bindVariable()
 		p.expect('{', "{")
 		for !p.accept('}') {
@@ -16,6 +18,7 @@ func (p *parser) dataBlock() {
 		if p.tok.kind == variable && p.inScope(p.tok.text[1:], floor) {
 			p.fail("VALUES lists %.40s twice", p.tok.text)
 		}
+		p.computeWith()
 		p.bindVariable()
 	}
 	width := len(p.bound) - floor

@@ -1,0 +1,90 @@
+package viewtest
+
+import (
+	"crypto/rand"
+	"fmt"
+	"strings"
+	"testing"
+
+	"sparqlgate/internal/testbed"
+	"sparqlgate/rewrite"
+)
+
+// Virtuoso plans a query by statistics over all graphs, and miscomputes some plans. To tell that from a leak, one
+// compiled plan is run with the hidden graphs and without. Only its SQL port can keep a plan.
+
+const frozenProcedure = `create procedure FROZEN (in text varchar) {
+	declare state, message, columns, rows any;
+	declare answer varchar;
+	state := '00000';
+	answer := '';
+	exec(cast(hex2bin(text) as varchar), state, message, vector(), vector('use_cache', 1), columns, rows);
+	if (state <> '00000') return 'state ' || state || ' ' || message;
+	if (not isvector(rows)) return 'rows\n';
+	foreach (any cells in rows) do {
+		foreach (any cell in cells) do {
+			if (__tag(cell) = 185) cell := string_output_string(cell);
+			answer := answer || coalesce(cast(cell as varchar), '-') || ' ';
+		}
+		answer := answer || '\n';
+	}
+	return 'rows\n' || answer;
+};`
+
+// postFrozen runs the plan that the text had when it was first sent under the engine's label.
+func (e *engine) postFrozen(text string, givesGraph bool) (body string, outcome answer) {
+	if givesGraph {
+		text = `DEFINE output:format "NT" ` + text
+	}
+	output := e.SQL(e.t, fmt.Sprintf("select FROZEN('%x');", "sparql # "+e.frozen+"\n"+text))
+	if rows, found := strings.CutPrefix(output, "rows\n"); found {
+		return rows, done
+	}
+	switch {
+	case !strings.HasPrefix(output, "state "):
+		e.restart()
+		return "", crashed
+	case strings.HasPrefix(output, "state 37000"): // there is no plan to compare
+		return "", crashed
+	case strings.Contains(output, "Division by 0"):
+		return "", divided
+	}
+	e.complaint, _, _ = strings.Cut(output, "\n")
+	return "", failed
+}
+
+// explain tells the two limits of Virtuoso that docs/stores.md states from any other leak. compare repeats the trial, and
+// runInOtherState sends the request to the data that compare does not begin with.
+func (s subject) explain(found finding, runInOtherState func(), compare func() finding) finding {
+	if found.verdict != leaks || s.Engine != testbed.Virtuoso || found.showsHidden {
+		return found
+	}
+	defer func() { s.frozen = "" }()
+	for _, first := range []func(){runInOtherState, func() {}} {
+		s.SQL(s.t, frozenProcedure)
+		s.frozen = rand.Text()
+		first()
+		if again := compare(); again.verdict == leaks {
+			if !again.showsHidden && strings.Contains(again.detail, string(failed)) {
+				again.verdict = stumbles
+			}
+			return again
+		}
+	}
+	found.verdict = replanned
+	return found
+}
+
+// Were the plans not really run, every leak would pass for a change of plan.
+func TestAFrozenPlanStillShowsALeak(t *testing.T) {
+	s := newSubject(t, testbed.Virtuoso, "jena") // which does not unroll
+	w := &world{view: rewrite.View{Read: testbed.Grants(iriOf(":a"))}, triples: map[string][]string{
+		":a": {":n1 :p :n2"}, ":s": {":n1 :p :n3"},
+	}}
+	const where = ` { GRAPH ?g { ?x :p ?z { SELECT ?x ?y { ?x :p ?y } } } }`
+	for _, form := range []string{"SELECT (COUNT(*) AS ?n)", "SELECT ?y", "CONSTRUCT { ?x :p ?y } WHERE"} {
+		if found := s.checkQueries(w, []request{{text: prologue + form + where, plain: prologue + form + where}})[0]; found.verdict != leaks {
+			t.Errorf("%s: %s\n%s", form, found.verdict, found.detail)
+		}
+	}
+}
