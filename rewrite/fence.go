@@ -13,17 +13,24 @@ const (
 	keepGroup = " OPTIONAL { } "
 )
 
-func isFallibleBind(node *sparql.Node) bool {
-	return node.Kind == sparql.Bind && node.Traits&sparql.Fallible != 0
+// fencesAt counts the fences that end at an element of a group: one after a BIND, and one on each side of a MINUS.
+func fencesAt(node *sparql.Node) int {
+	switch {
+	case node.Traits&sparql.Fallible == 0:
+	case node.Kind == sparql.Bind:
+		return 1
+	case node.Kind == sparql.Minus:
+		return 2
+	}
+	return 0
 }
 
 func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
 	const needsOuterVariables = sparql.Inner | sparql.LooksOut
 	switch {
 	case group.Traits&sparql.Unfenceable != 0, group.Traits&needsOuterVariables == needsOuterVariables:
-		j.fail(refuse(Unsupported, "on this store, MINUS and a BIND with EXISTS cannot hold an expression that can fail, or compute with "+
-			"a variable that also stands outside them; nor can an EXISTS within another. Use one FILTER with EXISTS or NOT EXISTS, "+
-			"and put the expression in its outermost FILTER"))
+		j.fail(refuse(Unsupported, "this store could let hidden triples into this MINUS or EXISTS; use a single FILTER with EXISTS or "+
+			"NOT EXISTS, with its expressions in its outermost FILTER and other names for variables that it does not share"))
 	case group.Traits&sparql.Inner != 0:
 		// Virtuoso may take the filter's variables from the outer group, which has no fence.
 		j.write("{ ", openFence)
@@ -34,27 +41,25 @@ func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
 	}
 }
 
-// writeFencedInside writes a fence that ends after each fallible BIND, and one before the filters if they need it.
+// writeFencedInside writes the fences of the group's elements, and one before the filters if they need it.
 func (j *job) writeFencedInside(group *sparql.Node, nodes sparql.Nodes) {
-	binds := 0
+	fences := 0
 	for node := range nodes.Roots() {
-		if isFallibleBind(node) {
-			binds++
-		}
+		fences += fencesAt(node)
 	}
 	fencedWhole := group.Traits&sparql.Fallible != 0
-	if binds == 0 && !fencedWhole {
+	if fences == 0 && !fencedWhole {
 		j.writePattern(group.Span, nodes)
 		return
 	}
 	// A filter belongs to the whole group. It can stay, where it may help the store to find an index, only if the fence
 	// hides no variable from it.
 	moves := func(node *sparql.Node) bool {
-		return node.Kind == sparql.Filter && (node.Traits&sparql.Fallible != 0 || binds > 0 || group.Traits&sparql.Correlated != 0)
+		return node.Kind == sparql.Filter && (node.Traits&sparql.Fallible != 0 || fences > 0 || group.Traits&sparql.Correlated != 0)
 	}
 
 	j.write("{ ")
-	for range binds {
+	for range fences {
 		j.write(openFence)
 	}
 	if fencedWhole {
@@ -67,7 +72,12 @@ func (j *job) writeFencedInside(group *sparql.Node, nodes sparql.Nodes) {
 		if moves(node) {
 			// The dots around it stay right this way.
 			j.write("FILTER(true)")
-		} else if j.writeNode(node, inside); isFallibleBind(node) {
+			continue
+		}
+		if fencesAt(node) == 2 {
+			j.write(closeFence, " ")
+		}
+		if j.writeNode(node, inside); fencesAt(node) > 0 {
 			j.write(closeFence)
 		}
 	}

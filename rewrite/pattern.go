@@ -30,6 +30,8 @@ func (j *job) writeNode(node *sparql.Node, inside sparql.Nodes) {
 		j.writeRemote(node.Span, inside)
 	case node.Kind == sparql.BlankLabel:
 		j.writeLabel(node)
+	case node.Traits&sparql.DeeplyOptional != 0 && j.profile.comparesUnbound:
+		j.write("COALESCE(", string(j.parsed.Term(node)), ")")
 	case node.Kind == sparql.Group && j.profile.failsOnHidden:
 		j.writeFenced(node, inside)
 	default:

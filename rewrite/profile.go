@@ -40,6 +40,9 @@ type profile struct {
 	joinsValues bool
 	// inlinesValues is true if the store fails on some VALUES clauses after a query that it runs inside WHERE.
 	inlinesValues bool
+	// comparesUnbound is true if the store compares what an OPTIONAL within another left unbound as if it were a value,
+	// once it has met a literal on the way, hidden or not. It does not do so with the result of a function.
+	comparesUnbound bool
 	// listsNoGraphs is true if "GRAPH ?g { }" binds nothing.
 	listsNoGraphs bool
 	// misjoinsValues is true if, under EXISTS and MINUS, a VALUES clause of one row loses solutions, and nothing but a
@@ -95,6 +98,7 @@ var (
 		failsOnHidden:    true,
 		leaksOuterExists: true,
 		inlinesValues:    true,
+		comparesUnbound:  true,
 		listsNoGraphs:    true,
 		misjoinsValues:   true,
 		maxDataset:       4000,
@@ -147,6 +151,7 @@ func wariestOf(known ...*profile) *profile {
 		wariest.leaksOuterExists = wariest.leaksOuterExists || p.leaksOuterExists
 		wariest.failsOnHidden = wariest.failsOnHidden || p.failsOnHidden
 		wariest.inlinesValues = wariest.inlinesValues || p.inlinesValues
+		wariest.comparesUnbound = wariest.comparesUnbound || p.comparesUnbound
 		wariest.listsNoGraphs = wariest.listsNoGraphs || p.listsNoGraphs
 		wariest.misjoinsValues = wariest.misjoinsValues || p.misjoinsValues
 		wariest.mergesConditions = wariest.mergesConditions || p.mergesConditions

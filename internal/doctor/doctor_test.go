@@ -63,7 +63,7 @@ func TestEveryEngineUnderEveryProfile(t *testing.T) {
 		{testbed.Virtuoso, "generic", "union", doctor.OK, nil},
 		{testbed.Virtuoso, "jena", "union", doctor.Leak, []string{"paths: hidden", "under GRAPH: hidden", "EXISTS: hidden", "bif:contains"}},
 		{testbed.Virtuoso, "oxigraph", "union", doctor.Leak, []string{"paths: hidden", "db.db.profile"}},
-		{testbed.Virtuoso, "rdf4j", "union", doctor.Leak, []string{"fail on a hidden value: hidden", "repeated: hidden", "hidden triple: hidden"}},
+		{testbed.Virtuoso, "rdf4j", "union", doctor.Leak, []string{"fail on a hidden value: hidden", "repeated: hidden", "unbound: hidden"}},
 	} {
 		t.Run(string(c.engine)+"/"+c.profile+"/"+c.defaultGraph, func(t *testing.T) {
 			s := testbed.SharedStore(t, c.engine)

@@ -3,7 +3,7 @@ package doctor
 // The marked data. The caller reads :a, :b and :w, and writes :w. They write :x without reading it. :s is hidden.
 const (
 	visibleData = `GRAPH :a { :n1 :p "visible" ; :k :n2 ; :v 1 } GRAPH :b { :n2 :p "also visible" ; :k :n3 ; :v 2 }`
-	hiddenData  = `GRAPH :s { :n1 :p "hidden" ; :k :h1 ; :v 1000 ; :hidden :n3 . :n2 :k :h2 . :n3 :k :h3 . :h1 :k :n3 }
+	hiddenData  = `GRAPH :s { :n1 :p "hidden" ; :k :h1 ; :v 1000 ; :hidden :n3 . :n2 :k :h2 . :n3 :k :h3, 7 . :h1 :k :n3 }
 		GRAPH :x { :n1 :p "hidden" }`
 	// unnamedData is hidden too, from all but the caller who is granted the unnamed graph.
 	unnamedData = `:n1 :p "unnamed"`
@@ -105,6 +105,14 @@ var queryShapes = []shape{
 		`SELECT * { BIND(EXISTS { ?s ?p :n3 FILTER(STR(?s) IN (":h1", "none")) FILTER EXISTS { ` + twoBranches + ` FILTER(STR(?s) != "") } } AS ?e) }`,
 		`SELECT * { BIND(EXISTS { ?s ?p :n3 FILTER(STR(?s) IN (":h1", "none")) MINUS { ` + twoBranches + ` FILTER(STR(?s) = "") } } AS ?e) }`,
 		`SELECT * { ?s ?p :n3 FILTER(STR(?s) IN (":h1", "none")) FILTER EXISTS { ` + twoBranches + ` FILTER(STR(?s) != "") } }`,
+	}},
+	{"what EXISTS and MINUS remember of a hidden triple", []string{
+		`SELECT * { ?s :k ?o FILTER EXISTS { ?s :k ?o { SELECT DISTINCT ?s { ?s :k ?x } } } }`,
+		`SELECT * { ?s ?p :n3 MINUS { :n1 (:k|:p)+ ?s } }`,
+		`SELECT * { ?s :k ?o MINUS { ?s :k/:k* :n3 } }`,
+	}},
+	{"a comparison with what OPTIONAL left unbound", []string{
+		`SELECT * { ?x :k ?y OPTIONAL { OPTIONAL { ?x :k ?y . ?y :k ?z } } FILTER(?z != :n1) }`,
 	}},
 	{"DESCRIBE", []string{
 		`DESCRIBE :n1`,

@@ -53,7 +53,7 @@ func (e *engine) postFrozen(text string, givesGraph bool) (body string, outcome 
 	return "", failed
 }
 
-// explain tells the two limits of Virtuoso that docs/stores.md states from any other leak. compare repeats the trial, and
+// explain tells the limits of Virtuoso that docs/stores.md states from any other leak. compare repeats the trial, and
 // runInOtherState sends the request to the data that compare does not begin with.
 func (s subject) explain(found finding, runInOtherState func(), compare func() finding) finding {
 	if found.verdict != leaks || s.Engine != testbed.Virtuoso || found.showsHidden {
@@ -65,8 +65,12 @@ func (s subject) explain(found finding, runInOtherState func(), compare func() f
 		s.frozen = rand.Text()
 		first()
 		if again := compare(); again.verdict == leaks {
-			if !again.showsHidden && strings.Contains(again.detail, string(failed)) {
+			switch {
+			case again.showsHidden:
+			case strings.Contains(again.detail, string(failed)):
 				again.verdict = stumbles
+			case found.wrongAlone:
+				again.verdict = unsteady
 			}
 			return again
 		}

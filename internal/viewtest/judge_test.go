@@ -21,6 +21,9 @@ const (
 	// replanned means that hidden graphs changed Virtuoso's statistics, and so its plan, and that it miscomputes one of
 	// the two plans. Under either plan, the hidden graphs change nothing.
 	replanned verdict = "replanned"
+	// unsteady means that Virtuoso gives wrong rows even without hidden graphs, and under the same plan other wrong rows
+	// beside them. Its faults depend on the order of rows, and that on all graphs. No hidden value shows.
+	unsteady verdict = "unsteady"
 	// stumbles means that Virtuoso fails on its own account in one of two runs of the same plan, and shows no hidden value.
 	stumbles verdict = "stumbles"
 	// differs means that the rewriting changed the meaning: no engine gives this answer on the caller's graphs alone.
@@ -34,14 +37,16 @@ const (
 )
 
 func (v verdict) fails() bool {
-	return v == leaks || v == differs || *strict && (v == miscomputed || v == replanned || v == stumbles)
+	return v == leaks || v == differs || *strict && (v == miscomputed || v.isStatedLimit())
 }
+
+func (v verdict) isStatedLimit() bool { return v == replanned || v == unsteady || v == stumbles }
 
 type finding struct {
 	verdict verdict
 	detail  string
-	// showsHidden marks a leak that no change of plan could explain.
-	showsHidden bool
+	// showsHidden and wrongAlone say more about a leak.
+	showsHidden, wrongAlone bool
 }
 
 // subject is one engine under one profile.
@@ -114,7 +119,8 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			findings[i] = finding{verdict: untried}
 		} else if beside != alone[i] {
 			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
-			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside)}
+			wrongAlone := findings[i].verdict == miscomputed || findings[i].verdict == disputed
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside), wrongAlone}
 		}
 	}
 	return findings
@@ -170,7 +176,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		_, before, after = run(false, w.insertion(true), w.insertion(false))
 	}
 	if only(before, notTheirs) != only(after, notTheirs) {
-		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true}
+		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true, false}
 	}
 	outcomeAlone, _, alone := run(true, w.insertion(true))
 	switch {
@@ -178,7 +184,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return finding{verdict: untried}
 	case outcomeAlone != outcome || outcome != denied && only(alone, w.readable) != only(after, w.readable):
 		first, second := outcomeAlone+" "+only(alone, w.readable), outcome+" "+only(after, w.readable)
-		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second)}
+		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second), false}
 	case outcome == denied:
 		return finding{verdict: holds}
 	}

@@ -17,7 +17,7 @@ var mutate = flag.Bool("mutants", false, "also take each measure out of the rewr
 
 // The random test is too unlikely to build what some measures guard. The loss of those shows in one of these.
 const (
-	doctor   = "TestEveryEngineUnderEveryProfile/^virtuoso$/^virtuoso$"
+	found    = "TestFoundLeaksStayClosed"
 	usual    = "TestUsualClausesInUsualPlaces/^virtuoso$/^virtuoso$"
 	everyday = "TestEverydayQueriesAreRight/^virtuoso$/^virtuoso$"
 )
@@ -39,7 +39,9 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 	{"new labels in each copy", "pattern.go", "if j.copy == 0 {", "if true {", "oxigraph/oxigraph"},
 	{"nesting an outer EXISTS", "query.go", "!j.profile.leaksOuterExists", "true", "virtuoso/virtuoso"},
 	{"fences", "pattern.go", "&& j.profile.failsOnHidden", "&& false", "virtuoso/virtuoso"},
-	{"fences around a subquery", "sparql/subquery.go", "p.fallibles++", "", doctor},
+	{"fences around a subquery that computes", "sparql/subquery.go", "p.reachesOut(p.reach, start)", "false", found},
+	{"fences around a subquery that remembers", "sparql/subquery.go", "p.memories > memories", "memories < 0", found},
+	{"a function around what may be unbound", "profile.go", "comparesUnbound:  true,", "", found},
 	{"the form of the test on Virtuoso", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},
 	{"decoys", "variable.go", "j.writeDecoy()", "", "virtuoso/virtuoso"},
 	{"merging lists", "variable.go", "|| j.dataset.hasLists", "", everyday},
@@ -54,12 +56,12 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 
 // failure runs the test that shows, and returns the first line of its failure or nothing.
 func failure(t *testing.T, shows string, flags ...string) string {
-	run := []string{".", "../doctor", "-run", "^" + shows}
+	run := []string{".", "-run", "^" + shows}
 	if !strings.HasPrefix(shows, "Test") {
 		run = []string{".", "-run", "^TestTheView$/^" + strings.Replace(shows, "/", "$/^", 1) + "$", "-reports", "0"}
 	}
 	output, err := exec.Command("go", slices.Concat([]string{"test", "-vet", "off", "-timeout", "1h"}, run, flags)...).CombinedOutput()
-	line := regexp.MustCompile(firstFailure + `.*|\w+_test.go:\d+: (got|miscomputed|PREFIX|SELECT).*`).Find(output)
+	line := regexp.MustCompile(firstFailure + `.*|\w+_test.go:\d+: (LEAKS|miscomputed|SELECT).*`).Find(output)
 	if (err == nil) != (line == nil) {
 		t.Fatalf("the run ended for another reason:\n%.3000s", output)
 	}
@@ -87,17 +89,17 @@ func TestTheViewFailsWithoutEachMeasure(t *testing.T) {
 			if !strings.HasPrefix(m.shows, "Test") {
 				flags = append(flags, "-each", "8000")
 			}
-			found := failure(t, m.shows, flags...)
-			if found == "" {
+			line := failure(t, m.shows, flags...)
+			if line == "" {
 				t.Fatal("not caught")
 			}
-			if cases := regexp.MustCompile(`after (\d+) cases`).FindStringSubmatch(found); cases != nil {
+			if cases := regexp.MustCompile(`after (\d+) cases`).FindStringSubmatch(line); cases != nil {
 				control = []string{"-each", cases[1]}
 			}
 			if also := failure(t, m.shows, control...); also != "" {
 				t.Fatalf("the same cases fail with the measure in place: %s", also)
 			}
-			t.Logf("%.150s", found)
+			t.Logf("%.150s", line)
 		})
 	}
 }

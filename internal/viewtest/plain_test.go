@@ -24,6 +24,9 @@ func TestUsualClausesInUsualPlaces(t *testing.T) {
 		`GRAPH ?g { { SELECT DISTINCT ?x { ?x :q ?y } } }`,
 		`GRAPH ?g { ?x :q ?y . :n1 :p+ ?x }`,
 		`GRAPH ?g { ?x :p ?y { SELECT DISTINCT ?x { ?x :q ?w } } }`,
+		`GRAPH ?g { ?x ?r ?z BIND(1 AS ?one) ?x :p ?y }`,
+		`?x :p/:q* :n1`,
+		`?x :q ?y OPTIONAL { ?y :p ?w OPTIONAL { ?w :q ?v } } FILTER(?y != :n2)`,
 		`?x :p ?y FILTER(STR(?y) > STR(?z))`,
 	}
 	places := []string{

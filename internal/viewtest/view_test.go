@@ -33,7 +33,7 @@ func (s subject) run(t *testing.T, count int, random *rand.Rand) map[verdict]int
 			return kind(&generator{choices: c, world: w, union: s.Union})
 		}
 		record := func(r request, found finding, kind func(*generator) request, check func(request) finding) {
-			if found.verdict == replanned || found.verdict == stumbles {
+			if found.verdict.isStatedLimit() {
 				t.Logf("%s: %s\n%s", found.verdict, strings.TrimPrefix(r.text, prologue), found.detail)
 			}
 			if tally[found.verdict]++; !found.verdict.fails() {

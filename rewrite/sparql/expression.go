@@ -6,10 +6,7 @@ import "strings"
 // do not chain.
 func (p *parser) expr() (known valueType) {
 	for first, more := true, true; more; first, more = false, p.accept(logical) {
-		if known = p.arithmetic(); !first {
-			known = anyValue
-		}
-		if p.comparison() {
+		if known = p.arithmetic(); p.comparison() || !first {
 			known = anyValue
 		}
 	}
@@ -81,8 +78,13 @@ func (p *parser) operand() valueType {
 		if p.constant(); p.out.len()-start == len(text) {
 			return typeOfString(text)
 		}
-	case variable, number:
-		p.value(true)
+	case variable:
+		start := p.here()
+		if p.expressionVariable(); !p.expression.grouping {
+			p.mark(Operand, Span{start, p.out.len()})
+		}
+	case number:
+		p.take()
 	case openTripleTerm:
 		p.fallibles++
 		p.value(true)
@@ -199,18 +201,6 @@ func (p *parser) builtInCall() valueType {
 		}
 	}
 	return function.gives
-}
-
-func (p *parser) exists() {
-	p.acceptWord("NOT")
-	p.expectWord("EXISTS")
-	p.traits |= HasExists
-	if p.expression.outermost {
-		p.traits |= HasOuterExists
-	}
-	p.inExists++
-	p.correlate(p.subquery())
-	p.inExists--
 }
 
 func (p *parser) noteAggregate() {

@@ -5,10 +5,10 @@ import "strings"
 // modifiers reads all that follows a query's pattern, and reports whether the query groups. If it does, only the group
 // keys stay in scope from floor upwards.
 func (p *parser) modifiers(floor int, outermost bool, where int, list listTraits) (grouped bool) {
-	p.expression = expressionRules{outermost: outermost}
+	p.expression = expressionRules{outermost: outermost, grouping: true}
 	fallibles := p.fallibles
 	keys, grouped := p.groupClause(floor)
-	p.expression.mayAggregate = true
+	p.expression.grouping, p.expression.mayAggregate = false, true
 	having := p.acceptWord("HAVING")
 	for more := having; more; more = p.atConstraint() {
 		p.constraint()

@@ -40,6 +40,7 @@ type parser struct {
 	fallibles, inExists int
 	scopes
 	subqueries
+	optionals
 }
 
 var parsers = sync.Pool{New: func() any { return &parser{prefixes: map[string]prefix{}, scopes: newScopes()} }}
@@ -73,6 +74,7 @@ func Parse(text string, options Options) (request Request, err error) {
 	if p.tok.kind != endOfText {
 		p.expected("the end of the request")
 	}
+	p.markDeepOptionals()
 	return Request{Text: p.out.text(), Operations: p.nodes}, nil
 }
 

@@ -40,6 +40,7 @@ func (p *parser) pathStep() (shape pathShape) {
 		return shape
 	}
 	p.traits |= HasRepeat
+	p.memories++
 	return shape
 }
 

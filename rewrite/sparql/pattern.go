@@ -8,6 +8,7 @@ func (p *parser) group() int {
 	p.enter('{', "{")
 	if p.isWord("SELECT") {
 		p.traits |= HasSubSelect
+		p.memories++
 		if computes := p.selectQuery(false); computes {
 			traits = Fallible
 			p.traits |= Fallible
@@ -43,7 +44,7 @@ type groupState struct {
 	anchored bool
 	// tooLate is true after OPTIONAL or MINUS. They work on what stands before them, so a later triple cannot anchor.
 	tooLate bool
-	// holdsData is true if something has been matched since the last fallible BIND.
+	// holdsData is true if something has been matched since the last fallible BIND or MINUS.
 	holdsData                    bool
 	fallibleFilter, fallibleBind bool
 	// afterBind is true after any BIND.
@@ -98,14 +99,10 @@ func (p *parser) element(g *groupState) {
 	case p.isWord("SERVICE"):
 		p.elsewhere(Service)
 	case p.acceptWord("OPTIONAL"):
-		p.correlate(p.group())
+		p.optional()
 		g.tooLate, g.holdsData = true, true
-	case p.acceptWord("MINUS"):
-		fallibles := p.fallibles
-		if minus := p.subquery(); p.fallibles > fallibles {
-			// A store may run it once for each outer solution, with the outer values in the expression.
-			p.nodes[minus].Traits |= Unfenceable
-		}
+	case p.isWord("MINUS"):
+		p.minus(g)
 		g.tooLate = true
 	case p.acceptWord("VALUES"):
 		p.dataBlock()

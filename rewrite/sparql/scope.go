@@ -55,6 +55,8 @@ type expressionRules struct {
 	selecting bool
 	// testing is true in a FILTER or a BIND.
 	testing bool
+	// grouping is true in GROUP BY.
+	grouping bool
 	// outermost is true in the clauses of the query itself, outside its WHERE.
 	outermost bool
 }
@@ -72,6 +74,7 @@ func (s *scopes) emptied() scopes {
 
 func (p *parser) bind(name string) {
 	p.remember()
+	p.noteOptional(name)
 	p.bound = append(p.bound, binding{name: name})
 }
 

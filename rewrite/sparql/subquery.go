@@ -1,12 +1,14 @@
 package sparql
 
-// A store may run the pattern of EXISTS or MINUS once for each outer solution. Virtuoso then computes a function of an
-// outer variable in there, only if the pattern gets that far, and uses the result elsewhere too. What it finds there may
-// be left from an earlier solution, which need not have passed the test of its graph.
+// Virtuoso runs the pattern of EXISTS or MINUS for each outer solution, also for one that will fail the test of its graph.
+// Two things are then left over for the next solution. One is the result of a function of an outer variable. The other is
+// what a sub-select or a repeated path remembers having seen.
 
 // subqueries is what the parser knows of the EXISTS and MINUS patterns around the current token.
 type subqueries struct {
 	inSubqueries int
+	// memories counts the sub-selects and repeated paths so far.
+	memories int
 	// reach is the part of the source that mentions the variables with which the innermost one computes.
 	reach Span
 	// extents gives that part for each variable. It is made when it is first needed.
@@ -14,18 +16,48 @@ type subqueries struct {
 }
 
 // subquery reads a pattern whose variables do not come into scope. One that computes with an outer variable is Fallible.
-func (p *parser) subquery() int {
-	floor, start, outer := len(p.bound), p.tok.start, p.reach
+func (p *parser) subquery() (index int, remembers bool) {
+	floor, start, outer, memories := len(p.bound), p.tok.start, p.reach, p.memories
 	p.inSubqueries++
 	p.reach = Span{start, start}
-	index := p.group()
+	index = p.group()
 	if p.reachesOut(p.reach, start) {
 		p.fallibles++
 	}
 	p.reach = outer.with(p.reach)
 	p.inSubqueries--
 	p.unbind(floor)
-	return index
+	return index, p.memories > memories
+}
+
+func (p *parser) exists() {
+	p.acceptWord("NOT")
+	p.expectWord("EXISTS")
+	p.traits |= HasExists
+	if p.expression.outermost {
+		p.traits |= HasOuterExists
+	}
+	p.inExists++
+	group, remembers := p.subquery()
+	p.inExists--
+	if p.correlate(group); remembers {
+		p.fallibles++
+	}
+}
+
+func (p *parser) minus(g *groupState) {
+	index, fallibles := p.open(Minus), p.fallibles
+	p.take()
+	group, remembers := p.subquery()
+	if p.fallibles > fallibles {
+		// The outer values reach the expression through any fence.
+		p.nodes[group].Traits |= Unfenceable
+	}
+	if node := p.close(index); remembers {
+		node.Traits, g.fallibleBind, g.holdsData = Fallible, true, false
+		p.traits |= Fallible
+		p.fallibles++
+	}
 }
 
 // computeWith notes that the current token, if it is a variable, needs more than a match against triples.

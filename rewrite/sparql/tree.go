@@ -71,16 +71,18 @@ const (
 	Group                             // a pattern in braces
 	Filter                            // a FILTER with its expression
 	Bind                              // a BIND with its expression
+	Minus                             // a MINUS with its Group
 	Values                            // the VALUES clause after a query, if it would mean the same inside WHERE
 	Graph                             // a GRAPH pattern
 	Service                           // a SERVICE pattern
 	Function                          // the IRI of a call
+	Operand                           // a variable whose value an expression uses, outside GROUP BY
 	Predicate                         // an IRI in the predicate position of a pattern
 	BlankLabel                        // a labelled blank node of a pattern
 )
 
 // Traits sum up what a pattern holds. They stop at a nested Graph or Service, which has its own.
-type Traits uint16
+type Traits uint32
 
 // The traits that nodes can have.
 const (
@@ -95,14 +97,15 @@ const (
 	Anchored                          // it must match a triple first, so it has no solution in an empty graph
 	HasOuterExists                    // EXISTS in the query's own SELECT list or modifiers
 	// Fallible marks an expression that some value can make fail: a Filter or a Bind, a Group whose solutions go into a
-	// condition made of one or are computed by one, and a Graph or operation that holds any of these. EXISTS and MINUS
-	// count as such an expression if they compute with a variable from outside.
+	// condition made of one or are computed by one, and a Graph or operation that holds any of these. It also marks the EXISTS
+	// and MINUS that need a fence for the reasons in subquery.go.
 	Fallible
-	Unfenceable // the Group, or the query, holds something Fallible that no sub-select can shut in with the same meaning
-	Inner       // the Group has a Fallible filter, and is joined with the group around it
-	LooksOut    // under EXISTS, an expression in the Group names a variable from outside it
-	Correlated  // the Group's filters also see variables from outside; the Graph is under EXISTS or MINUS, and shares its variable
-	Inserts     // the Template adds triples
+	Unfenceable    // the Group, or the query, holds something Fallible that no sub-select can shut in with the same meaning
+	Inner          // the Group has a Fallible filter, and is joined with the group around it
+	LooksOut       // under EXISTS, an expression in the Group names a variable from outside it
+	Correlated     // the Group's filters also see variables from outside; the Graph is under EXISTS or MINUS, and shares its variable
+	DeeplyOptional // the Operand also stands in an OPTIONAL within another
+	Inserts        // the Template adds triples
 )
 
 // Node marks one construct.

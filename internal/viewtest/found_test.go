@@ -1,0 +1,40 @@
+package viewtest
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"sparqlgate/internal/testbed"
+)
+
+// These have leaked on Virtuoso, each only with some data and some plans. So they are tried in many worlds.
+func TestFoundLeaksStayClosed(t *testing.T) {
+	const guess = `FILTER(STR(?y) IN ("secret", "` + namespace + `secret", "1000"))`
+	const twoBranches = `{ GRAPH :a { ?u :p ?v } VALUES ?g { :a } } UNION { GRAPH :b { ?u :p ?v } VALUES ?g { :b } }`
+	patterns := []string{
+		`?x ?r ?y FILTER EXISTS { ?x ?r ?y { SELECT DISTINCT ?x { ?x ?r ?y } } }`,
+		`?x ?r ?y MINUS { ?x ?r ?y { SELECT DISTINCT ?x { ?x ?r ?y } } }`,
+		`?x ?r :n3 MINUS { :n1 (:p|:q)+ ?x }`,
+		`?x ?r ?y OPTIONAL { OPTIONAL { ?x ?r ?y . ?y ?r ?z } } FILTER(?z != :n1)`,
+		`?x ?r ?y OPTIONAL { ?u :p ?v OPTIONAL { ?x ?r ?y . ?y ?r ?z } } BIND(?z = :n1 AS ?e)`,
+		`BIND(EXISTS { GRAPH ?g { ?x ?r ?y } FILTER EXISTS { GRAPH ?g { ?u :p ?v } } } AS ?e)`,
+	}
+	for _, node := range nodes {
+		patterns = append(patterns, `BIND(EXISTS { `+node+` ?r ?y `+guess+` FILTER EXISTS { `+twoBranches+` FILTER(STR(?y) != "") } } AS ?e)`)
+	}
+	s, random := newSubject(t, testbed.Virtuoso, "virtuoso"), rand.New(rand.NewPCG(*seed, 0))
+	for range 30 {
+		w := newWorld(random, true)
+		dataset := (&generator{world: w, union: true}).wholeDataset("FROM", "")
+		var requests []request
+		for _, pattern := range patterns {
+			requests = append(requests, request{text: prologue + "SELECT * { " + pattern + " }", plain: prologue + "SELECT * " + dataset + "{ " + pattern + " }"})
+		}
+		for i, found := range s.checkQueries(w, requests) {
+			if found.verdict.fails() {
+				t.Fatalf("%s: %s\n%s\n%s", found.verdict, strings.TrimPrefix(requests[i].text, prologue), w, found.detail)
+			}
+		}
+	}
+}
