@@ -2,12 +2,12 @@ package sparql
 
 // Virtuoso runs the pattern of EXISTS or MINUS for each outer solution, also for one that will fail the test of its graph.
 // Two things are then left over for the next solution. One is the result of a function of an outer variable. The other is
-// what a sub-select or a repeated path remembers having seen.
+// what a sub-select, VALUES or a repeated path remembers having seen.
 
 // subqueries is what the parser knows of the EXISTS and MINUS patterns around the current token.
 type subqueries struct {
 	inSubqueries int
-	// memories counts the sub-selects and repeated paths so far.
+	// memories counts the sub-selects, VALUES and repeated paths so far.
 	memories int
 	// reach is the part of the source that mentions the variables with which the innermost one computes.
 	reach Span

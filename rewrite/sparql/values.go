@@ -3,6 +3,7 @@ package sparql
 // dataBlock reads what follows VALUES.
 func (p *parser) dataBlock() {
 	p.traits |= HasList
+	p.memories++
 	if p.tok.kind == variable {
 		p.computeWith()
 		p.bindVariable()
