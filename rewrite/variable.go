@@ -19,7 +19,7 @@ func (j *job) writeRestricted(variable string, c clause) {
 		j.writeJoined(" { <", graphs, "> <", "> }")
 		j.writeExistenceCheck(variable, c)
 		j.write(" }")
-	case j.profile.listsNoGraphs && listsGraphs(j.parsed.Text, c.Node):
+	case j.profile.listsNoGraphs && !j.dataset.given && listsGraphs(j.parsed.Text, c.Node):
 		j.writeUnion(graphs, maxInList, func(some []string) {
 			j.write("SELECT DISTINCT ", variable, " { ")
 			j.writeAnyTriple(variable)

@@ -200,7 +200,7 @@ func (g *generator) nesting(depth int) string {
 	case 9:
 		return "BIND(" + g.exists(depth-1) + " AS " + g.fresh("?b") + ")"
 	case 10, 11:
-		return "{ SELECT " + g.pick("?x ?y", "DISTINCT ?x", "*", "?g ?x", "(COUNT(*) AS "+g.fresh("?n")+")") + " " + g.group(depth-1) + " }"
+		return "{ SELECT " + g.pick("?x ?y", "DISTINCT ?x", "*", "?g ?x", "(COUNT(*) AS "+g.fresh("?n")+")") + " " + g.group(depth-1) + g.pick("", "", " LIMIT 100000") + " }"
 	case 12:
 		return g.pick(g.group(depth-1), "GRAPH "+g.graphVariable()+" { }", "GRAPH "+g.graph()+" { }")
 	}

@@ -19,6 +19,7 @@ func (p *parser) filter(g *groupState) {
 	if node := p.close(index); fallible {
 		node.Traits, g.fallibleFilter = Fallible, true
 	}
+	p.noteWholeCondition(index)
 	p.block = block
 }
 

@@ -126,6 +126,8 @@ func (p *parser) elsewhere(kind Kind) {
 	start := p.here()
 	if p.anchoredGroup() {
 		p.traits |= Anchored
+	} else if written.kind == variable {
+		p.memories++ // it may become a sub-select that lists the graphs
 	}
 	if p.inSubqueries > 0 && written.kind == variable && p.reachesOut(p.extent(written.text[1:]), offset) {
 		p.traits |= Correlated

@@ -1,5 +1,10 @@
 package sparql
 
+import (
+	"slices"
+	"strings"
+)
+
 // Virtuoso runs the pattern of EXISTS or MINUS for each outer solution, also for one that will fail the test of its graph.
 // Two things are then left over for the next solution. One is the result of a function of an outer variable. The other is
 // what a sub-select, VALUES or a repeated path remembers having seen.
@@ -15,19 +20,17 @@ type subqueries struct {
 	extents map[string]Span
 }
 
-// subquery reads a pattern whose variables do not come into scope. One that computes with an outer variable is Fallible.
-func (p *parser) subquery() (index int, remembers bool) {
+// subquery reads a pattern whose variables do not come into scope. computes is true if it does so with an outer variable.
+func (p *parser) subquery() (index int, computes, remembers bool) {
 	floor, start, outer, memories := len(p.bound), p.tok.start, p.reach, p.memories
 	p.inSubqueries++
 	p.reach = Span{start, start}
 	index = p.group()
-	if p.reachesOut(p.reach, start) {
-		p.fallibles++
-	}
+	computes = p.reachesOut(p.reach, start)
 	p.reach = outer.with(p.reach)
 	p.inSubqueries--
 	p.unbind(floor)
-	return index, p.memories > memories
+	return index, computes, p.memories > memories
 }
 
 func (p *parser) exists() {
@@ -38,18 +41,38 @@ func (p *parser) exists() {
 		p.traits |= HasOuterExists
 	}
 	p.inExists++
-	group, remembers := p.subquery()
+	fallibles := p.fallibles
+	group, computes, remembers := p.subquery()
 	p.inExists--
-	if p.correlate(group); remembers {
+	if p.correlate(group); remembers || p.fallibles > fallibles {
+		p.nodes[group].Traits |= IntricateValue
+	}
+	if computes || remembers {
 		p.fallibles++
 	}
+}
+
+// noteWholeCondition takes IntricateValue from an EXISTS that is all of a filter, but for brackets and negation.
+func (p *parser) noteWholeCondition(filter int) {
+	exists, _ := p.nodes[filter+1:].Find(Group)
+	if exists == nil || exists.Traits&IntricateValue == 0 {
+		return
+	}
+	text := p.out.text()
+	around := text[p.nodes[filter].Start:exists.Start] + text[exists.End:]
+	for word := range strings.FieldsFuncSeq(around, func(r rune) bool { return strings.ContainsRune(" \t\n()!", r) }) {
+		if !slices.Contains([]string{"FILTER", "NOT", "EXISTS"}, strings.ToUpper(word)) {
+			return
+		}
+	}
+	exists.Traits &^= IntricateValue
 }
 
 func (p *parser) minus(g *groupState) {
 	index, fallibles := p.open(Minus), p.fallibles
 	p.take()
-	group, remembers := p.subquery()
-	if p.fallibles > fallibles {
+	group, computes, remembers := p.subquery()
+	if computes || p.fallibles > fallibles {
 		// The outer values reach the expression through any fence.
 		p.nodes[group].Traits |= Unfenceable
 	}

@@ -104,6 +104,7 @@ const (
 	Inner          // the Group has a Fallible filter, and is joined with the group around it
 	LooksOut       // under EXISTS, an expression in the Group names a variable from outside it
 	Correlated     // the Group's filters also see variables from outside; the Graph is under EXISTS or MINUS, and shares its variable
+	IntricateValue // the Group of an EXISTS that is used as a value holds a sub-select, or something that may become one
 	DeeplyOptional // the Operand also stands in an OPTIONAL within another
 	Inserts        // the Template adds triples
 )
