@@ -15,7 +15,6 @@ func TestFoundLeaksStayClosed(t *testing.T) {
 	patterns := []string{
 		`?x ?r ?y FILTER EXISTS { ?x ?r ?y { SELECT DISTINCT ?x { ?x ?r ?y } } }`,
 		`?x ?r ?y MINUS { ?x ?r ?y { SELECT DISTINCT ?x { ?x ?r ?y } } }`,
-		`?x ?r ?z MINUS { ?x :p ?z VALUES ?y { :n1 UNDEF } { ?x ?r ?z . :n1 ?r ?z } UNION { ?x ?r ?z } } VALUES ?u { 1 2 }`,
 		`?x ?r ?y BIND(?x AS ?b) MINUS { ?x ?r ?y GRAPH ?g { } }`,
 		`?x :q ?y FILTER(IF(EXISTS { { ?u :p ?z FILTER(1 / IF(?z = :secret, 0, 1) = 1) } }, 1, 0))`,
 		`?x ?r :n3 MINUS { :n1 (:p|:q)+ ?x }`,

@@ -33,7 +33,7 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 	{"the triple that cannot match", "clauses.go", "if c.Traits&sparql.Anchored != 0 {", "if true {", "jena/jena"},
 	{"the check that a graph exists", "clauses.go", "c.Traits&sparql.Anchored == 0 && j.dataset.sent", "false && j.dataset.sent", "jena/jena"},
 	{"unrolling on Oxigraph", "variable.go", "&j.profile.unroll != 0", "&0 != 0", "oxigraph/oxigraph"},
-	{"unrolling a sub-select on Virtuoso", "profile.go", "sparql.HasSubSelect | sparql.HasRepeat |", "sparql.HasRepeat |", "virtuoso/virtuoso"},
+	{"unrolling a sub-select on Virtuoso", "profile.go", "sparql.HasSubSelect | sparql.HasRepeat | sparql.HasLooseGroup |", "sparql.HasRepeat |", "virtuoso/virtuoso"},
 	{"unrolling a path on Virtuoso", "profile.go", "sparql.HasRepeat |", "", "virtuoso/virtuoso"},
 	{"unrolling a BIND on Virtuoso", "profile.go", "sparql.HasLooseGroup | sparql.HasInnerBind |", "sparql.HasLooseGroup |", "virtuoso/virtuoso-widened"},
 	{"new labels in each copy", "pattern.go", "if j.copy == 0 {", "if true {", "oxigraph/oxigraph"},

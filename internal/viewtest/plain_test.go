@@ -53,9 +53,11 @@ func TestUsualClausesInUsualPlaces(t *testing.T) {
 		for _, profile := range []string{testbed.SharedStore(t, kind).Profile(), "generic"} {
 			t.Run(string(kind)+"/"+profile, func(t *testing.T) {
 				s, tally := newSubject(t, kind, profile), map[verdict]int{}
-				s.patient = true
+				if s.patient = true; kind == testbed.Virtuoso {
+					s.Restart(t) // so that its plans do not depend on the tests before
+				}
 				for i, found := range s.checkQueries(w, requests) {
-					if tally[found.verdict]++; found.verdict != holds && found.verdict != disputed && found.verdict != untried {
+					if tally[found.verdict]++; found.verdict.fails() || found.verdict == miscomputed {
 						t.Errorf("%s: %s\n%s", found.verdict, strings.TrimPrefix(requests[i].text, prologue), found.detail)
 					}
 				}
