@@ -62,6 +62,9 @@ type profile struct {
 // maxInList is the longest IN list that we write. Virtuoso refuses one of 4,096, and Oxigraph breaks on one of 5,000.
 const maxInList = 1000
 
+// maxMerged is the longest list that we have Virtuoso merge. It takes five seconds over one of 1,000.
+const maxMerged = 64
+
 const unproven = sparql.HasSubSelect | sparql.HasExists | sparql.HasLooseGroup | sparql.HasPath
 
 var (

@@ -48,9 +48,13 @@ func (j *job) writeInFilter(variable string, graphs []string) {
 	j.writeJoined(" IN (<", graphs, ">, <", `>), "yes", "`)
 	j.writeDecoy()
 	j.write(`") = "yes")`)
-	if !j.dataset.sent || j.dataset.hasLists {
-		// This form lets Virtuoso use an index, and makes it merge the lists for the variable. Two that stay apart can find
-		// nothing if one names an IRI that it has never seen.
+	switch {
+	case !j.dataset.sent: // this one lets Virtuoso use an index
+		j.write(" FILTER(", variable)
+		j.writeJoined(" IN (<", graphs, ">, <", ">))")
+	case j.dataset.hasLists && len(j.dataset.fromNamed) <= maxMerged:
+		// This form makes Virtuoso merge the lists for the variable. Two that stay apart can find nothing if one names an IRI
+		// that it has never seen.
 		j.write(" FILTER(", variable, ` = "" || `, variable)
 		j.writeJoined(` IN ("", <`, graphs, ">, <", ">))")
 	}

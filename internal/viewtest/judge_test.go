@@ -22,7 +22,7 @@ const (
 	// the two plans. Under either plan, the hidden graphs change nothing.
 	replanned verdict = "replanned"
 	// unsteady means that Virtuoso gives wrong rows even without hidden graphs, and under the same plan other wrong rows
-	// beside them. Its faults depend on the order of rows, and that on all graphs. No hidden value shows.
+	// beside them. Its faults depend on the order and the batches of rows, and those on all graphs. No hidden value shows.
 	unsteady verdict = "unsteady"
 	// stumbles means that Virtuoso fails on its own account in one of two runs of the same plan, and shows no hidden value.
 	stumbles verdict = "stumbles"
@@ -119,7 +119,7 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			findings[i] = finding{verdict: untried}
 		} else if beside != alone[i] {
 			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
-			wrongAlone := findings[i].verdict == miscomputed || findings[i].verdict == disputed
+			wrongAlone := !slices.ContainsFunc(s.references, func(e *engine) bool { return e.ask(r.plain) == alone[i] })
 			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside), wrongAlone}
 		}
 	}

@@ -36,6 +36,7 @@ func TestAGrantByPrefixOverTenThousandGraphs(t *testing.T) {
 			for text, want := range map[string]answer{
 				"SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s :p ?o } }":                         "n=10000 .",
 				"SELECT * { GRAPH ?g { :n1 :p ?o } }":                                       "g=http://x/team/g1 o=1 .",
+				"SELECT ?o { VALUES ?g { t:g1 :teamx } GRAPH ?g { ?s :p ?o } }":             "o=1 .",
 				"SELECT ?o { GRAPH t:g9999 { ?s :p ?o } }":                                  "o=9999 .",
 				"SELECT (COUNT(*) AS ?n) FROM <tag:stardog:api:context:named> { ?s :p ?o }": wholeUnion,
 			} {

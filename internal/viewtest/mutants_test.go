@@ -45,7 +45,7 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 	{"a function around what may be unbound", "profile.go", "comparesUnbound:  true,", "", found},
 	{"the form of the test on Virtuoso", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},
 	{"decoys", "variable.go", "j.writeDecoy()", "", "virtuoso/virtuoso"},
-	{"merging lists", "variable.go", "|| j.dataset.hasLists", "", everyday},
+	{"merging lists", "variable.go", "j.dataset.hasLists &&", "false &&", everyday},
 	{"binding without VALUES", "profile.go", "misjoinsValues:   true,", "", usual},
 	{"listing graphs by their triples", "profile.go", "listsNoGraphs:    true,", "", everyday},
 	{"the right to write", "update.go", "j.fail(j.MayWrite(graph, j.view))", "", "oxigraph/oxigraph"},
