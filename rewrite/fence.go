@@ -27,9 +27,10 @@ func fencesAt(node *sparql.Node) int {
 
 func (j *job) writeFenced(group *sparql.Node, nodes sparql.Nodes) {
 	const needsOuterVariables = sparql.Inner | sparql.LooksOut
-	switch {
 	// Virtuoso can plan nested sub-selects in a value so that a column comes from a scan of the whole store.
-	case group.Traits&(sparql.Unfenceable|sparql.IntricateValue) != 0, group.Traits&needsOuterVariables == needsOuterVariables:
+	const beyondHelp = sparql.Unfenceable | sparql.IntricateValue
+	switch {
+	case group.Traits&beyondHelp != 0, group.Traits&needsOuterVariables == needsOuterVariables:
 		j.fail(refuse(Unsupported, "this store could let hidden triples into this MINUS or EXISTS; use a single FILTER with EXISTS or "+
 			"NOT EXISTS, with its expressions in its outermost FILTER and other names for variables that it does not share"))
 	case group.Traits&sparql.Inner != 0:

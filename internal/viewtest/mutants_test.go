@@ -41,7 +41,7 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 	{"fences", "pattern.go", "&& j.profile.failsOnHidden", "&& false", "virtuoso/virtuoso"},
 	{"fences around a subquery that computes", "sparql/subquery.go", "computes = p.reachesOut(p.reach, start)", "computes = false", found},
 	{"fences around a subquery that remembers", "sparql/subquery.go", "p.memories > memories", "memories < 0", found},
-	{"refusing an intricate EXISTS as a value", "fence.go", "|sparql.IntricateValue", "", found},
+	{"refusing an intricate EXISTS as a value", "fence.go", " | sparql.IntricateValue", "", found},
 	{"a function around what may be unbound", "profile.go", "comparesUnbound:  true,", "", found},
 	{"the form of the test on Virtuoso", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},
 	{"decoys", "variable.go", "j.writeDecoy()", "", "virtuoso/virtuoso"},

@@ -37,7 +37,7 @@ func (p *parser) bindElement(g *groupState) {
 		p.traits |= HasInnerBind
 	}
 	if node := p.close(index); fallible {
-		node.Traits, g.fallibleBind, g.holdsData = Fallible, true, false
+		node.Traits, g.fencedElement, g.holdsData = Fallible, true, false
 		if exists != nil {
 			// EXISTS can take its variables from any part of the query, which no one fence covers.
 			exists.Traits |= Unfenceable
@@ -64,7 +64,7 @@ func (p *parser) closeConditions(g *groupState, tested, strays int) (traits Trai
 		traits |= Fallible
 	}
 	// Under EXISTS an expression at any depth sees the outer solution, which a sub-select would hide from it.
-	if p.inExists > 0 && p.strays > strays && (g.fallibleFilter || g.fallibleBind) {
+	if p.inExists > 0 && p.strays > strays && (g.fallibleFilter || g.fencedElement) {
 		traits |= Unfenceable
 	}
 	if p.popTested(tested, g.floor); p.inExists > 0 && p.strays > strays {

@@ -45,8 +45,8 @@ type groupState struct {
 	// tooLate is true after OPTIONAL or MINUS. They work on what stands before them, so a later triple cannot anchor.
 	tooLate bool
 	// holdsData is true if something has been matched since the last fallible BIND or MINUS.
-	holdsData                    bool
-	fallibleFilter, fallibleBind bool
+	holdsData                     bool
+	fallibleFilter, fencedElement bool
 	// afterBind is true after any BIND.
 	afterBind bool
 }

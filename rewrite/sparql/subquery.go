@@ -77,7 +77,7 @@ func (p *parser) minus(g *groupState) {
 		p.nodes[group].Traits |= Unfenceable
 	}
 	if node := p.close(index); remembers {
-		node.Traits, g.fallibleBind, g.holdsData = Fallible, true, false
+		node.Traits, g.fencedElement, g.holdsData = Fallible, true, false
 		p.traits |= Fallible
 		p.fallibles++
 	}
