@@ -23,6 +23,8 @@ const (
 )
 
 // mutants take one measure each out of the rewriter's source. shows is the pairing, or the test, in which its loss should show.
+// One measure is not here: the fence for a subquery that computes. Other measures also stop each leak of that kind that
+// can be provoked at will, so only the golden files hold it.
 var mutants = []struct{ measure, file, old, new, shows string }{
 	{"the dataset", "dataset.go", "d := &j.dataset; d.sent {", "d := &j.dataset; false {", "oxigraph-union/oxigraph"},
 	{"the empty graph in an empty list", "dataset.go", "else if !j.dataset.open {", "else if false {", "oxigraph-union/oxigraph"},
@@ -39,7 +41,6 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 	{"new labels in each copy", "pattern.go", "if j.copy == 0 {", "if true {", "oxigraph/oxigraph"},
 	{"nesting an outer EXISTS", "query.go", "!j.profile.leaksOuterExists", "true", "virtuoso/virtuoso"},
 	{"fences", "pattern.go", "&& j.profile.failsOnHidden", "&& false", "virtuoso/virtuoso"},
-	{"fences around a subquery that computes", "sparql/subquery.go", "computes = p.reachesOut(p.reach, start)", "computes = false", found},
 	{"fences around a subquery that remembers", "sparql/subquery.go", "p.memories > memories", "memories < 0", found},
 	{"refusing an intricate EXISTS as a value", "fence.go", " | sparql.IntricateValue", "", found},
 	{"a function around what may be unbound", "profile.go", "comparesUnbound:  true,", "", found},
