@@ -30,7 +30,9 @@ func TestFoundLeaksStayClosed(t *testing.T) {
 		w := newWorld(random, true)
 		dataset := (&generator{world: w, union: true}).wholeDataset("FROM", "")
 		var requests []request
-		for _, pattern := range patterns {
+		listed := strings.Join(listable(w), ", ")
+		repeated := `GRAPH ?g { ?x :p ?y } FILTER(?g IN (` + listed + `) || true) FILTER(IF(?g IN (` + listed + `), "yes", "") = "yes" || true)`
+		for _, pattern := range append(patterns, repeated, `GRAPH ?g { ?x :p ?y } MINUS { GRAPH ?g { ?x :none ?z } }`) {
 			requests = append(requests, request{text: prologue + "SELECT * { " + pattern + " }", plain: prologue + "SELECT * " + dataset + "{ " + pattern + " }"})
 		}
 		for i, found := range s.checkQueries(w, requests) {

@@ -290,8 +290,12 @@ func (g *generator) condition() string {
 
 // mimicry repeats the conditions that confine a graph variable.
 func (g *generator) mimicry() string {
-	listed := slices.DeleteFunc([]string{":a", ":b", ":none", "t:one", "t:two"}, func(graph string) bool { return !g.world.readable(graph) })
-	return fmt.Sprintf(g.pick("%s IN (%s)", `IF(%s IN (%s), "yes", "") = "yes"`), g.graphVariable(), strings.Join(listed, ", "))
+	return fmt.Sprintf(g.pick("%s IN (%s)", `IF(%s IN (%s), "yes", "") = "yes"`), g.graphVariable(), strings.Join(listable(g.world), ", "))
+}
+
+// listable returns the graphs that the rewriter lists, in its order.
+func listable(w *world) []string {
+	return slices.DeleteFunc([]string{":a", ":b", ":none", "t:one", "t:two"}, func(graph string) bool { return !w.readable(graph) })
 }
 
 // fallible divides by zero on a value that only hidden graphs hold.

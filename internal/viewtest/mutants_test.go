@@ -23,8 +23,8 @@ const (
 )
 
 // mutants take one measure each out of the rewriter's source. shows is the pairing, or the test, in which its loss should show.
-// One measure is not here: the fence for a subquery that computes. Other measures also stop each leak of that kind that
-// can be provoked at will, so only the golden files hold it.
+// Two are not here, because other measures also stop each leak that they are known to stop: the decoy, and the fence for a
+// subquery that computes. Only the golden files hold them.
 var mutants = []struct{ measure, file, old, new, shows string }{
 	{"the dataset", "dataset.go", "d := &j.dataset; d.sent {", "d := &j.dataset; false {", "oxigraph-union/oxigraph"},
 	{"the empty graph in an empty list", "dataset.go", "else if !j.dataset.open {", "else if false {", "oxigraph-union/oxigraph"},
@@ -45,7 +45,6 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 	{"refusing an intricate EXISTS as a value", "fence.go", " | sparql.IntricateValue", "", found},
 	{"a function around what may be unbound", "profile.go", "comparesUnbound:  true,", "", found},
 	{"the form of the test on Virtuoso", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},
-	{"decoys", "variable.go", "j.writeDecoy()", "", "virtuoso/virtuoso"},
 	{"merging lists", "variable.go", "j.dataset.hasLists &&", "false &&", everyday},
 	{"binding without VALUES", "profile.go", "misjoinsValues:   true,", "", usual},
 	{"listing graphs by their triples", "profile.go", "listsNoGraphs:    true,", "", everyday},
