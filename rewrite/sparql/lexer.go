@@ -82,7 +82,7 @@ func (l *lexer) match(i int) (kind tokenKind, end int, plain bool) {
 		return endOfText, i, true
 	}
 	switch c := l.src[i]; c {
-	case '}', '(', '[', ']', ',', ';', '*', '/', '~': // these start no longer token
+	case '}', '(', '[', ']', ',', ';', '*', '/', '~': // each is a whole token, whatever follows
 		return tokenKind(c), i + 1, true
 	case '<':
 		if end, plain := l.iriEnd(i); end > 0 {
