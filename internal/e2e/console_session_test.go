@@ -72,6 +72,61 @@ func TestConsoleKeepsANewSessionFromTheOldOnesRefusal(t *testing.T) {
 	b.open("Status")
 }
 
+func TestConsoleSendsNothingThatTheLastUserWasTyping(t *testing.T) {
+	g, _ := startConsole(t)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.open("Users")
+	evaluate[bool](b, `window.timers = [], window.setTimeout = (task) => timers.push(task), true`)
+	b.enter("Search users", "colleague")
+	b.click("Log out")
+	b.see("You have logged out")
+	b.logIn("plain", testbed.Password)
+	b.see("staff")
+
+	sent := evaluate[[]string](b, `(async () => {
+		const real = fetch, sent = [];
+		window.fetch = (url, init) => (sent.push(url), real(url, init));
+		for (const task of timers) task();
+		await real("api/login");
+		return timers.length > 0 ? sent : ["no timer was set"];
+	})()`)
+	if len(sent) > 0 {
+		t.Errorf("the next user's session sent %q", sent)
+	}
+}
+
+func TestConsoleKeepsANewSessionFromARefusalBeforeIt(t *testing.T) {
+	g, _ := startConsole(t)
+	b := openConsole(t, g.URL)
+	b.see("Log in to the console")
+	waitForOne, release := b.holdAnswers("users/list")
+	evaluate[bool](b, `import("./api.js").then((api) => !void api.findNames("user", "").catch(() => {}))`)
+	waitForOne()
+	b.logIn("root", testbed.Password)
+	b.waitForPage("Access")
+	release()
+	if shown := b.text(); !strings.Contains(shown, "Log out") {
+		t.Errorf("the session gave way to %q", shown)
+	}
+}
+
+func TestConsoleFinishesALogoutThatARefusalOvertakes(t *testing.T) {
+	g, _ := startConsole(t)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.open("Users")
+	waitForOne, release := b.holdAnswers("api/session")
+	b.click("Log out")
+	waitForOne()
+	evaluate[bool](b, `new Promise((refused) => {
+		addEventListener("unauthorized", () => refused(true));
+		import("./api.js").then((api) => api.findNames("user", "")).catch(() => {});
+	})`)
+	release()
+	b.see("You have logged out")
+}
+
 func TestConsoleLogsOutOnlyOnTheGatewaysWord(t *testing.T) {
 	g, _ := startConsole(t)
 	b := openConsole(t, g.URL)

@@ -31,6 +31,8 @@ const bar = h("header", { class: "bar" },
 /** Tells this console's other tabs, which share its cookie, who is logged in: a name, or "" for nobody. */
 const tabs = new BroadcastChannel(location.pathname);
 let visit = new AbortController();
+/** A logout makes the gateway refuse other requests, whose answers can arrive before its own. */
+let loggingOut = false;
 
 /** @type {(name: string) => void} */
 const announce = (name) => tabs.postMessage(name); // oxlint-disable-line unicorn/require-post-message-target-origin -- a channel has none
@@ -58,6 +60,7 @@ async function show() {
 }
 
 async function enter() {
+  abandonRequests();
   fill(toasts);
   fill(document.body, bar, main, toasts);
   await show();
@@ -71,6 +74,7 @@ async function enter() {
 async function leave(remark, offer) {
   abandonRequests();
   visit.abort();
+  loggingOut = false;
   fill(document.body);
   for (const element of [main, who, toasts]) fill(element);
   void load(() => null);
@@ -84,20 +88,19 @@ async function leave(remark, offer) {
 }
 
 async function logOut() {
-  let remark = "You have logged out.";
-  try {
-    await send("DELETE", "/session");
-  } catch (error) {
-    // The gateway's own 502 has a code, and says that the session has ended here, though not on every replica.
-    if (!(error instanceof Refusal && error.status === 502 && error.code)) return toast(`You are still logged in. ${messageOf(error)}`);
-    remark = error.message;
-  }
+  if (loggingOut) return;
+  loggingOut = true;
+  const failure = await send("DELETE", "/session").then(() => null, (error) => error);
+  loggingOut = false;
+  // With 401 the session had ended already. The gateway's own 502 says that it has ended here, though not on every replica.
+  const status = failure instanceof Refusal && failure.code ? failure.status : 0;
+  if (failure && status !== 401 && status !== 502) return toast(`You are still logged in. ${messageOf(failure)}`);
   announce("");
   history.replaceState(null, "", location.pathname);
-  await leave(remark);
+  await leave(status === 502 ? messageOf(failure) : "You have logged out.");
 }
 
-window.addEventListener("unauthorized", () => main.isConnected && leave("Your session has ended. Log in to go on."));
+window.addEventListener("unauthorized", () => main.isConnected && !loggingOut && leave("Your session has ended. Log in to go on."));
 tabs.addEventListener("message", ({ data: name }) => {
   if (!who.textContent || name === who.textContent) return;
   void leave(name ? "Somebody else has logged in in another tab." : "You have logged out in another tab.");

@@ -62,7 +62,7 @@ export function pager({ offset, size, total }, noun, turn) {
 }
 
 /**
- * Calls back once typing pauses.
+ * Calls back once typing pauses, unless the field is gone by then: its text may be another session's.
  * @param {HTMLInputElement} input
  * @param {(text: string) => unknown} typed
  */
@@ -70,7 +70,7 @@ export function onPause(input, typed) {
   let timer = 0;
   input.addEventListener("input", () => {
     clearTimeout(timer);
-    timer = setTimeout(() => typed(input.value.trim()), 150);
+    timer = setTimeout(() => input.isConnected && typed(input.value.trim()), 150);
   });
 }
 
