@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"iter"
 	"slices"
 	"strings"
 )
@@ -18,7 +19,39 @@ type index struct {
 	holder Holder
 	any    Action // held on *:*
 	plain  map[plainResource]Action
-	graphs flatMap[graphIndex] // by database, or under Wildcard
+	graphs graphIndexes
+}
+
+// graphIndexes are a holder's graph grants by database, or under Wildcard. Most holders have them in one database,
+// which is therefore kept in place.
+type graphIndexes struct {
+	first  graphIndex // unused while it holds no action
+	others flatMap[graphIndex]
+}
+
+// get returns nil if there are no grants.
+func (g *graphIndexes) get(db string) *graphIndex {
+	if g.first.some != 0 && g.first.db == db {
+		return &g.first
+	}
+	return g.others.get(db)
+}
+
+func (g *graphIndexes) add(action Action, db, graph string) {
+	graphs := &g.first
+	if graphs.some != 0 && graphs.db != db {
+		graphs = g.others.ensure(db)
+	}
+	graphs.db = db
+	graphs.add(action, graph)
+}
+
+func (g *graphIndexes) all() iter.Seq2[string, *graphIndex] {
+	return func(yield func(string, *graphIndex) bool) {
+		if g.first.some != 0 && yield(g.first.db, &g.first) {
+			g.others.all()(yield)
+		}
+	}
 }
 
 type plainResource struct {
@@ -33,9 +66,7 @@ func newIndex(holder Holder, permissions []Permission) index {
 		case TypeAny:
 			x.any |= p.Action
 		case TypeNamedGraph:
-			graphs := x.graphs.ensure(r.Name)
-			graphs.db = r.Name
-			graphs.add(p.Action, r.Graph)
+			x.graphs.add(p.Action, r.Name, r.Graph)
 		default:
 			key := plainResource{r.Type, r.Name}
 			x.plain = put(x.plain, key, x.plain[key]|p.Action)

@@ -1,38 +1,33 @@
 package policy
 
-import (
-	"hash/maphash"
-	"iter"
-	"maps"
-	"reflect"
-)
+import "iter"
 
 // With this many shards a change to 100,000 users copies about 200 entries.
 const shardCount = 512
 
-var hashSeed = maphash.MakeSeed()
-
 // A table is an immutable map by name. An edited copy shares the shards that
 // the edit did not touch. The nil table is empty.
-type table[V any] [shardCount]map[string]*V
+type table[V any] [shardCount]flatMap[*V]
 
-func shardOf(name string) uint64 { return maphash.String(hashSeed, name) % shardCount }
+// shardOf uses bits of the hash that a shard's own search does not.
+func shardOf(hash uint32) int { return int(hash >> 22 % shardCount) }
 
 func (t *table[V]) get(name string) *V {
 	if t == nil {
 		return nil
 	}
-	return t[shardOf(name)][name]
+	hash := hashOf(name)
+	if entry := t[shardOf(hash)].getHashed(name, hash); entry != nil {
+		return *entry
+	}
+	return nil
 }
 
 func (t *table[V]) all() iter.Seq2[string, *V] {
 	return func(yield func(string, *V) bool) {
-		if t == nil {
-			return
-		}
-		for _, shard := range t {
-			for name, value := range shard {
-				if !yield(name, value) {
+		for i := range shardCount {
+			for name, entry := range t.shard(i).all() {
+				if !yield(name, *entry) {
 					return
 				}
 			}
@@ -51,15 +46,15 @@ func (t *table[V]) with(edits map[string]*V) *table[V] {
 	}
 	var copied [shardCount]bool
 	for name, value := range edits {
-		i := shardOf(name)
-		if !copied[i] {
-			next[i], copied[i] = maps.Clone(next[i]), true
-		}
+		i := shardOf(hashOf(name))
 		if value == nil {
-			delete(next[i], name)
-		} else {
-			next[i] = put(next[i], name, value)
+			next[i], copied[i] = next[i].without(name), true
+			continue
 		}
+		if !copied[i] {
+			next[i], copied[i] = next[i].clone(), true
+		}
+		*next[i].ensure(name) = value
 	}
 	return next
 }
@@ -69,16 +64,16 @@ func (t *table[V]) changedSince(before *table[V]) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for i := range shardCount {
 			now, then := t.shard(i), before.shard(i)
-			if reflect.ValueOf(now).UnsafePointer() == reflect.ValueOf(then).UnsafePointer() {
-				continue // shared, so that a small change to a large table is quick to find
+			if now.sameAs(then) {
+				continue // so that a small change to a large table is quick to find
 			}
-			for name, value := range now {
-				if then[name] != value && !yield(name) {
+			for name, entry := range now.all() {
+				if before.get(name) != *entry && !yield(name) {
 					return
 				}
 			}
-			for name := range then {
-				if now[name] == nil && !yield(name) {
+			for name := range then.all() {
+				if now.get(name) == nil && !yield(name) {
 					return
 				}
 			}
@@ -86,9 +81,9 @@ func (t *table[V]) changedSince(before *table[V]) iter.Seq[string] {
 	}
 }
 
-func (t *table[V]) shard(i int) map[string]*V {
+func (t *table[V]) shard(i int) *flatMap[*V] {
 	if t == nil {
-		return nil
+		return new(flatMap[*V])
 	}
-	return t[i]
+	return &t[i]
 }

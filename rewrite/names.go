@@ -57,7 +57,7 @@ func (r *Rewriter) meaningOf(iri string) meaning {
 // isOrdinary reports whether every store takes the name, as it is written, for one graph of that name.
 func isOrdinary(iri string) bool {
 	for _, reserved := range reservedNames {
-		if strings.HasPrefix(iri, reserved) {
+		if last := len(reserved) - 1; len(iri) > last && iri[last] == reserved[last] && strings.HasPrefix(iri, reserved) {
 			return false
 		}
 	}
@@ -78,7 +78,7 @@ func hasDotSegment(iri string) bool {
 		iri = iri[colon+1:]
 	}
 	for i := range len(iri) {
-		if c := iri[i]; c != '.' && c != '%' || i > 0 && iri[i-1] != '/' {
+		if i > 0 && iri[i-1] != '/' {
 			continue
 		}
 		if rest, dotted := cutDot(iri[i:]); dotted {

@@ -72,6 +72,9 @@ func classAt(text string, i int) (class, int) {
 }
 
 func isAt(text string, i int, wanted class) bool {
+	if i < len(text) && is(text[i], wanted) {
+		return true
+	}
 	c, _ := classAt(text, i)
 	return c&wanted != 0
 }

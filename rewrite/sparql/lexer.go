@@ -114,24 +114,35 @@ func (l *lexer) match(i int) (kind tokenKind, end int, plain bool) {
 	return kind, i + width, true
 }
 
-// longMarks lists a mark before any that it starts with.
-var longMarks = []struct {
-	text string
-	kind tokenKind
-}{
-	{"<<(", openTripleTerm}, {")>>", closeTripleTerm}, {"<<", openReified}, {">>", closeReified},
-	{"{|", openAnnotation}, {"|}", closeAnnotation}, {"^^", datatypeMark}, {"&&", logical}, {"||", logical},
-	{"<=", comparison}, {">=", comparison}, {"!=", comparison}, {"=", comparison}, {">", comparison},
-}
-
 func (l *lexer) punctuation(i int) (tokenKind, int) {
 	c := l.src[i]
-	for _, mark := range longMarks {
-		if mark.text[0] == c && strings.HasPrefix(l.src[i:], mark.text) {
-			return mark.kind, len(mark.text)
-		}
+	switch l.src[i:min(i+3, len(l.src))] {
+	case "<<(":
+		return openTripleTerm, 3
+	case ")>>":
+		return closeTripleTerm, 3
 	}
-	if strings.IndexByte("{).+-?|^!<", c) < 0 {
+	switch l.src[i:min(i+2, len(l.src))] {
+	case "<<":
+		return openReified, 2
+	case ">>":
+		return closeReified, 2
+	case "{|":
+		return openAnnotation, 2
+	case "|}":
+		return closeAnnotation, 2
+	case "^^":
+		return datatypeMark, 2
+	case "&&", "||":
+		return logical, 2
+	case "<=", ">=", "!=":
+		return comparison, 2
+	}
+	switch c {
+	case '=', '>':
+		return comparison, 1
+	case '{', ')', '.', '+', '-', '?', '|', '^', '!', '<':
+	default:
 		l.stray(i)
 	}
 	return tokenKind(c), 1
@@ -266,6 +277,9 @@ func (l *lexer) dottedEnd(i int) int {
 // name matches a prefixed name or a keyword. A name is plain only if the oldest and the laxest lexers would cut it
 // where we do: some know no dots, colons or escapes in it, and some take a leading "true" for the keyword.
 func (l *lexer) name(start int) (kind tokenKind, end int, plain bool) {
+	if end = skipASCII(l.src, start, letter); is(l.at(end), space) {
+		return word, end, true // most keywords
+	}
 	if start >= l.colonless {
 		colon := l.dottedEnd(start)
 		if l.at(colon) == ':' {
@@ -306,5 +320,5 @@ func (l *lexer) localEnd(start int) int {
 
 // hasPrefixFold takes a prefix of ASCII letters and underscores.
 func hasPrefixFold(text, prefix string) bool {
-	return len(text) >= len(prefix) && text[0]|0x20 == prefix[0]|0x20 && strings.EqualFold(text[:len(prefix)], prefix)
+	return len(text) >= len(prefix) && text[0]|0x20 == prefix[0]|0x20 && (text[:len(prefix)] == prefix || strings.EqualFold(text[:len(prefix)], prefix))
 }

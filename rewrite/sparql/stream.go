@@ -86,6 +86,7 @@ func (p *parser) refill(offset int) {
 	}
 	p.limit += expansion * (filled - len(kept))
 	p.lexer = lexer{src: string(s.buffer[:filled]), passed: p.passed.after(p.src[:offset])}
+	p.out.source = p.src
 }
 
 // flush passes on all that has been taken, which ends at offset in the window.

@@ -10,14 +10,18 @@ func (p *parser) take() {
 	case p.tok.kind == quoted && !p.tok.plain:
 		p.takeAs(respell(p.tok.text))
 	default:
-		p.takeAs(p.tok.text)
+		if p.here()+len(p.tok.text) > p.limit {
+			panic(abort{ErrTooLarge})
+		}
+		p.out.keep(p.tok.start, p.tok.start+len(p.tok.text))
+		p.previous = p.tok.kind
+		p.advance()
 	}
 }
 
 // takeAs writes other text for the current token and moves on.
 func (p *parser) takeAs(parts ...string) Span {
 	start := p.here()
-	p.out.resume(p.src[p.tok.start:])
 	for _, part := range parts {
 		if p.out.len()+len(part) > p.limit {
 			panic(abort{ErrTooLarge})
@@ -25,6 +29,7 @@ func (p *parser) takeAs(parts ...string) Span {
 		p.out.write(part)
 	}
 	written := Span{start, p.out.len()}
+	p.out.keep(p.pos, p.pos) // what follows is likely to be spelled as in the source
 	p.previous = p.tok.kind
 	p.advance()
 	return written
@@ -40,16 +45,16 @@ func (p *parser) here() int {
 	case p.previous == quoted && (p.tok.kind == languageTag || p.tok.kind == datatypeMark):
 	case gap == "":
 		if !mayTouch(p.previous, p.tok.kind) {
-			p.out.write(" ")
+			p.out.space()
 		}
 	case gap == " ":
-		p.out.write(" ")
+		p.out.space()
 	default:
 		if lineEnd := max(strings.LastIndexByte(gap, '\n'), strings.LastIndexByte(gap, '\r')); lineEnd >= 0 {
 			p.out.write("\n")
 			p.out.write(gap[lineEnd+1:])
 		} else {
-			p.out.write(" ")
+			p.out.space()
 		}
 	}
 	p.previous = 0
