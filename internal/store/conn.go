@@ -79,9 +79,14 @@ var headRequest = &http.Request{Method: http.MethodHead}
 
 // readResponse reads up to the body of the final answer.
 func (c *conn) readResponse(method string) (*http.Response, error) {
+	if _, err := c.in.Peek(1); err != nil {
+		return nil, err
+	}
 	var request *http.Request
 	if method == http.MethodHead {
 		request = headRequest
+	} else if response := readPlain(c.in); response != nil {
+		return response, nil
 	}
 	c.inHeader = true
 	defer func() { c.inHeader = false }()

@@ -72,14 +72,22 @@ func (p *piece) encoded(form []Field) iter.Seq[[]byte] {
 	}
 }
 
-// escape writes text from end on, where it must fit, and returns the new end.
+// escape writes text from end on, where it must fit, and returns the new end. It takes four bytes a turn, because
+// the loop would cost as much as the work.
 func (p *piece) escape(end int, text string) int {
+	for ; len(text) >= 4; text = text[4:] {
+		end = p.put(p.put(p.put(p.put(end, text[0]), text[1]), text[2]), text[3])
+	}
 	for i := range len(text) {
-		// The next code overwrites what this one did not need, which spares a branch that no processor could predict.
-		// The remainder changes nothing, and spares the check of the bounds.
-		code := formCodes[text[i]]
-		binary.LittleEndian.PutUint32(p[uint(end)%pieceSize:], code)
-		end += int(code >> 24)
+		end = p.put(end, text[i])
 	}
 	return end
+}
+
+// put writes a whole code. The next overwrites what this one did not need, which spares a branch that no processor could
+// predict. The remainder changes nothing, and spares the check of the bounds.
+func (p *piece) put(end int, c byte) int {
+	code := formCodes[c]
+	binary.LittleEndian.PutUint32(p[uint(end)%pieceSize:], code)
+	return end + int(code>>24)
 }

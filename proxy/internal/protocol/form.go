@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"bytes"
+	"strconv"
 	"unsafe"
 
 	"sparqlgate/internal/store"
@@ -46,7 +47,7 @@ func unescape(text []byte) (string, bool) {
 			if i+2 >= len(text) {
 				return "", false
 			}
-			high, low := unhex(text[i+1]), unhex(text[i+2])
+			high, low := hexValues[text[i+1]], hexValues[text[i+2]]
 			if high|low > 15 {
 				return "", false
 			}
@@ -57,16 +58,16 @@ func unescape(text []byte) (string, bool) {
 	return frozen(text[:n]), true
 }
 
-// unhex returns more than 15 for anything but a hexadecimal digit.
-func unhex(c byte) byte {
-	switch {
-	case '0' <= c && c <= '9':
-		return c - '0'
-	case 'a' <= c|0x20 && c|0x20 <= 'f':
-		return c | 0x20 - 'a' + 10
+// hexValues has more than 15 for anything but a hexadecimal digit.
+var hexValues = func() (values [256]byte) {
+	for c := range values {
+		value, err := strconv.ParseUint(string(rune(c)), 16, 8)
+		if values[c] = byte(value); err != nil {
+			values[c] = 0xff
+		}
 	}
-	return 0xff
-}
+	return values
+}()
 
 // frozen returns bytes that nobody will change again as a string, without copying them.
 func frozen(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
