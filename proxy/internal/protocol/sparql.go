@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"sparqlgate/internal/convoy"
 	"sparqlgate/internal/database"
 	"sparqlgate/internal/store"
 	"sparqlgate/policy"
@@ -43,6 +44,7 @@ func (s *Service) run(call *route.Call, db *database.Database, r *request) (err 
 		return notServed(db, "updates")
 	}
 	sc := scopeOf(call, db, r.kind.action())
+	convoy.Gather()
 	result, err := s.decide(sc, r)
 	call.StoreTime += sc.waited
 	if err != nil {
