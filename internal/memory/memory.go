@@ -14,6 +14,8 @@ const (
 	// the collector would run a hundred times a second under load.
 	headroom = 12 << 20
 
+	large = 1 << 20
+
 	lookEvery = 10 * time.Second
 	// idleBelow is above what probes and scrapes allocate between two looks.
 	idleBelow = 4 << 20
@@ -36,6 +38,18 @@ func Tend(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
+	}
+}
+
+// MakeRoom comes before a large buffer is made. It collects, so that one large request after another reuses the same
+// memory. Beside a heap that takes longer to scan than the buffer to fill it does nothing, so no client gains a lever.
+func MakeRoom(size int64) {
+	if size <= large {
+		return
+	}
+	scanned := []metrics.Sample{{Name: "/gc/scan/total:bytes"}}
+	if metrics.Read(scanned); uint64(size) >= scanned[0].Value.Uint64() {
+		runtime.GC()
 	}
 }
 

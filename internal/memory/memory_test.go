@@ -6,15 +6,33 @@ import (
 	"testing"
 )
 
+func forced() uint32 {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return stats.NumForcedGC
+}
+
+func TestRoomIsMadeOnlyWhereThatIsCheap(t *testing.T) {
+	collects := func(size int64) bool {
+		runtime.GC() // which brings the size of the heap up to date
+		before := forced()
+		MakeRoom(size)
+		return forced() > before
+	}
+	if collects(large) || !collects(4*large) {
+		t.Error("a large buffer, and no other, must cause a collection")
+	}
+	pointers := make([]*byte, large)
+	if collects(4 * large) {
+		t.Error("collected a heap that is larger than the buffer")
+	}
+	runtime.KeepAlive(pointers)
+}
+
 func TestABurstIsReturnedOnlyOnceItIsOver(t *testing.T) {
 	before := measure()
 	tender := tender{allocated: before.allocated, rested: before.held}
 	runtime.KeepAlive(bytes.Repeat([]byte{1}, 4*worthReturning))
-	forced := func() uint32 {
-		var stats runtime.MemStats
-		runtime.ReadMemStats(&stats)
-		return stats.NumForcedGC
-	}
 	start := forced()
 
 	if tender.look(); forced() != start {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"sparqlgate/internal/limit"
+	"sparqlgate/internal/memory"
 	"sparqlgate/proxy/internal/apierror"
 )
 
@@ -60,6 +61,7 @@ func (c *Call) ReadBody(bound limit.Limit[int64], most int64) ([]byte, error) {
 		if err := c.Hold(size - int64(cap(text))); err != nil {
 			return nil, err
 		}
+		memory.MakeRoom(size)
 		text = append(make([]byte, 0, size), text...)
 		for len(text) < cap(text) {
 			n, err := body.Read(text[len(text):cap(text)])
