@@ -5,6 +5,8 @@ package bench
 import (
 	"flag"
 	"net/http"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
@@ -21,8 +23,9 @@ func TestProxies(t *testing.T) {
 		s.rival(t, "Caddy, Basic", "Caddyfile", "caddy", "run", "--adapter", "caddyfile", "--config"),
 		s.rival(t, "httpd, LDAP", "httpd.conf", "/usr/sbin/apache2", "-X", "-f"),
 		s.gateway(t),
+		s.rival(t, "net/http and our store client alone", "bare.txt", buildBare(t)),
 	}
-	for _, proxy := range proxies[1:] {
+	for _, proxy := range proxies[1:4] {
 		proxy.As(directoryUser, "wrong").Query(t, database, testbed.TypicalQuery).Want(t, http.StatusUnauthorized)
 	}
 
@@ -46,6 +49,14 @@ func TestProxies(t *testing.T) {
 			printRow("%s | %.0f | %.2f | %.2f", proxy.name, m.rate, m.p50, m.p99)
 		}
 	})
+}
+
+func buildBare(t *testing.T) (path string) {
+	path = filepath.Join(testbed.SharedDir(t), "bare")
+	if output, err := exec.Command("go", "build", "-tags", "bench", "-o", path, "./bare").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	return path
 }
 
 func TestGrants(t *testing.T) {
