@@ -24,6 +24,8 @@ func readBothWays(t *testing.T, wire string) bool {
 		if err != nil {
 			t.Fatalf("%q is taken, although net/http says: %v", wire, err)
 		}
+		defer got.Body.Close()
+		defer want.Body.Close()
 		gotBody, gotErr := io.ReadAll(got.Body)
 		wantBody, wantErr := io.ReadAll(want.Body)
 		got.Body, want.Body = nil, nil
