@@ -46,8 +46,8 @@ https_port='' store_port='' ldap_port='' kdc_port=''
 for variable in https_port store_port ldap_port kdc_port; do next_port $variable; done
 
 start_store() {
-  "$testbed/install.sh" oxigraph curl
-  serve store "$store_port" "$testbed/store.sh" oxigraph "$store_port" "$dir/store"
+  "$testbed/install.sh" oxigraph-server curl
+  serve store "$store_port" "$testbed/store.sh" oxigraph-server "$store_port" "$dir/store"
   local url=http://127.0.0.1:$store_port
   curl -fsS --noproxy '*' -H 'Content-Type: application/trig' --data-binary "@$here/data.trig" "$url/store"
   export SPARQLGATE_DB_MYDB_QUERY_URL=$url/query SPARQLGATE_DB_MYDB_UPDATE_URL=$url/update SPARQLGATE_DB_MYDB_STORE_URL=$url/store

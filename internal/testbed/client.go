@@ -75,7 +75,7 @@ func (c Client) PostForm(t testing.TB, path string, form url.Values, headers ...
 }
 
 var formHeaders = []string{
-	"Content-Type", "application/x-www-form-urlencoded",
+	"Content-Type", "application/x-www-form-urlencoded; charset=UTF-8",
 	"Accept", "application/sparql-results+json",
 }
 

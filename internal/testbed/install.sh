@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
 # Installs what the tests and the demo need and the machine lacks: Debian packages (through sudo unless root),
-# and pinned npm packages and Go tools (into ~/.cache/sparqlgate). It leaves no service running.
+# pinned npm packages and Go tools (into ~/.cache/sparqlgate), and SPARQL servers from Maven, PyPI and conda-forge
+# (into ~/.cache/sparql-stores). It leaves no service running.
 # Usage: install.sh GROUP...
-#   oxigraph jena virtuoso   one store
+#   ENGINE                   one store, by a name that store.sh takes
+#   stores                   the stores that the tests run
 #   directory                OpenLDAP and MIT Kerberos
 #   test                     all that the tests need
 #   bench                    the stores, the directory, nginx, Caddy, Apache httpd and wrk
@@ -11,26 +13,59 @@
 #   release                  all that the tests of the image, the packages and the manifests need
 set -euo pipefail
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/sparqlgate
+servers=${XDG_CACHE_HOME:-$HOME/.cache}/sparql-stores
 PATH=$PATH:/usr/sbin
-debian=() npm=() tools=()
+debian=() npm=() tools=() maven=() pypi=() conda=()
+conda_client=$(command -v micromamba mamba conda | head -n 1 || true)
 
 # provide COMMAND PACKAGE: any copy of the command will do, wherever it came from.
 provide() { command -v "$1" >/dev/null || debian+=("$2"); }
 
+# jars FOLDER GROUP:ARTIFACT:VERSION[:TYPE] [alone]: the artifact, and unless alone all that it depends on.
+jars() {
+  provide javac default-jdk-headless
+  [[ -d $servers/$1 ]] || { provide mvn maven; maven+=("$*"); }
+}
+
 want() {
   case $1 in
-    oxigraph) provide node nodejs; provide npm npm; npm+=(oxigraph@0.5.11) ;;
-    jena) provide javac default-jdk-headless; debian+=(libapache-jena-java) ;;
+    fuseki | fuseki-union | fuseki-memory) jars fuseki-5.6.0 org.apache.jena:jena-fuseki-server:5.6.0 alone ;;
+    fuseki-4) jars fuseki-4.10.0 org.apache.jena:jena-fuseki-server:4.10.0 alone ;;
+    fuseki-6) jars fuseki-6.2.0 org.apache.jena:jena-fuseki-server:6.2.0 alone ;;
+    oxigraph-server | oxigraph-server-union)
+      [[ -x $servers/oxigraph-0.5.13/bin/oxigraph ]] && return
+      python3 -m pip --version >/dev/null 2>&1 || debian+=(python3-pip)
+      pypi+=(oxigraph==0.5.13)
+      ;;
+    tomcat) jars tomcat org.apache.tomcat.embed:tomcat-embed-core:9.0.111 ;;
+    rdf4j)
+      want tomcat; want curl
+      jars rdf4j-war org.eclipse.rdf4j:rdf4j-http-server:4.1.3:war alone
+      jars rdf4j-4 org.eclipse.rdf4j:rdf4j-http-server-spring:4.3.14
+      ;;
+    # GraphDB Free comes under Ontotext's licence. It is installed for tests, and never shipped.
+    graphdb | graphdb-rules) want rdf4j; jars graphdb com.ontotext.graphdb:graphdb-runtime:10.8.12 ;;
+    blazegraph) want tomcat; jars blazegraph com.blazegraph:bigdata-core:2.1.4 ;;
     virtuoso) debian+=(virtuoso-opensource-7-bin) ;;
+    virtuoso-current)
+      if [[ -n $conda_client || -x $servers/virtuoso-7.2.16/bin/virtuoso-t ]]; then
+        conda+=(virtuoso-opensource=7.2.16)
+      else
+        echo "install.sh: Virtuoso 7.2.16 takes micromamba, mamba or conda. Using Debian's Virtuoso in its place." >&2
+        want virtuoso
+      fi
+      ;;
+    stores) for group in oxigraph-server virtuoso-current fuseki rdf4j blazegraph graphdb; do want "$group"; done ;;
     directory) provide openssl openssl; debian+=(slapd ldap-utils krb5-kdc krb5-admin-server krb5-user) ;;
     test)
-      for group in oxigraph jena virtuoso directory curl; do want "$group"; done
+      for group in stores directory curl; do want "$group"; done
+      provide node nodejs; provide npm npm
       provide chromium chromium; provide gcc build-essential
       debian+=(postgresql prometheus python3-requests-kerberos python3-gssapi python3-sparqlwrapper)
       npm+=(stardog@9.1.1 sparql-http-client@3.1.0)
       ;;
     bench)
-      for group in oxigraph jena virtuoso directory; do want "$group"; done
+      for group in stores directory; do want "$group"; done
       debian+=(nginx caddy apache2-bin wrk)
       ;;
     lint)
@@ -96,6 +131,58 @@ install_tools() {
   done
 }
 
+# fetch_jars FOLDER GROUP:ARTIFACT:VERSION[:TYPE] [alone]
+fetch_jars() (
+  local group artifact version type work
+  flock 9
+  [[ -d $servers/$1 ]] && return
+  IFS=: read -r group artifact version type <<<"$2"
+  echo "Installing $artifact $version"
+  work=$(mktemp -d "$servers/.$1.XXXX")
+  trap 'rm -rf "$work"' EXIT
+  cat >"$work/pom.xml" <<XML
+<project>
+  <modelVersion>4.0.0</modelVersion><groupId>x</groupId><artifactId>x</artifactId><version>1</version>
+  <dependencies><dependency>
+    <groupId>$group</groupId><artifactId>$artifact</artifactId><version>$version</version><type>${type:-jar}</type>
+    ${3:+<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>}
+  </dependency></dependencies>
+</project>
+XML
+  MAVEN_OPTS="${MAVEN_OPTS:-} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC" mvn -q -B -f "$work/pom.xml" \
+    dependency:copy-dependencies -DincludeScope=runtime -DoutputDirectory=lib
+  mv "$work/lib" "$servers/$1"
+) 9>"$servers/$1.lock"
+
+# One at a time, since Maven does not lock its local repository.
+install_maven() {
+  local folder artifact alone
+  for each in "${maven[@]}"; do
+    read -r folder artifact alone <<<"$each"
+    fetch_jars "$folder" "$artifact" "$alone"
+  done
+}
+
+install_pypi() {
+  for package in "${pypi[@]}"; do
+    local folder=$servers/${package/==/-}
+    [[ -x $folder/bin/${package%==*} ]] && continue
+    echo "Installing $package"
+    rm -rf "$folder" "$folder.new"
+    python3 -m pip install -q --disable-pip-version-check --target "$folder.new" "$package"
+    mv "$folder.new" "$folder"
+  done
+}
+
+install_conda() {
+  for package in "${conda[@]}"; do
+    local folder=$servers/${package%%-*}-${package#*=}
+    compgen -G "$folder/conda-meta/${package/=/-}-*.json" >/dev/null && continue
+    echo "Installing $package"
+    "$conda_client" create -q -y -p "$folder" -c conda-forge "$package"
+  done
+}
+
 # locked NAME: test packages run side by side, and each may find the same thing missing.
 locked() (
   if command -v flock >/dev/null; then flock 9; fi
@@ -104,7 +191,16 @@ locked() (
 
 (($#)) || { echo "usage: install.sh GROUP..." >&2; exit 2; }
 for name; do want "$name"; done
-mkdir -p "$cache"
+mkdir -p "$cache" "$servers"
 ((${#debian[@]} == 0)) || locked debian
-((${#npm[@]} == 0)) || locked npm
-((${#tools[@]} == 0)) || locked tools
+
+# The others need only what Debian provides, and mostly wait for the network.
+jobs=()
+((${#npm[@]} == 0)) || { locked npm & jobs+=($!); }
+((${#tools[@]} == 0)) || { locked tools & jobs+=($!); }
+((${#maven[@]} == 0)) || { locked maven & jobs+=($!); }
+((${#pypi[@]} == 0)) || { locked pypi & jobs+=($!); }
+((${#conda[@]} == 0)) || { locked conda & jobs+=($!); }
+status=0
+for job in "${jobs[@]}"; do wait "$job" || status=1; done
+((status == 0))
