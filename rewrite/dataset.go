@@ -193,6 +193,12 @@ var (
 // writeDataset writes the FROM or USING clauses. For a restricted caller neither list is ever left out, since a store
 // may take a missing one for all its graphs.
 func (j *job) writeDataset(clauses datasetClauses) {
+	if d := &j.dataset; d.sent && j.inParameters && j.union && !d.open {
+		j.setParameters(orEmptyGraph(d.from), orEmptyGraph(d.fromNamed))
+		if clauses == usingClauses && j.profile == &oxigraph {
+			return
+		}
+	}
 	if d := &j.dataset; d.sent {
 		j.writeGraphList(d.from, clauses.defaults)
 		j.writeGraphList(d.fromNamed, clauses.named)
@@ -206,4 +212,18 @@ func (j *job) writeGraphList(iris []string, between string) {
 	} else if !j.dataset.open {
 		j.write(opening, emptyGraph, ">")
 	}
+}
+
+func (j *job) setParameters(defaults, named []string) {
+	if j.result.DefaultGraphs != nil && !slices.Equal(j.result.DefaultGraphs, defaults) {
+		j.fail(refuse(Unsupported, "this store takes one default graph for all operations of a request; send them one by one"))
+	}
+	j.result.DefaultGraphs, j.result.NamedGraphs = defaults, sortedSet(slices.Concat(j.result.NamedGraphs, named))
+}
+
+func orEmptyGraph(graphs []string) []string {
+	if len(graphs) == 0 {
+		return []string{emptyGraph}
+	}
+	return graphs
 }

@@ -106,7 +106,8 @@ func (j *job) writeTemplates(m *modify) {
 // keepsWith is false where the clause would change what we have checked: a store may read its graph in spite of USING,
 // and without USING the stores disagree about the named graphs. Then the templates name the graph instead.
 func (j *job) keepsWith(m *modify) bool {
-	return m.with != "" && m.with != DefaultGraph && !m.namesUnnamed && (j.dataset.sent || j.dataset.open) && j.MayRead(m.with, j.view)
+	return m.with != "" && m.with != DefaultGraph && !m.namesUnnamed && (j.dataset.sent || j.dataset.open) && j.MayRead(m.with, j.view) &&
+		!(j.inParameters && j.union)
 }
 
 func (j *job) writeWhere(m *modify) {

@@ -48,6 +48,8 @@ type profile struct {
 	// misjoinsValues is true if, under EXISTS and MINUS, a VALUES clause of one row loses solutions, and nothing but a
 	// triple joins a copy of a pattern with a variable from outside.
 	misjoinsValues bool
+	// unionReplacesFrom is true if a union default graph wins over FROM, so that only the protocol's dataset holds.
+	unionReplacesFrom bool
 	// maxDataset is the most graphs that FROM or FROM NAMED can list. Zero means no limit.
 	maxDataset int
 
@@ -89,6 +91,7 @@ var (
 	oxigraph = profile{
 		unroll:               sparql.HasSubSelect | sparql.HasLooseGroup,
 		describesDefaultOnly: true,
+		unionReplacesFrom:    true,
 		joinsValues:          true,
 		harmless:             []string{"http://www.w3.org/ns/sparql#adjust"},
 	}
@@ -126,6 +129,8 @@ var (
 		},
 	}
 
+	blazegraph = profile{union: true, unroll: unproven, magic: []string{"http://www.bigdata.com/"}}
+
 	stardog = profile{
 		unnamed:           DefaultGraph,
 		unnamedInUnion:    true,
@@ -137,7 +142,7 @@ var (
 	}
 
 	profiles = map[string]*profile{
-		"jena": &jena, "oxigraph": &oxigraph, "virtuoso": &virtuoso, "rdf4j": &rdf4j, "stardog": &stardog,
+		"jena": &jena, "oxigraph": &oxigraph, "virtuoso": &virtuoso, "rdf4j": &rdf4j, "stardog": &stardog, "blazegraph": &blazegraph,
 		"generic": wariestOf(&jena, &oxigraph, &virtuoso, &rdf4j, &stardog),
 	}
 )
@@ -150,6 +155,7 @@ func wariestOf(known ...*profile) *profile {
 	}
 	for _, p := range known {
 		wariest.unroll |= p.unroll
+		wariest.unionReplacesFrom = wariest.unionReplacesFrom || p.unionReplacesFrom
 		wariest.needsDataset |= p.needsDataset
 		wariest.leaksOuterExists = wariest.leaksOuterExists || p.leaksOuterExists
 		wariest.failsOnHidden = wariest.failsOnHidden || p.failsOnHidden

@@ -22,6 +22,9 @@ type Options struct {
 	Prefixes map[string]string
 	// AllowServices, AllowLoads and AllowFunctions open side doors. Each is a list of IRIs with an optional trailing star.
 	AllowServices, AllowLoads, AllowFunctions []string
+	// DatasetParameters promises that Result.DefaultGraphs and Result.NamedGraphs are sent with the text.
+	// Oxigraph with --union-default-graph cannot be confined without them.
+	DatasetParameters bool
 	// MaxNesting caps brackets within brackets. Zero means 200.
 	MaxNesting int
 	// MaxGrowth caps how many bytes longer than the original a rewritten request may be. Zero means 16 MiB.
@@ -32,11 +35,12 @@ type Options struct {
 
 // Rewriter rewrites requests for one database. It is safe for concurrent use.
 type Rewriter struct {
-	profile   *profile
-	union     bool
-	parsing   sparql.Options
-	maxCopies int
-	doors     doors
+	profile      *profile
+	union        bool
+	parsing      sparql.Options
+	maxCopies    int
+	doors        doors
+	inParameters bool
 }
 
 // New checks the options and returns their Rewriter.
@@ -61,11 +65,12 @@ func New(options Options) (*Rewriter, error) {
 		return nil, err
 	}
 	return &Rewriter{
-		profile:   store,
-		union:     options.DefaultGraph == "union" || options.DefaultGraph == "" && store.union,
-		parsing:   sparql.Options{Prefixes: prefixes, MaxNesting: cmp.Or(options.MaxNesting, 200), MaxGrowth: cmp.Or(options.MaxGrowth, 16<<20)},
-		maxCopies: cmp.Or(options.MaxCopies, 256),
-		doors:     doors,
+		profile:      store,
+		union:        options.DefaultGraph == "union" || options.DefaultGraph == "" && store.union,
+		parsing:      sparql.Options{Prefixes: prefixes, MaxNesting: cmp.Or(options.MaxNesting, 200), MaxGrowth: cmp.Or(options.MaxGrowth, 16<<20)},
+		maxCopies:    cmp.Or(options.MaxCopies, 256),
+		doors:        doors,
+		inParameters: options.DatasetParameters && store.unionReplacesFrom,
 	}, nil
 }
 
@@ -95,8 +100,11 @@ const (
 // Result is a request that is safe to forward.
 type Result struct {
 	Form Form
-	// Text is all that the store needs.
+	// Text is all that the store needs, unless Options.DatasetParameters is set.
 	Text string
+	// DefaultGraphs and NamedGraphs are the protocol's dataset parameters, for the text and for each probe.
+	// Send them in the form's body. They are empty without Options.DatasetParameters.
+	DefaultGraphs, NamedGraphs []string
 	// Kept are the readable graphs that the request can touch. Dropped are the graphs that it named and may not read.
 	// Both are empty for a caller who reads everything.
 	Kept, Dropped []string

@@ -13,10 +13,10 @@ import (
 
 func TestBadOptionsAreNamed(t *testing.T) {
 	for want, options := range map[string]rewrite.Options{
-		"choose one of generic, jena": {Profile: "fuseki"},
-		"separate or union":           {DefaultGraph: "both"},
-		"not an absolute IRI":         {Prefixes: map[string]string{"x": "x:> FROM <x:s"}},
-		"without angle brackets":      {AllowServices: []string{"<http://x/>"}},
+		"choose one of blazegraph, generic, jena": {Profile: "fuseki"},
+		"separate or union":                       {DefaultGraph: "both"},
+		"not an absolute IRI":                     {Prefixes: map[string]string{"x": "x:> FROM <x:s"}},
+		"without angle brackets":                  {AllowServices: []string{"<http://x/>"}},
 	} {
 		if _, err := rewrite.New(options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
