@@ -128,7 +128,7 @@ func (a *Authenticator) bearer(ctx context.Context, text string) (Identity, erro
 	if err != nil {
 		return Identity{}, attribute(err, RealmOIDC, id.Name)
 	}
-	return Identity{Name: id.Name, Realm: RealmOIDC, Roles: id.Roles, Superuser: id.Superuser}, nil
+	return Identity{Name: id.Name, Realm: RealmOIDC, Roles: id.Roles, Groups: id.Groups, Superuser: id.Superuser}, nil
 }
 
 // resume logs in with one of the gateway's own tokens. The token only names its holder: rights are looked up afresh.

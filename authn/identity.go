@@ -38,6 +38,9 @@ type Identity struct {
 	// Roles and Superuser come from the realm, on top of what the policy gives the name. Roles is shared: do not change it.
 	Roles     []string
 	Superuser bool
+	// Groups holds what a GroupPattern captures from the caller's groups in the directory or at the provider.
+	// It is complete: a login whose groups cannot all be known fails. It is shared like Roles.
+	Groups []string
 
 	proof proof
 }

@@ -81,6 +81,7 @@ type Entry struct {
 	Name      string
 	Roles     []string
 	Superuser bool
+	Groups    []string // see Identity
 	// Version changes when the password does, and when another entry takes over the name.
 	Version string
 	// HasNamesake tells that a second entry answers to Name, so the name alone does not say who is meant.
@@ -100,6 +101,6 @@ type Ticket struct {
 
 // Issuer checks tokens that were signed elsewhere; see package oidc.
 type Issuer interface {
-	// Verify gives the Name, Roles and Superuser that the token vouches for.
+	// Verify gives the Name, Roles, Groups and Superuser that the token vouches for.
 	Verify(ctx context.Context, token string) (Identity, error)
 }

@@ -118,7 +118,10 @@ func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, sinc
 }
 
 func (e *Entry) identity(realm string) Identity {
-	return Identity{Name: e.Name, Realm: realm, Roles: e.Roles, Superuser: e.Superuser, proof: proof{realm: realm, version: &e.Version}}
+	return Identity{
+		Name: e.Name, Realm: realm, Roles: e.Roles, Groups: e.Groups, Superuser: e.Superuser,
+		proof: proof{realm: realm, version: &e.Version},
+	}
 }
 
 func localIdentity(name, realm string, account Account) Identity {

@@ -34,6 +34,9 @@ func New(options Options, log *slog.Logger) (*Directory, error) {
 	if len(options.Templates) == 0 && (len(options.SearchBases) == 0 || options.Search.text == "") {
 		return nil, errors.New("a directory needs DN templates, or a search base and a filter")
 	}
+	if options.GroupPattern != nil && options.GroupPatternBase == "" {
+		return nil, errors.New("a pattern for groups needs a base to search below")
+	}
 	options.Timeout = cmp.Or(options.Timeout, 5*time.Second)
 	if options.ObserveHealth == nil {
 		options.ObserveHealth = func(bool) {}
@@ -125,11 +128,18 @@ func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, 
 	if u.disabled() {
 		return nil, authn.Wrong("%s is disabled in the directory", u.DN)
 	}
-	roles, superuser, err := d.groups.rights(ctx, c, u)
+	membership, err := d.groups.membership(ctx, c, u)
 	if err != nil {
 		return nil, err
 	}
-	return &authn.Entry{Name: u.name, Roles: roles, Superuser: superuser, Version: u.version, HasNamesake: u.namesake != ""}, nil
+	entry := &authn.Entry{Name: u.name, Version: u.version, HasNamesake: u.namesake != ""}
+	if entry.Roles, entry.Superuser, err = d.groups.rights(ctx, c, membership); err != nil {
+		return nil, err
+	}
+	if entry.Groups, err = d.groups.selected(ctx, c, membership); err != nil {
+		return nil, err
+	}
+	return entry, nil
 }
 
 // Forget ends the cached answers about name in any spelling, or about everyone if name is empty.

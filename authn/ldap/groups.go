@@ -12,13 +12,15 @@ import (
 	"github.com/go-ldap/ldap/v3"
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/time/rate"
+
+	"sparqlgate/authn"
 )
 
 const (
 	// memberNames is posixGroup's list of members, which holds names and not DNs.
 	memberNames = "memberUid"
-	// maxNesting is the number of groups that may lie between a user and a mapped group.
-	maxNesting = 10
+	// maxNesting bounds the walk from a user up through their groups. Past it the login fails: a deny may lie beyond.
+	maxNesting = 32
 	// questionsAtOnce keeps a long list of mappings from costing a round trip each.
 	questionsAtOnce = 8
 )
@@ -61,16 +63,39 @@ func newGroupFinder(options *Options, log *slog.Logger) groupFinder {
 	return f
 }
 
-// rights returns the user's roles, sorted, and whether they are a superuser.
-func (f groupFinder) rights(ctx context.Context, c *conn, u *user) (roles []string, superuser bool, err error) {
-	membership := f.hasMember(u.DN, soleValue(u.Entry, "uid"))
+// membership returns filters, any of which shows that a group has the user as a member. There may be none.
+func (f groupFinder) membership(ctx context.Context, c *conn, u *user) (string, error) {
+	direct := f.hasMember(u.DN, soleValue(u.Entry, "uid"))
+	if f.options.NestedGroupsBase == "" {
+		return direct, nil
+	}
+	return f.throughNesting(ctx, c, direct)
+}
+
+// selected returns what the group pattern captures from the names of the groups that match membership.
+func (f groupFinder) selected(ctx context.Context, c *conn, membership string) ([]string, error) {
+	if f.options.GroupPattern == nil || membership == "" {
+		return nil, nil
+	}
+	found, err := c.searchBelow(ctx, f.options.GroupPatternBase, ldap.ScopeWholeSubtree, f.groupWith(membership), noAttributes)
+	if err != nil {
+		return nil, err
+	}
+	names := make([]string, len(found))
+	for i, entry := range found {
+		dn, err := ldap.ParseDN(entry.DN)
+		if err != nil || len(dn.RDNs) == 0 {
+			return nil, authn.Unavailable("the directory has a group whose DN cannot be read: %q", entry.DN)
+		}
+		names[i] = dn.RDNs[0].Attributes[0].Value
+	}
+	return f.options.GroupPattern.Select(names), nil
+}
+
+// rights returns the roles, sorted, of the mapped groups that match membership, and whether one makes a superuser.
+func (f groupFinder) rights(ctx context.Context, c *conn, membership string) (roles []string, superuser bool, err error) {
 	if membership == "" {
 		return nil, false, nil
-	}
-	if f.options.NestedGroupsBase != "" {
-		if membership, err = f.throughNesting(ctx, c, membership); err != nil {
-			return nil, false, err
-		}
 	}
 	member := make([]bool, len(f.groups))
 	var questions errgroup.Group
@@ -118,7 +143,10 @@ func (f groupFinder) groupWith(membership string) string {
 // throughNesting widens membership to the groups that the user is in, the groups that those are in, and so on.
 func (f groupFinder) throughNesting(ctx context.Context, c *conn, membership string) (string, error) {
 	seen := map[string]bool{}
-	for level, depth := membership, 0; level != "" && depth < maxNesting; depth++ {
+	for level, depth := membership, 0; level != ""; depth++ {
+		if depth > maxNesting {
+			return "", authn.Unavailable("the user's groups are nested more than %d deep, so not all are known", maxNesting)
+		}
 		found, err := c.searchBelow(ctx, f.options.NestedGroupsBase, ldap.ScopeWholeSubtree, f.groupWith(level), noAttributes)
 		if err != nil {
 			return "", err

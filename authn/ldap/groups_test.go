@@ -36,20 +36,41 @@ func TestKindsOfGroups(t *testing.T) {
 func TestNestedGroups(t *testing.T) {
 	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
 	ldif := groupOfNames("g0", hankDN, "cn=g2"+groups) // g2 closes a circle
-	for i := 1; i <= maxNesting+1; i++ {
+	for i := 1; i < maxNesting; i++ {
 		ldif += groupOfNames(fmt.Sprint("g", i), fmt.Sprint("cn=g", i-1, groups))
 	}
 	server.Apply(t, ldif)
+	farthest := fmt.Sprint("cn=g", maxNesting-1, groups)
 	mapped := func(o *Options) {
-		o.Roles = map[string][]string{
-			"direct": {"cn=g0" + groups}, "nested": {"cn=g2" + groups},
-			"farthest": {fmt.Sprint("cn=g", maxNesting, groups)}, "too-far": {fmt.Sprint("cn=g", maxNesting+1, groups)},
-		}
+		o.Roles = map[string][]string{"direct": {"cn=g0" + groups}, "nested": {"cn=g2" + groups}, "farthest": {farthest}}
 	}
 	connect(t, server, mapped).finds("hank", "hank direct")
 	c := connect(t, server, mapped, func(o *Options) { o.NestedGroupsBase = base })
 	c.finds("hank", "hank direct farthest nested")
 	c.finds("beth", "beth")
+
+	server.Apply(t, groupOfNames("too-far", farthest))
+	c.fails("hank", "hankpassword", authn.ErrUnavailable, "nested more than")
+}
+
+func selecting(pattern string) func(*Options) {
+	return func(o *Options) {
+		o.GroupPattern, o.GroupPatternBase = must(authn.ParseGroupPattern(pattern)), groups[1:]
+	}
+}
+
+func TestGroupsThatAPatternSelects(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	server.Apply(t, groupOfNames("project-apollo", hankDN)+groupOfNames(`project-r\2Cd`, hankDN)+
+		groupOfNames("old-project-mercury", hankDN)+groupOfNames("project-gemini", modelersDN)+
+		"dn: cn=project-elsewhere"+people+"\nobjectClass: groupOfNames\nmember: "+hankDN+"\n")
+	c := connect(t, server, selecting("project-(.*)"))
+	c.logsIn("hank", "hankpassword", "hank modelers {apollo} {r,d}")
+	c.finds("beth", "beth queryers")
+	c = connect(t, server, selecting("project-(.*)"), func(o *Options) { o.NestedGroupsBase = base })
+	c.finds("hank", "hank modelers {apollo} {gemini} {r,d}")
+	c = connect(t, server, selecting("(.*)"), func(o *Options) { o.GroupPatternBase = "ou=gone," + base })
+	c.lookupFails("hank", authn.ErrUnavailable)
 }
 
 func TestPartialResultsAreNeverUsed(t *testing.T) {
@@ -62,6 +83,7 @@ func TestPartialResultsAreNeverUsed(t *testing.T) {
 	mapped := func(o *Options) { o.Roles["crowd"] = []string{"cn=crowd" + groups} }
 	connect(t, server, mapped).logsIn("hank", "hankpassword", "hank crowd modelers")
 	connect(t, server, mapped, func(o *Options) { o.NestedGroupsBase = base }).fails("hank", "hankpassword", authn.ErrUnavailable, "size limit")
+	connect(t, server, selecting("(.*)")).fails("hank", "hankpassword", authn.ErrUnavailable, "size limit")
 }
 
 func TestMissingAndHiddenGroupsAreReported(t *testing.T) {

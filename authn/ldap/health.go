@@ -1,6 +1,7 @@
 package ldap
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,8 +41,8 @@ func (d *Directory) Check(ctx context.Context) error {
 // The error is for a directory that cannot be asked.
 func (d *Directory) Faults(ctx context.Context) (faults []string, err error) {
 	bases := d.users.bases
-	if d.options.NestedGroupsBase != "" {
-		bases = append(slices.Clip(bases), d.options.NestedGroupsBase)
+	if base := cmp.Or(d.options.NestedGroupsBase, d.options.GroupPatternBase); base != "" {
+		bases = append(slices.Clip(bases), base)
 	}
 	err = d.searches.use(ctx, func(c *conn) error {
 		faults = nil

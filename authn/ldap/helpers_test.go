@@ -80,6 +80,9 @@ func describe(entry *authn.Entry) string {
 		return "nobody"
 	}
 	words := append([]string{entry.Name}, entry.Roles...)
+	for _, group := range entry.Groups {
+		words = append(words, "{"+group+"}")
+	}
 	if entry.Superuser {
 		words = append(words, "(superuser)")
 	}

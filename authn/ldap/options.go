@@ -7,6 +7,8 @@ package ldap
 import (
 	"crypto/x509"
 	"time"
+
+	"sparqlgate/authn"
 )
 
 // Options describe a directory. The Parse functions check each part that is text.
@@ -42,6 +44,9 @@ type Options struct {
 	GroupFilter string
 	// NestedGroupsBase, unless empty, is where to look for the groups through which a user is a member of other groups.
 	NestedGroupsBase string
+	// GroupPattern, unless nil, gives Entry.Groups from the names of the user's groups below GroupPatternBase.
+	GroupPattern     *authn.GroupPattern
+	GroupPatternBase string
 
 	// CacheTime is how long an answer is relied on, counted from the question. Zero turns the cache off.
 	CacheTime time.Duration

@@ -36,6 +36,9 @@ type Options struct {
 	RolesClaim string
 	// SuperuserRole, unless empty, is the value of RolesClaim that makes a superuser.
 	SuperuserRole string
+	// GroupPattern, unless nil, gives Identity.Groups from the values of GroupsClaim. Empty means RolesClaim.
+	GroupPattern *authn.GroupPattern
+	GroupsClaim  string
 	// Roots verify the provider's certificate. Nil means the system's.
 	Roots *x509.CertPool
 }
@@ -53,6 +56,7 @@ func New(options Options, log *slog.Logger) (*Issuer, error) {
 		return nil, errors.New("an OpenID Connect provider needs an issuer and an audience")
 	}
 	options.NameClaim = cmp.Or(options.NameClaim, "sub")
+	options.GroupsClaim = cmp.Or(options.GroupsClaim, options.RolesClaim)
 	client := &http.Client{
 		Timeout:       10 * time.Second,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
@@ -108,21 +112,51 @@ func (i *Issuer) identity(claims map[string]any) (authn.Identity, error) {
 	if verified, stated := claims["email_verified"]; i.options.NameClaim == "email" && stated && verified != true && verified != "true" {
 		return id, authn.Wrong("the provider has not verified the e-mail address")
 	}
-	if i.options.RolesClaim == "" {
-		return id, nil
-	}
-	roles := claim(claims, i.options.RolesClaim)
-	list, isList := roles.([]any)
-	if !isList {
-		list = []any{roles}
-	}
-	for _, item := range list {
-		if role, _ := item.(string); role != "" {
-			id.Roles = append(id.Roles, role)
-		}
+	var err error
+	if id.Roles, err = values(claims, i.options.RolesClaim); err != nil {
+		return id, err
 	}
 	id.Superuser = slices.Contains(id.Roles, i.options.SuperuserRole)
-	return id, nil
+	if i.options.GroupPattern == nil {
+		return id, nil
+	}
+	groups, err := values(claims, i.options.GroupsClaim)
+	id.Groups = i.options.GroupPattern.Select(withParents(groups))
+	return id, err
+}
+
+// values returns the texts in a claim that holds one or a list. It fails if the provider says that it left them out.
+func values(claims map[string]any, path string) ([]string, error) {
+	elsewhere, _ := claims["_claim_names"].(map[string]any)
+	outermost, _, _ := strings.Cut(path, ".")
+	if elsewhere[path] != nil || elsewhere[outermost] != nil || path == "groups" && claims["hasgroups"] != nil {
+		return nil, authn.Unavailable("the provider left the %s claim out of the token, as Entra ID does for a member of "+
+			"too many groups (overage); have it send only the groups assigned to the application, or use app roles", path)
+	}
+	value := claim(claims, path)
+	list, isList := value.([]any)
+	if !isList {
+		list = []any{value}
+	}
+	var texts []string
+	for _, item := range list {
+		if text, _ := item.(string); text != "" {
+			texts = append(texts, text)
+		}
+	}
+	return texts, nil
+}
+
+// withParents adds /a and /a/b for the path /a/b/c. A token lists only the groups that the user is in directly.
+func withParents(groups []string) []string {
+	all := slices.Clone(groups)
+	for _, path := range groups {
+		for strings.HasPrefix(path, "/") && strings.LastIndexByte(path, '/') > 0 {
+			path = path[:strings.LastIndexByte(path, '/')]
+			all = append(all, path)
+		}
+	}
+	return all
 }
 
 // claim follows a dotted path. A claim's own name may hold dots, as "https://example.com/roles" does.

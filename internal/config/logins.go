@@ -134,9 +134,12 @@ func readOIDC(s *source) *oidc.Options {
 		NameClaim:     s.String("oidc.name.claim", "sub", "Claim that holds the user's name. Choose one that users cannot edit"),
 		RolesClaim:    s.String("oidc.roles.claim", "", "Claim that lists the user's roles, such as `groups` or `realm_access.roles`"),
 		SuperuserRole: s.String("oidc.superusers.role", "", "Value of that claim which makes a superuser"),
+		GroupsClaim:   s.String("oidc.groups.claim", "", "Claim that lists the groups for `oidc.group.pattern`. Without it, `oidc.roles.claim`"),
+		GroupPattern: parsed(s, "oidc.group.pattern", "",
+			"Regular expression for a group's whole name or path, such as `/projects/([^/]+)`. What it captures stands for `{group}` in grants", authn.ParseGroupPattern),
 	}
 	if issuer == nil {
-		if options.Audience != "" || options.RolesClaim != "" {
+		if options.Audience != "" || options.RolesClaim != "" || options.GroupPattern != nil {
 			s.Require("oidc.issuer", "the other oidc settings describe its tokens")
 		}
 		return nil
@@ -147,6 +150,9 @@ func readOIDC(s *source) *oidc.Options {
 	s.Require("oidc.audience", "without it, a token that the provider made for any other application would log in here")
 	if options.SuperuserRole != "" {
 		s.Require("oidc.roles.claim", "oidc.superusers.role is looked for in that claim")
+	}
+	if options.GroupPattern != nil && options.RolesClaim == "" {
+		s.Require("oidc.groups.claim", "oidc.group.pattern is matched against the values of that claim")
 	}
 	return options
 }

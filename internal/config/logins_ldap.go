@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"sparqlgate/authn"
 	"sparqlgate/authn/ldap"
 	"sparqlgate/internal/loopback"
 )
@@ -36,7 +37,7 @@ func readDirectory(s *source, checksPasswords bool) *ldap.Options {
 
 		CacheTime: s.Duration("ldap.cache.invalidate.time", "24h", "How long a login and its roles are relied on before the directory is asked again. `0ms` turns the cache off"),
 	}
-	options.NestedGroupsBase = readNesting(s, options)
+	readGroupSearches(s, options)
 
 	if checksPasswords {
 		s.Require("ldap.provider.url", "security.realms names ldap")
@@ -65,16 +66,25 @@ func parseAttributes(text string) ([]string, error) {
 	return attributes, nil
 }
 
-// readNesting returns where to search for nested groups, or "" if they do not count.
-func readNesting(s *source, options *ldap.Options) string {
+// readGroupSearches reads the settings that need a search for groups, besides the mapped ones.
+func readGroupSearches(s *source, options *ldap.Options) {
 	nested := s.Bool("ldap.group.nested", false, "Let the members of a group count as members of the groups that it is in")
-	base := parsed(s, "ldap.group.search.base", "", "DN below which nested groups are searched for. Without it, the `dc=` part of the mapped groups", ldap.ParseDN)
-	if !nested {
-		return ""
+	base := parsed(s, "ldap.group.search.base", "", "DN below which groups are searched for, for nesting and for `ldap.group.pattern`. Without it, nesting takes the `dc=` part of the mapped groups", ldap.ParseDN)
+	options.GroupPattern = parsed(s, "ldap.group.pattern", "",
+		"Regular expression for a group's whole name, such as `project-(.+)`. What it captures stands for `{group}` in grants", authn.ParseGroupPattern)
+	if options.GroupPattern != nil {
+		s.Require("ldap.group.search.base", "ldap.group.pattern goes by a group's name, so it must be limited to a place where you trust the names")
+		options.GroupPatternBase = base
 	}
-	if base != "" {
-		return base
+	if nested && base == "" {
+		base = domainOfMappedGroups(s, options)
 	}
+	if nested {
+		options.NestedGroupsBase = base
+	}
+}
+
+func domainOfMappedGroups(s *source, options *ldap.Options) (base string) {
 	for _, group := range slices.Concat(append(slices.Collect(maps.Values(options.Roles)), []string{options.SuperusersGroup})...) {
 		domain := ldap.Domain(group)
 		if group != "" && (domain == "" || base != "" && !strings.EqualFold(base, domain)) {
