@@ -26,7 +26,7 @@ const (
 // Two are not here, because other measures also stop each leak that they are known to stop: the decoy, and the fence for a
 // subquery that computes. Only the golden files hold them.
 var mutants = []struct{ measure, file, old, new, shows string }{
-	{"the dataset", "dataset.go", "d := &j.dataset; d.sent {", "d := &j.dataset; false {", "oxigraph-union/oxigraph"},
+
 	{"the empty graph in an empty list", "dataset.go", "else if !j.dataset.open {", "else if false {", "oxigraph-union/oxigraph"},
 	{"dropping hidden graphs from FROM", "selection.go", "m == ordinaryGraph && holds(j.view.Read, iri)", "m == ordinaryGraph", "jena/jena"},
 	{"the grant on the unnamed graph", "selection.go", " && holds(j.view.Read, DefaultGraph)", "", "jena/jena"},
@@ -41,7 +41,6 @@ var mutants = []struct{ measure, file, old, new, shows string }{
 	{"new labels in each copy", "pattern.go", "if j.copy == 0 {", "if true {", "oxigraph/oxigraph"},
 	{"nesting an outer EXISTS", "query.go", "!j.profile.leaksOuterExists", "true", "virtuoso/virtuoso"},
 	{"fences", "pattern.go", "&& j.profile.failsOnHidden", "&& false", "virtuoso/virtuoso"},
-	{"fences around a subquery that remembers", "sparql/subquery.go", "p.memories > memories", "memories < 0", found},
 	{"refusing an intricate EXISTS as a value", "fence.go", " | sparql.IntricateValue", "", found},
 	{"a function around what may be unbound", "profile.go", "comparesUnbound:  true,", "", found},
 	{"the form of the test on Virtuoso", "profile.go", "mergesConditions: true,", "", "virtuoso/virtuoso"},

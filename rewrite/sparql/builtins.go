@@ -19,8 +19,8 @@ const (
 type builtIn struct {
 	form        builtInForm
 	least, most int
-	accepts     domain
-	gives       valueType
+	// name is spelled as in the standard.
+	name string
 }
 
 var builtIns = func() map[string]builtIn {
@@ -30,8 +30,8 @@ var builtIns = func() map[string]builtIn {
 		{form: ordinary, least: 0, most: 1}: "BNODE",
 		{form: ordinary, least: 1, most: 1}: `STR LANG LANGDIR DATATYPE IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI
 			YEAR MONTH DAY HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512
-			ISIRI ISURI ISBLANK ISLITERAL ISNUMERIC ISTRIPLE HASLANG HASLANGDIR SUBJECT PREDICATE OBJECT`,
-		{form: ordinary, least: 2, most: 2}:           "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
+			isIRI isURI isBlank isLiteral isNumeric isTRIPLE hasLANG hasLANGDIR SUBJECT PREDICATE OBJECT`,
+		{form: ordinary, least: 2, most: 2}:           "langMatches CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT sameTerm",
 		{form: ordinary, least: 2, most: 3}:           "SUBSTR REGEX",
 		{form: ordinary, least: 3, most: 3}:           "IF STRLANGDIR TRIPLE",
 		{form: ordinary, least: 3, most: 4}:           "REPLACE",
@@ -41,8 +41,8 @@ var builtIns = func() map[string]builtIn {
 		{form: aggregation}:                           "COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT",
 	} {
 		for name := range strings.FieldsSeq(names) {
-			function.accepts, function.gives = domains[name], results[name]
-			table[name] = function
+			function.name = name
+			table[strings.ToUpper(name)] = function
 		}
 	}
 	return table

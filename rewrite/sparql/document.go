@@ -1,6 +1,10 @@
 package sparql
 
-import "io"
+import (
+	"io"
+
+	"sparqlgate/rewrite/internal/tree"
+)
 
 // Format is an RDF syntax made of SPARQL's tokens.
 type Format uint8
@@ -23,20 +27,36 @@ func (f Format) NamesGraphs() bool { return f == TriG || f == NQuads }
 // for triples in no graph. An error of visit, src or dst ends the copy and is returned as it is.
 func CopyDocument(dst io.Writer, src io.Reader, format Format, options Options, visit func(graph Term) error) (err error) {
 	defer catch(&err)
-	options.Prefixes = nil
-	d := document{format: format, visit: visit, parser: parser{
-		options: options, limit: options.MaxGrowth, place: inInsertData,
-		prefixes: map[string]prefix{}, stream: &stream{src: src, dst: dst, verbatim: !format.NamesGraphs()},
-	}}
-	for d.advance(); d.tok.kind != endOfText; {
-		if format == NTriples || format == NQuads {
-			d.line()
-		} else {
-			d.statement()
-		}
-	}
+	d := newDocument(src, format, options, visit)
+	d.opaque, d.writing = true, true
+	d.stream.dst, d.stream.verbatim = dst, !format.NamesGraphs()
+	d.read()
 	d.out.write("\n")
 	d.flush(len(d.src))
+	return nil
+}
+
+// ReadDocument reads a UTF-8 document in bounded memory, and calls visit for each statement with the name of its graph,
+// as CopyDocument gives it. A statement is a tree.Triples. It has one triple, unless several share a << >> subject.
+// Its IRIs are spelled out, and its blank nodes have labels that are unique in the document.
+//
+// It serves package rewrite. The tree's type is internal, and may change in any release.
+func ReadDocument(src io.Reader, format Format, options Options, visit func(graph Term, statement *tree.Node) error) (err error) {
+	defer catch(&err)
+	var graph Term
+	d := newDocument(src, format, options, func(name Term) error {
+		graph = name
+		return nil
+	})
+	d.stream.emit = func(triples []*tree.Node) {
+		if d.holding == 0 {
+			d.records = options.MaxGrowth / bytesPerRecord
+		}
+		if err := visit(graph, tree.New(tree.Triples, triples...)); err != nil {
+			panic(abort{err})
+		}
+	}
+	d.read()
 	return nil
 }
 
@@ -44,6 +64,25 @@ type document struct {
 	parser
 	format Format
 	visit  func(Term) error
+}
+
+func newDocument(src io.Reader, format Format, options Options, visit func(Term) error) *document {
+	options.Prefixes = nil
+	d := &document{format: format, visit: visit}
+	d.options, d.limit, d.place = options, options.MaxGrowth, inInsertData
+	d.records = options.MaxGrowth / bytesPerRecord
+	d.prefixes, d.stream = map[string]prefix{}, &stream{src: src}
+	return d
+}
+
+func (d *document) read() {
+	for d.advance(); d.tok.kind != endOfText; d.stack = d.stack[:0] {
+		if d.format == NTriples || d.format == NQuads {
+			d.line()
+		} else {
+			d.statement()
+		}
+	}
 }
 
 func (d *document) enterGraph(name Term) {
@@ -55,22 +94,27 @@ func (d *document) enterGraph(name Term) {
 // line reads one statement of N-Triples or N-Quads.
 func (d *document) line() {
 	d.tok.gap = "\n"
+	at := d.begin()
 	d.innerTriple(false)
+	triple := d.end(at, tree.Triple, "")
+	var graph Term
 	if d.format == NQuads && d.atGraphName() {
-		d.enterGraph(d.graphName())
-	} else {
-		d.enterGraph("")
+		graph, _ = d.graphName()
 	}
+	d.enterGraph(graph)
 	d.expect('.', ".")
+	d.emit(triple)
 }
 
 func (d *document) statement() {
 	switch {
 	case d.declaration(), d.directive():
+		d.records = d.options.MaxGrowth / bytesPerRecord
 	case d.format == TriG && d.tok.kind == '{':
 		d.graph("")
 	case d.format == TriG && d.acceptWord("GRAPH"):
-		d.graph(d.graphName())
+		name, _ := d.graphName()
+		d.graph(name)
 	case d.format == TriG && (d.atGraphName() || d.tok.kind == '['):
 		d.graphOrTriples()
 	default:
@@ -99,10 +143,14 @@ func (d *document) directive() bool {
 // graphOrTriples reads what starts with a term that may be a subject or the name of a graph.
 func (d *document) graphOrTriples() {
 	name, standsAlone := Term("[]"), false
+	var subject *tree.Node
 	if d.tok.kind == '[' {
-		standsAlone = d.graphNode()
+		if !d.opaque {
+			d.enterGraph("") // for the triples inside the brackets
+		}
+		subject, standsAlone = d.graphNode()
 	} else {
-		name = d.graphName()
+		name, subject = d.graphName()
 	}
 	if d.tok.kind == '{' && !standsAlone {
 		d.graph(name)
@@ -110,30 +158,28 @@ func (d *document) graphOrTriples() {
 	}
 	d.enterGraph("")
 	if !standsAlone || d.atVerb() {
-		d.properties()
+		d.pushProperties(subject, 0)
 	}
 	d.expect('.', ".")
 }
 
 func (d *document) graph(name Term) {
 	d.enterGraph(name)
-	d.triplesInBraces()
+	d.triplesInBraces(tree.Template)
 }
 
 func (d *document) atGraphName() bool { return d.atIRI() || d.tok.kind == blankLabel }
 
-func (d *document) graphName() Term {
-	name := d.tok.text
-	switch {
+// graphName also returns the name as a term, for where it turns out to be a subject.
+func (d *document) graphName() (Term, *tree.Node) {
+	switch name := Term(d.tok.text); {
 	case d.atIRI():
 		head, tail := d.expand()
-		name = "<" + head + tail + ">"
-	case d.accept('['):
-		d.expect(']', "]")
-		return "[]"
-	case d.tok.kind != blankLabel:
+		return Term("<" + head + tail + ">"), d.absoluteIRI()
+	case d.tok.kind == blankLabel:
+		return name, d.labelledBlank()
+	case d.tok.kind != '[':
 		d.expected("the name of a graph")
 	}
-	d.takeAs(name)
-	return Term(name)
+	return "[]", d.term(false)
 }

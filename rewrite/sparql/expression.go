@@ -1,62 +1,51 @@
 package sparql
 
-import "strings"
+import (
+	"strings"
 
-// expr reads operands and the operators between them. Nothing here needs their precedence, except that comparisons
-// do not chain.
-func (p *parser) expr() (known valueType) {
-	for first, more := true, true; more; first, more = false, p.accept(logical) {
-		if known = p.arithmetic(); p.comparison() || !first {
-			known = anyValue
-		}
-	}
-	return known
-}
+	"sparqlgate/rewrite/internal/tree"
+)
 
-func (p *parser) comparison() bool {
+func (p *parser) expr() *tree.Node { return p.chain(tree.Or, logicalOr, (*parser).conjunction) }
+
+func (p *parser) conjunction() *tree.Node { return p.chain(tree.And, logicalAnd, (*parser).comparison) }
+
+func (p *parser) comparison() *tree.Node {
+	left := p.sum()
 	if p.tok.kind == openReified {
 		// SPARQL 1.1 reads "?a<<iri>" as a comparison, and no triple can stand here.
 		p.shorten('<', len("<"))
 	}
-	switch {
-	case p.accept(comparison), p.accept('<'):
-		p.arithmetic()
-	case p.isWord("IN"), p.isWord("NOT"):
-		p.acceptWord("NOT")
-		p.expectWord("IN")
-		p.enter('(', "(")
-		p.traits |= HasList
-		p.expressionList()
-		p.leave(')', ", or )")
-	default:
-		return false
+	if operator := p.tok.text; p.accept(comparison) || p.accept('<') {
+		return p.node(int(left.Start), tree.Compare, operator, left, p.sum())
 	}
-	return true
+	if !p.isWord("IN") && !p.isWord("NOT") {
+		return left
+	}
+	at, operator := p.beginWith(left), "IN"
+	if p.acceptWord("NOT") {
+		operator = "NOT IN"
+	}
+	p.expectWord("IN")
+	p.enter('(', "(")
+	p.expressionList()
+	p.leave(')', ", or )")
+	return p.end(at, tree.In, operator)
 }
 
-func (p *parser) arithmetic() valueType {
-	known := p.unary()
-	for p.accept('+') || p.accept('-') || p.accept('*') || p.accept('/') || p.atSignedNumber() {
-		p.unary()
-		p.fallibles++
-		known = anyValue
+func (p *parser) sum() *tree.Node {
+	at := p.beginWith(p.product(p.unary()))
+	var operators []byte
+	for p.tok.kind == '+' || p.tok.kind == '-' || p.atSignedNumber() {
+		operators = append(operators, p.tok.text[0])
+		if p.tok.kind == number {
+			p.push(p.product(p.leaf(tree.Literal, p.tok.text[1:])))
+		} else {
+			p.take()
+			p.push(p.product(p.unary()))
+		}
 	}
-	return known
-}
-
-func (p *parser) unary() valueType {
-	bare := true
-	for p.accept('!') {
-		bare = false
-	}
-	if p.accept('+') || p.accept('-') {
-		bare = false
-		p.fallibles++
-	}
-	if known := p.operand(); bare {
-		return known
-	}
-	return anyValue
+	return p.endOperators(at, tree.Sum, operators)
 }
 
 // atSignedNumber finds the "-1" of "?a-1", whose sign is also the operator.
@@ -64,107 +53,113 @@ func (p *parser) atSignedNumber() bool {
 	return p.tok.kind == number && (p.tok.text[0] == '+' || p.tok.text[0] == '-')
 }
 
-func (p *parser) operand() valueType {
+func (p *parser) product(first *tree.Node) *tree.Node {
+	at := p.beginWith(first)
+	var operators []byte
+	for p.tok.kind == '*' || p.tok.kind == '/' {
+		operators = append(operators, p.tok.text[0])
+		p.take()
+		p.push(p.unary())
+	}
+	return p.endOperators(at, tree.Product, operators)
+}
+
+// endOperators returns a lone operand as it is.
+func (p *parser) endOperators(at opening, op tree.Op, operators []byte) *tree.Node {
+	if len(operators) > 0 {
+		return p.end(at, op, string(operators))
+	}
+	operand := p.stack[at.height]
+	p.stack = p.stack[:at.height]
+	return operand
+}
+
+func (p *parser) unary() *tree.Node {
+	start := p.here()
+	var operators []byte
+	for p.accept('!') {
+		operators = append(operators, '!')
+	}
+	if sign := p.tok.text; p.accept('+') || p.accept('-') {
+		operators = append(operators, sign...)
+	}
+	operand := p.operand()
+	if len(operators) == 0 {
+		return operand
+	}
+	return p.node(start, tree.Unary, string(operators), operand)
+}
+
+func (p *parser) operand() *tree.Node {
 	switch p.tok.kind {
 	case '(':
-		p.bracketed()
+		return p.bracketed()
 	case iriRef, prefixedName:
-		// The token after it decides whether it is called, so it is spelled out either way.
-		if name := p.absoluteIRI(); p.tok.kind == '(' {
-			p.call(name)
+		iri := p.absoluteIRI()
+		if p.tok.kind == '(' {
+			return p.call(iri)
 		}
-	case quoted:
-		text, start := p.tok.text, p.here()
-		if p.constant(); p.out.len()-start == len(text) {
-			return typeOfString(text)
-		}
-	case variable:
-		start := p.here()
-		if p.expressionVariable(); !p.expression.grouping {
-			p.mark(Operand, Span{start, p.out.len()})
-		}
-	case number:
-		p.take()
-	case openTripleTerm:
-		p.fallibles++
-		p.value(true)
+		return iri
+	case quoted, variable, number, openTripleTerm:
+		return p.value(true)
 	default:
-		if !p.atBoolean() {
-			return p.builtInCall()
+		if p.atBoolean() {
+			return p.constant()
 		}
-		p.take()
+		return p.builtInCall()
 	}
-	return anyValue
 }
 
-func (p *parser) expressionVariable() {
-	p.computeWith()
+func (p *parser) expressionVariable() *tree.Node {
 	if p.expression.selecting {
-		p.mention(used)
-	} else if name, _ := p.variable(); p.expression.testing {
-		p.tested = append(p.tested, name)
-		p.remember()
+		return p.mention(used)
 	}
+	return p.variable()
 }
 
-func (p *parser) bracketed() {
+func (p *parser) bracketed() *tree.Node {
+	start := p.here()
 	p.enter('(', "(")
-	p.expr()
+	inner := p.expr()
 	p.leave(')', "an operator or )")
+	return p.node(start, tree.Brackets, "", inner)
 }
 
-// arguments sums up an expression list.
-type arguments struct {
-	count   int
-	allText bool
-	// second and third are the types of those arguments, if they are there.
-	second, third valueType
-}
-
-// expressionList stops at the closing bracket.
-func (p *parser) expressionList() arguments {
-	list := arguments{allText: true}
+// expressionList pushes expressions up to the closing bracket, and counts them.
+func (p *parser) expressionList() (count int) {
 	for more := p.tok.kind != ')'; more; more = p.accept(',') {
-		known := p.expr()
-		list.allText = list.allText && known != anyValue
-		switch list.count++; list.count {
-		case 2:
-			list.second = known
-		case 3:
-			list.third = known
-		}
+		p.push(p.expr())
+		count++
 	}
-	return list
+	return count
 }
 
 func (p *parser) atConstraint() bool {
 	return p.tok.kind == '(' || p.atIRI() || p.builtIn().form != notBuiltIn
 }
 
-func (p *parser) constraint() {
+func (p *parser) constraint() *tree.Node {
 	switch {
 	case p.tok.kind == '(':
-		p.bracketed()
+		return p.bracketed()
 	case p.atIRI():
-		p.call(p.absoluteIRI())
+		return p.call(p.absoluteIRI())
 	case p.builtIn().form == notBuiltIn:
 		p.expected("an expression in brackets, or a function call")
-	default:
-		p.builtInCall()
 	}
+	return p.builtInCall()
 }
 
-// call reads the arguments of a function named by an IRI. It may be the store's own aggregate, so its variables need
-// not be group keys.
-func (p *parser) call(name Span) {
-	p.mark(Function, name)
-	p.fallibles++
-	selecting := p.expression.selecting
-	p.expression.selecting = selecting && strings.HasPrefix(p.out.text()[name.Start:], "<http://www.w3.org/")
+// call reads the arguments of a function named by an IRI.
+// It may be the store's own aggregate, so its variables need not be group keys.
+func (p *parser) call(name *tree.Node) *tree.Node {
+	at, selecting := p.beginWith(name), p.expression.selecting
+	p.expression.selecting = selecting && strings.HasPrefix(name.Text, "http://www.w3.org/")
 	p.enter('(', "(")
+	distinct := ""
 	if p.isWord("DISTINCT") {
 		p.noteAggregate()
-		p.take()
+		distinct = p.acceptAny("DISTINCT")
 		if p.tok.kind == ')' {
 			p.expected("an expression")
 		}
@@ -172,35 +167,41 @@ func (p *parser) call(name Span) {
 	p.expressionList()
 	p.leave(')', ", or )")
 	p.expression.selecting = selecting
+	return p.end(at, tree.Function, distinct)
 }
 
-func (p *parser) builtInCall() valueType {
-	name, function := p.tok, p.builtIn()
+func (p *parser) builtInCall() *tree.Node {
+	at, name, function := p.begin(), p.tok, p.builtIn()
 	switch function.form {
 	case notBuiltIn:
 		p.expected("an expression")
 	case existence:
-		p.exists()
+		return p.exists()
 	case aggregation:
-		p.aggregate()
+		return p.aggregate(function.name)
 	case boundTest:
 		p.take()
 		p.expect('(', "(")
-		p.expressionVariable()
+		p.push(p.expressionVariable())
 		p.expect(')', ")")
 	case ordinary:
 		p.take()
 		p.enter('(', "(")
-		list := p.expressionList()
-		if list.count < function.least || list.count > function.most {
-			p.failAt(name.start, "%s cannot take %d arguments", name.text, list.count)
+		if count := p.expressionList(); count < function.least || count > function.most {
+			p.failAt(name.start, "%s cannot take %d arguments", name.text, count)
 		}
 		p.leave(')', ", or )")
-		if !function.accepts.covers(list) {
-			p.fallibles++
-		}
 	}
-	return function.gives
+	return p.end(at, tree.Call, function.name)
+}
+
+func (p *parser) exists() *tree.Node {
+	start, keyword := p.here(), "EXISTS"
+	if p.acceptWord("NOT") {
+		keyword = "NOT EXISTS"
+	}
+	p.expectWord("EXISTS")
+	return p.node(start, tree.Exists, keyword, p.subquery())
 }
 
 func (p *parser) noteAggregate() {
@@ -210,26 +211,37 @@ func (p *parser) noteAggregate() {
 	p.expression.aggregated = true
 }
 
-func (p *parser) aggregate() {
+func (p *parser) aggregate(name string) *tree.Node {
 	p.noteAggregate()
-	outer, counts, concatenates := p.expression, p.isWord("COUNT"), p.isWord("GROUP_CONCAT")
-	p.expression = expressionRules{outermost: outer.outermost}
-	// An aggregate sees only whole solutions, whatever is done with its result.
-	defer func(before int) { p.fallibles = before }(p.fallibles)
+	at, outer := p.begin(), p.expression
+	p.expression = expressionRules{}
 	p.take()
 	p.enter('(', "(")
-	p.acceptWord("DISTINCT")
-	if !counts || !p.accept('*') {
-		p.expr()
+	if p.isWord("DISTINCT") {
+		p.push(p.leaf(tree.Keyword, "DISTINCT"))
 	}
-	if concatenates && p.accept(';') {
-		p.expectWord("SEPARATOR")
-		if p.tok.text != "=" {
-			p.expected("=")
-		}
-		p.take()
-		p.expect(quoted, "a string")
+	if name == "COUNT" && p.tok.kind == '*' {
+		p.push(p.leaf(tree.Keyword, "*"))
+	} else {
+		p.push(p.expr())
+	}
+	if name == "GROUP_CONCAT" && p.accept(';') {
+		p.push(p.separator())
 	}
 	p.leave(')', ")")
 	p.expression = outer
+	return p.end(at, tree.Aggregate, name)
+}
+
+func (p *parser) separator() *tree.Node {
+	start := p.here()
+	p.expectWord("SEPARATOR")
+	if p.tok.text != "=" {
+		p.expected("=")
+	}
+	p.take()
+	if p.tok.kind != quoted {
+		p.expected("a string")
+	}
+	return p.node(start, tree.Separator, "", p.leaf(tree.Literal, p.spelledString()))
 }

@@ -19,7 +19,8 @@ const (
 	number
 	word
 	comparison // =, !=, >, <= or >=; a lone < is itself
-	logical    // && or ||
+	logicalAnd
+	logicalOr
 	datatypeMark
 	openReified     // <<
 	closeReified    // >>
@@ -133,8 +134,10 @@ func (l *lexer) punctuation(i int) (tokenKind, int) {
 		return closeAnnotation, 2
 	case "^^":
 		return datatypeMark, 2
-	case "&&", "||":
-		return logical, 2
+	case "&&":
+		return logicalAnd, 2
+	case "||":
+		return logicalOr, 2
 	case "<=", ">=", "!=":
 		return comparison, 2
 	}

@@ -1,109 +1,101 @@
 package sparql
 
-import "strings"
+import "sparqlgate/rewrite/internal/tree"
 
-// modifiers reads all that follows a query's pattern, and reports whether the query groups. If it does, only the group
-// keys stay in scope from floor upwards.
-func (p *parser) modifiers(floor int, outermost bool, where int, list listTraits) (grouped bool) {
-	p.expression = expressionRules{outermost: outermost, grouping: true}
-	fallibles := p.fallibles
+// modifiers pushes all that follows a query's pattern, and reports whether the query groups.
+// If it does, only the group keys stay in scope from floor upwards.
+func (p *parser) modifiers(floor int, aggregated bool) (grouped bool) {
+	p.expression = expressionRules{}
 	keys, grouped := p.groupClause(floor)
-	p.expression.grouping, p.expression.mayAggregate = false, true
-	having := p.acceptWord("HAVING")
-	for more := having; more; more = p.atConstraint() {
-		p.constraint()
+	p.expression.mayAggregate = true
+	if p.isWord("HAVING") {
+		at := p.begin()
+		p.take()
+		for more := true; more; more = p.atConstraint() {
+			p.push(p.constraint())
+		}
+		p.push(p.end(at, tree.Having, ""))
 	}
-	// What a query selects is computed last, unless HAVING or VALUES makes a condition of it.
-	fallible := list.fallible || p.fallibles > fallibles
-	if p.acceptWord("ORDER") {
-		p.orderConditions()
+	if p.isWord("ORDER") {
+		p.push(p.orderClause())
 	}
-	if p.count("LIMIT") {
-		p.count("OFFSET")
-	} else if p.count("OFFSET") {
-		p.count("LIMIT")
+	if p.count("LIMIT", tree.Limit) {
+		p.count("OFFSET", tree.Offset)
+	} else if p.count("OFFSET", tree.Offset) {
+		p.count("LIMIT", tree.Limit)
 	}
-	if grouped = grouped || list.aggregated || p.expression.aggregated; grouped {
+	grouped = grouped || aggregated || p.expression.aggregated
+	if grouped {
 		p.unbind(floor)
 		for _, key := range keys {
 			p.bind(key)
 		}
 	}
-	values := p.isWord("VALUES")
-	if values {
-		p.valuesClause(outermost && where != noGroup && !grouped && !having)
-	}
-	if fallible && (having || values) {
-		p.traits |= Fallible
-		if where == noGroup {
-			p.traits |= Unfenceable
-		} else {
-			p.nodes[where].Traits |= Fallible
-		}
+	if p.isWord("VALUES") {
+		p.push(p.values())
 	}
 	return grouped
 }
 
-func (p *parser) valuesClause(movable bool) {
-	start := p.here()
-	p.take()
-	if p.dataBlock(); movable {
-		p.close(p.openAt(Values, start))
-	}
-}
-
 func (p *parser) groupClause(floor int) (keys []string, found bool) {
-	if !p.acceptWord("GROUP") {
+	if !p.isWord("GROUP") {
 		return nil, false
 	}
+	at := p.begin()
+	p.take()
 	p.expectWord("BY")
 	for more := true; more; more = p.tok.kind == variable || p.atConstraint() {
-		if key := p.groupCondition(floor); key != "" {
-			keys = append(keys, key)
+		condition := p.groupCondition(floor)
+		p.push(condition)
+		if condition.Op == tree.As {
+			condition = condition.Last()
+		}
+		if key := condition.Unbracketed(); key.Op == tree.Variable {
+			keys = append(keys, key.Text)
 		}
 	}
+	p.push(p.end(at, tree.GroupBy, ""))
 	return keys, true
 }
 
-// groupCondition returns the variable that the condition makes a key of, if any.
-func (p *parser) groupCondition(floor int) (key string) {
-	switch p.tok.kind {
-	case variable:
-		key, _ = p.variable()
-	case '(':
-		p.enter('(', "(")
-		start := p.here()
-		p.expr()
-		if text := strings.Trim(p.out.text()[start:], "() \t\n"); isVariable(text) {
-			key = text[1:]
-		}
-		if p.acceptWord("AS") {
-			key = p.assignVariable(floor)
-		}
-		p.leave(')', ")")
-	default:
-		p.constraint()
+func (p *parser) groupCondition(floor int) *tree.Node {
+	if p.tok.kind == variable {
+		return p.variable()
 	}
-	return key
+	if p.tok.kind != '(' {
+		return p.constraint()
+	}
+	at, op := p.begin(), tree.Brackets
+	p.enter('(', "(")
+	p.push(p.expr())
+	if p.acceptWord("AS") {
+		op = tree.As
+		p.push(p.assignVariable(floor))
+	}
+	p.leave(')', ")")
+	return p.end(at, op, "")
 }
 
-// isVariable reports whether written text is one variable and nothing else.
-func isVariable(text string) bool {
-	return text != "" && (text[0] == '?' || text[0] == '$') && skip(text, 1, varPart) == len(text)
-}
-
-func (p *parser) orderConditions() {
+func (p *parser) orderClause() *tree.Node {
+	at := p.begin()
+	p.take()
 	p.expectWord("BY")
 	for more := true; more; more = p.tok.kind == variable || p.atConstraint() || p.isWord("ASC") || p.isWord("DESC") {
-		if p.acceptWord("ASC") || p.acceptWord("DESC") {
-			p.bracketed()
-		} else if !p.accept(variable) {
-			p.constraint()
+		start := p.here()
+		switch direction := p.acceptAny("ASC", "DESC"); {
+		case direction != "":
+			p.push(p.node(start, tree.Direction, direction, p.bracketed()))
+		case p.tok.kind == variable:
+			p.push(p.variable())
+		default:
+			p.push(p.constraint())
 		}
 	}
+	return p.end(at, tree.OrderBy, "")
 }
 
-func (p *parser) count(keyword string) bool {
+// count pushes LIMIT or OFFSET if it starts here.
+func (p *parser) count(keyword string, op tree.Op) bool {
 	if p.tok.kind == word && hasPrefixFold(p.tok.text, keyword) && is(p.at(p.tok.start+len(keyword)), digit) {
 		p.shorten(word, len(keyword))
 	}
@@ -113,6 +105,6 @@ func (p *parser) count(keyword string) bool {
 	if p.tok.kind != number || skipASCII(p.tok.text, 0, digit) < len(p.tok.text) {
 		p.expected("a whole number")
 	}
-	p.take()
+	p.push(p.leaf(op, p.tok.text))
 	return true
 }

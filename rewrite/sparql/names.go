@@ -1,6 +1,10 @@
 package sparql
 
-import "strings"
+import (
+	"strings"
+
+	"sparqlgate/rewrite/internal/tree"
+)
 
 type prefix struct {
 	iri string
@@ -13,31 +17,36 @@ func (p *parser) prologue() {
 	}
 }
 
+// declaration pushes a declaration if one starts here.
 func (p *parser) declaration() bool {
 	switch {
 	case p.isWord("BASE"):
-		p.baseDeclaration()
+		p.push(p.baseDeclaration())
 	case p.isWord("PREFIX"):
-		p.prefixDeclaration()
+		p.push(p.prefixDeclaration())
 	case p.isWord("VERSION"):
-		p.versionDeclaration()
+		p.push(p.versionDeclaration())
 	default:
 		return false
 	}
 	return true
 }
 
-func (p *parser) baseDeclaration() {
+func (p *parser) baseDeclaration() *tree.Node {
+	start := p.here()
 	p.take()
-	if p.base = p.declaredIRI(); schemeEnd(p.base) == 0 {
+	base := p.declaredIRI()
+	if schemeEnd(base) == 0 {
 		p.fail("BASE needs an absolute IRI")
 	}
-	p.baseSpan = p.takeAs("<", p.base, ">")
+	iri := p.absoluteIRI()
+	p.base = base
+	return p.node(start, tree.Base, "", iri)
 }
 
-// prefixDeclaration passes on a prefix's first declaration, if it comes before the first operation. Stores disagree
-// about the others, so those stay with us.
-func (p *parser) prefixDeclaration() {
+// prefixDeclaration returns a prefix's first declaration, if it comes before the first operation.
+// Stores disagree about the others, so those stay with us.
+func (p *parser) prefixDeclaration() *tree.Node {
 	keyword := p.tok
 	p.advance()
 	name := p.tok
@@ -51,26 +60,28 @@ func (p *parser) prefixDeclaration() {
 	switch {
 	case p.stream != nil:
 		p.keepPrefix(key, iri)
-	case repeated || len(p.nodes) > 0:
+	case repeated || p.sealed:
 		p.remember()
 		p.prefixes[key] = prefix{iri: iri, hidden: true}
 		p.charge(len(iri))
 		p.advance()
-		return
+		return nil
 	default:
-		p.remember()
 		p.prefixes[key] = prefix{iri: iri}
 	}
 	p.tok.gap = keyword.gap
+	start := p.here()
 	p.takeAs(keyword.text, " ", name.text, " <", iri, ">")
+	return p.node(start, tree.Prefix, name.text, p.implied(tree.IRI, iri))
 }
 
-func (p *parser) versionDeclaration() {
+func (p *parser) versionDeclaration() *tree.Node {
+	start := p.here()
 	p.take()
 	if p.tok.kind != quoted || quoteWidth(p.tok.text) != 1 {
 		p.expected("a version in single or double quotes")
 	}
-	p.take()
+	return p.node(start, tree.Version, "", p.leaf(tree.Literal, p.spelledString()))
 }
 
 func (p *parser) declaredIRI() string {
@@ -79,13 +90,6 @@ func (p *parser) declaredIRI() string {
 	}
 	iri, _ := p.expand()
 	return iri
-}
-
-// charge counts work that wrote nothing against the limit on growth.
-func (p *parser) charge(bytes int) {
-	if p.limit -= bytes; p.out.len() > p.limit {
-		panic(abort{ErrTooLarge})
-	}
 }
 
 func (p *parser) atIRI() bool { return p.tok.kind == iriRef || p.tok.kind == prefixedName }
@@ -125,24 +129,39 @@ func (p *parser) lookUp() (declared prefix, local string) {
 	return prefix{iri: iri, hidden: true}, local
 }
 
-// iri takes an IRI that no decision rests on, in the client's spelling if the store will read that as we do.
-func (p *parser) iri() {
+// iri takes an IRI. It is written in the client's spelling if the store will read that as we do.
+func (p *parser) iri() *tree.Node {
+	if p.spellsOut || !p.writing || !p.atIRI() {
+		return p.absoluteIRI()
+	}
 	if p.tok.kind == prefixedName {
 		if declared, _ := p.lookUp(); declared.hidden || !p.tok.plain {
-			p.absoluteIRI()
-			return
+			return p.absoluteIRI()
 		}
-	} else if p.tok.kind != iriRef {
-		p.expected("an IRI")
 	}
-	p.take()
+	if p.opaque {
+		p.take()
+		return nil
+	}
+	return p.leaf(tree.IRI, p.joined(p.expand()))
 }
 
 // absoluteIRI takes an IRI and spells it out.
-func (p *parser) absoluteIRI() Span {
+func (p *parser) absoluteIRI() *tree.Node {
 	if !p.atIRI() {
 		p.expected("an IRI")
 	}
 	head, tail := p.expand()
-	return p.takeAs("<", head, tail, ">")
+	start, iri := p.here(), ""
+	if !p.opaque {
+		iri = p.joined(head, tail)
+	}
+	p.takeAs("<", head, tail, ">")
+	return p.node(start, tree.IRI, iri)
+}
+
+// joined returns the text of the current token's IRI for the tree, and charges what that adds.
+func (p *parser) joined(head, tail string) string {
+	p.charge(max(len(head)+len(tail)-len(p.tok.text), 0))
+	return head + tail
 }

@@ -2,7 +2,8 @@ package sparql
 
 import (
 	"strings"
-	"sync"
+
+	"sparqlgate/rewrite/internal/tree"
 )
 
 // Options bound what one text may cost, and supply what it leaves out.
@@ -13,69 +14,62 @@ type Options struct {
 	MaxNesting int
 	// MaxGrowth caps how many bytes longer than the original the written text may be.
 	MaxGrowth int
+	// SpellOutData makes ParseTree write every IRI of a DATA block in full, so that the block needs no PREFIX.
+	// That may make a block eight times as long before MaxGrowth is drawn on.
+	SpellOutData bool
 }
 
-// parser reads one token ahead. Taking a token writes it, so out.len() is always the end of what has been understood.
+// parser reads one token ahead.
 type parser struct {
 	lexer
 	options Options
 	tok     token
 	stream  *stream
-
-	out      transcript
-	limit    int
-	previous tokenKind
+	writer
+	builder
+	scopes
 
 	base     string
-	baseSpan Span
 	prefixes map[string]prefix
-
-	nodes Nodes
-	depth int
+	// sealed is true once an operation has begun. A later PREFIX is not passed on.
+	sealed bool
+	depth  int
+	place  place
 	// records is how many more nodes, variables and labels may be kept.
 	records int
-	traits  Traits
-	place   place
-	// fallibles counts the fallible operations so far, and inExists the EXISTS around the current token.
-	fallibles, inExists int
-	scopes
-	subqueries
-	optionals
-}
-
-var parsers = sync.Pool{New: func() any { return &parser{prefixes: map[string]prefix{}, scopes: newScopes()} }}
-
-// release keeps the scratch space of an ordinary request for the next one.
-func (p *parser) release() {
-	if len(p.src) > 16<<10 || p.stream != nil {
-		return
-	}
-	clear(p.prefixes)
-	*p = parser{prefixes: p.prefixes, scopes: p.emptied()}
-	parsers.Put(p)
 }
 
 const byteOrderMark = "\uFEFF"
 
-// Parse reads a query or an update. The error is a *SyntaxError, ErrTooDeep or ErrTooLarge.
-func Parse(text string, options Options) (request Request, err error) {
-	p := parsers.Get().(*parser)
-	defer p.release()
-	defer catch(&err)
-	p.src, p.options, p.limit = strings.TrimPrefix(text, byteOrderMark), options, len(text)+options.MaxGrowth
-	p.out = transcript{source: p.src, size: len(text) + len(text)/16 + 256}
-	p.nodes, p.records = make(Nodes, 0, 16), (len(text)+options.MaxGrowth)/bytesPerRecord
+// ParseTree reads a query or an update. The error is a *SyntaxError, ErrTooDeep or ErrTooLarge.
+//
+// It serves package rewrite. The tree's type is internal, and may change in any release.
+func ParseTree(text string, options Options) (*tree.Node, error) {
+	return newParser(text, options).request()
+}
 
+func newParser(text string, options Options) *parser {
+	p := &parser{options: options, prefixes: map[string]prefix{}}
+	p.src = strings.TrimPrefix(text, byteOrderMark)
+	p.limit = len(text) + options.MaxGrowth
+	p.records = p.limit / bytesPerRecord
+	return p
+}
+
+func (p *parser) request() (request *tree.Node, err error) {
+	defer catch(&err)
 	p.advance()
+	at := p.begin()
 	p.prologue()
-	if !p.query() {
+	if query := p.query(); query != nil {
+		p.push(query)
+	} else {
 		p.update()
 	}
 	if p.tok.kind != endOfText {
 		p.expected("the end of the request")
 	}
-	p.markDeepOptionals()
-	return Request{Text: p.out.text(), Operations: p.nodes}, nil
+	return p.end(at, tree.Request, ""), nil
 }
 
 // advance moves to the next token without writing this one.
@@ -106,6 +100,16 @@ func (p *parser) accept(kind tokenKind) bool {
 
 func (p *parser) acceptWord(keyword string) bool { return p.isWord(keyword) && p.accept(word) }
 
+// acceptAny takes one of the keywords and returns it, or returns "".
+func (p *parser) acceptAny(keywords ...string) string {
+	for _, keyword := range keywords {
+		if p.acceptWord(keyword) {
+			return keyword
+		}
+	}
+	return ""
+}
+
 func (p *parser) expect(kind tokenKind, what string) {
 	if !p.accept(kind) {
 		p.expected(what)
@@ -120,7 +124,8 @@ func (p *parser) expectWord(keyword string) {
 
 // enter takes an opening bracket. Every cycle of the grammar passes one, so this bounds the stack.
 func (p *parser) enter(kind tokenKind, what string) {
-	if p.depth++; p.depth > p.options.MaxNesting {
+	p.depth++
+	if p.depth > p.options.MaxNesting {
 		panic(abort{ErrTooDeep})
 	}
 	p.expect(kind, what)
@@ -135,29 +140,8 @@ func (p *parser) leave(kind tokenKind, what string) {
 const bytesPerRecord = 32
 
 func (p *parser) remember() {
-	if p.records--; p.records < 0 {
+	p.records--
+	if p.records < 0 {
 		panic(abort{ErrTooLarge})
 	}
-}
-
-// open starts a node at the current token, and returns its index.
-func (p *parser) open(kind Kind) int { return p.openAt(kind, p.here()) }
-
-func (p *parser) openAt(kind Kind, start int) int {
-	p.remember()
-	p.nodes = append(p.nodes, Node{Kind: kind, Span: Span{Start: start}})
-	return len(p.nodes) - 1
-}
-
-// close ends a node after the last token taken. The result is good until the next node opens.
-func (p *parser) close(index int) *Node {
-	node := &p.nodes[index]
-	node.End, node.descendants = p.out.len(), int32(len(p.nodes)-index-1)
-	return node
-}
-
-// mark adds a node that is only a name.
-func (p *parser) mark(kind Kind, name Span) {
-	p.remember()
-	p.nodes = append(p.nodes, Node{Kind: kind, Span: name, Name: name})
 }

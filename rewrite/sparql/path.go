@@ -1,59 +1,66 @@
 package sparql
 
-// pathShape is zero for a single predicate.
-type pathShape uint8
+import "sparqlgate/rewrite/internal/tree"
 
-const (
-	compound   pathShape = 1 << iota
-	mayBeEmpty           // it can match with no triple at all
-)
+func (p *parser) path() *tree.Node { return p.chain(tree.Alternative, '|', (*parser).pathSequence) }
 
-func (p *parser) path() pathShape {
-	shape := p.pathStep()
-	for p.accept('|') || p.accept('/') {
-		shape |= compound | p.pathStep()
+func (p *parser) pathSequence() *tree.Node { return p.chain(tree.Sequence, '/', (*parser).pathStep) }
+
+// chain reads one operand, or several with an operator between them.
+func (p *parser) chain(op tree.Op, operator tokenKind, operand func(*parser) *tree.Node) *tree.Node {
+	first := operand(p)
+	if p.tok.kind != operator {
+		return first
 	}
-	return shape
+	at := p.beginWith(first)
+	for p.accept(operator) {
+		p.push(operand(p))
+	}
+	return p.end(at, op, "")
 }
 
-func (p *parser) pathStep() (shape pathShape) {
+func (p *parser) pathStep() *tree.Node {
+	start := p.here()
 	if p.accept('^') {
-		shape = compound
+		return p.node(start, tree.Inverse, "", p.repeatedPath())
 	}
+	return p.repeatedPath()
+}
+
+func (p *parser) repeatedPath() *tree.Node {
+	start := p.here()
+	var path *tree.Node
 	switch {
 	case p.tok.kind == '(':
 		p.enter('(', "(")
-		shape |= compound | p.path()
+		inner := p.path()
 		p.leave(')', ")")
-	case p.accept('!'):
-		shape = compound
-		p.negatedSet()
+		path = p.node(start, tree.Brackets, "", inner)
+	case p.tok.kind == '!':
+		path = p.negatedSet()
 	default:
-		p.predicate()
+		path = p.predicate()
 	}
-	switch {
-	case p.accept('+'):
-		shape |= compound
-	case p.accept('*'), p.accept('?'):
-		shape |= compound | mayBeEmpty
-	default:
-		return shape
+	if repeat := p.tok.text; p.accept('+') || p.accept('*') || p.accept('?') {
+		return p.node(start, tree.Repeat, repeat, path)
 	}
-	p.traits |= HasRepeat
-	p.memories++
-	return shape
+	return path
 }
 
-func (p *parser) negatedSet() {
+func (p *parser) negatedSet() *tree.Node {
+	at := p.begin()
+	p.take()
 	bracketed := p.accept('(')
-	if bracketed && p.accept(')') {
-		return
-	}
-	for more := true; more; more = bracketed && p.accept('|') {
-		p.accept('^')
-		p.predicate()
+	for more := !bracketed || p.tok.kind != ')'; more; more = bracketed && p.accept('|') {
+		start := p.here()
+		if p.accept('^') {
+			p.push(p.node(start, tree.Inverse, "", p.predicate()))
+		} else {
+			p.push(p.predicate())
+		}
 	}
 	if bracketed {
 		p.expect(')', "| or )")
 	}
+	return p.end(at, tree.NegatedSet, "")
 }

@@ -1,137 +1,124 @@
 package sparql
 
+import "sparqlgate/rewrite/internal/tree"
+
 // query reads a query if one starts here.
-func (p *parser) query() bool {
-	var index int
-	switch {
-	case p.isWord("SELECT"):
-		index = p.open(Select)
-		p.selectQuery(true)
-	case p.isWord("ASK"):
-		index = p.open(Ask)
-		p.take()
-		p.datasetClauses("FROM")
-		p.modifiers(0, true, p.whereClause(), listTraits{})
-	case p.isWord("CONSTRUCT"):
-		index = p.open(Construct)
-		p.modifiers(0, true, p.constructQuery(), listTraits{})
-	case p.isWord("DESCRIBE"):
-		index = p.open(Describe)
-		p.modifiers(0, true, p.describeQuery(), listTraits{})
+func (p *parser) query() *tree.Node {
+	if p.isWord("SELECT") {
+		return p.selectQuery(true)
+	}
+	if !p.isWord("ASK") && !p.isWord("CONSTRUCT") && !p.isWord("DESCRIBE") {
+		return nil
+	}
+	at, form := p.begin(), tree.Ask
+	switch p.acceptAny("ASK", "CONSTRUCT", "DESCRIBE") {
+	case "ASK":
+		p.push(p.dataset("FROM"))
+		p.push(p.whereClause())
+	case "CONSTRUCT":
+		form = tree.Construct
+		p.constructQuery()
 	default:
-		return false
+		form = tree.Describe
+		p.describeQuery()
 	}
-	p.closeOperation(index)
-	return true
+	p.modifiers(0, false)
+	return p.end(at, form, "")
 }
 
-func (p *parser) closeOperation(index int) {
-	node := p.close(index)
-	node.Traits, node.Name = p.traits, p.baseSpan
-	p.traits = 0
-	p.unbind(0)
-}
-
-// listTraits are those of a SELECT list.
-type listTraits struct{ aggregated, fallible bool }
-
-// selectQuery reports whether its solutions are computed by a Fallible expression.
-func (p *parser) selectQuery(outermost bool) (computes bool) {
-	floor, first, outerRules := len(p.bound), len(p.selected), p.expression
+func (p *parser) selectQuery(outermost bool) *tree.Node {
+	at, floor, first, outerRules := p.begin(), len(p.bound), len(p.selected), p.expression
 	p.take()
-	_ = p.acceptWord("DISTINCT") || p.acceptWord("REDUCED")
-	listOffset, fallibles := p.tok.start, p.fallibles
-	p.expression = expressionRules{mayAggregate: true, selecting: true, outermost: outermost}
-	star := p.accept('*')
-	if !star {
-		p.selectList()
-	}
-	list := listTraits{aggregated: p.expression.aggregated, fallible: p.fallibles > fallibles}
+	modifier := p.acceptAny("DISTINCT", "REDUCED")
+	listOffset := p.tok.start
+	p.expression = expressionRules{mayAggregate: true, selecting: true}
+	columns := p.selectList()
+	p.push(columns)
+	aggregated := p.expression.aggregated
 	if outermost {
-		p.datasetClauses("FROM")
+		p.push(p.dataset("FROM"))
 	}
-	where := p.whereClause()
-	fallibles = p.fallibles
-	grouped := p.modifiers(floor, outermost, where, list)
+	p.push(p.whereClause())
+	grouped := p.modifiers(floor, aggregated)
 
-	if !star {
+	if len(columns.Kids) > 0 {
 		p.project(p.selected[first:], floor, grouped)
 	} else if grouped {
 		p.failAt(listOffset, "SELECT * cannot go with GROUP BY or aggregates; list the variables")
 	}
 	p.selected, p.expression = p.selected[:first], outerRules
-	return list.fallible || p.fallibles > fallibles
+	return p.end(at, tree.Select, modifier)
 }
 
-func (p *parser) selectList() {
+func (p *parser) selectList() *tree.Node {
+	at := p.begin()
+	if p.accept('*') {
+		return p.end(at, tree.Projection, "")
+	}
 	if p.tok.kind != variable && p.tok.kind != '(' {
 		p.expected("*, a variable or (expression AS ?variable)")
 	}
 	for {
 		switch p.tok.kind {
 		case variable:
-			p.mention(projected)
+			p.push(p.mention(projected))
 		case '(':
+			column := p.begin()
 			p.enter('(', "(")
-			p.expr()
+			p.push(p.expr())
 			p.expectWord("AS")
-			p.mention(assigned)
+			p.push(p.mention(assigned))
 			p.leave(')', ")")
+			p.push(p.end(column, tree.As, ""))
 		default:
-			return
+			return p.end(at, tree.Projection, "")
 		}
 	}
 }
 
-// noGroup stands for the index of a Group where the query has none.
-const noGroup = -1
-
-func (p *parser) constructQuery() (where int) {
-	p.take()
+func (p *parser) constructQuery() {
 	if p.tok.kind == '{' {
 		p.place = inTemplate
-		p.triplesInBraces()
-		p.datasetClauses("FROM")
-		return p.whereClause()
+		p.push(p.triplesInBraces(tree.Template))
+		p.push(p.dataset("FROM"))
+		p.push(p.whereClause())
+		return
 	}
-	p.datasetClauses("FROM")
+	p.push(p.dataset("FROM"))
 	p.expectWord("WHERE")
 	p.place = inShortPattern
-	p.triplesInBraces()
-	return noGroup
+	p.push(p.triplesInBraces(tree.Group))
 }
 
-func (p *parser) describeQuery() (where int) {
-	p.take()
-	if !p.accept('*') {
-		for more := true; more; more = p.tok.kind == variable || p.atIRI() {
-			if !p.accept(variable) {
-				p.iri()
-			}
+func (p *parser) describeQuery() {
+	at := p.begin()
+	for more := !p.accept('*'); more; more = p.tok.kind == variable || p.atIRI() {
+		if p.tok.kind == variable {
+			p.push(p.variable())
+		} else {
+			p.push(p.iri())
 		}
 	}
-	p.datasetClauses("FROM")
+	p.push(p.end(at, tree.Projection, ""))
+	p.push(p.dataset("FROM"))
 	if p.tok.kind == '{' || p.isWord("WHERE") {
-		return p.whereClause()
+		p.push(p.whereClause())
 	}
-	return noGroup
 }
 
-func (p *parser) datasetClauses(keyword string) {
-	dataset := p.openAt(Dataset, p.out.len())
+func (p *parser) dataset(keyword string) *tree.Node {
+	at := opening{len(p.stack), p.out.len()}
 	for p.acceptWord(keyword) {
-		kind := From
+		op := tree.From
 		if p.acceptWord("NAMED") {
-			kind = FromNamed
+			op = tree.FromNamed
 		}
-		p.mark(kind, p.absoluteIRI())
+		p.push(p.node(p.here(), op, "", p.absoluteIRI()))
 	}
-	p.close(dataset)
+	return p.end(at, tree.Dataset, "")
 }
 
-func (p *parser) whereClause() int {
+func (p *parser) whereClause() *tree.Node {
 	p.acceptWord("WHERE")
-	where := p.group()
-	p.nodes[where].Traits &^= Inner
-	return where
+	return p.group()
 }

@@ -1,6 +1,10 @@
 package sparql
 
-import "slices"
+import (
+	"slices"
+
+	"sparqlgate/rewrite/internal/tree"
+)
 
 // scopes holds what the grammar's scope rules need to remember.
 type scopes struct {
@@ -11,11 +15,6 @@ type scopes struct {
 	indexed int
 	// selected is a stack of the variables that the open SELECT lists mention.
 	selected []mention
-
-	// tested is a stack of the variables that the filters of the open groups mention.
-	tested []string
-	// strays counts the variables that an expression has mentioned outside their scope.
-	strays int
 
 	// owners gives the block in which each blank node label was first used.
 	owners        map[label]int
@@ -53,28 +52,10 @@ type expressionRules struct {
 	mayAggregate, aggregated bool
 	// selecting is true where a variable has to be a group key if the query groups.
 	selecting bool
-	// testing is true in a FILTER or a BIND.
-	testing bool
-	// grouping is true in GROUP BY.
-	grouping bool
-	// outermost is true in the clauses of the query itself, outside its WHERE.
-	outermost bool
-}
-
-func newScopes() scopes { return scopes{highest: map[string]int{}, owners: map[label]int{}} }
-
-func (s *scopes) emptied() scopes {
-	clear(s.highest)
-	clear(s.owners)
-	clear(s.bound[:cap(s.bound)])
-	clear(s.selected[:cap(s.selected)])
-	clear(s.tested[:cap(s.tested)])
-	return scopes{tested: s.tested[:0], bound: s.bound[:0], highest: s.highest, selected: s.selected[:0], owners: s.owners}
 }
 
 func (p *parser) bind(name string) {
 	p.remember()
-	p.noteOptional(name)
 	p.bound = append(p.bound, binding{name: name})
 }
 
@@ -82,6 +63,9 @@ func (p *parser) bind(name string) {
 func (s *scopes) inScope(name string, floor int) bool {
 	if len(s.bound)-floor <= 32 {
 		return slices.ContainsFunc(s.bound[floor:], func(b binding) bool { return b.name == name })
+	}
+	if s.highest == nil {
+		s.highest = map[string]int{}
 	}
 	for ; s.indexed < len(s.bound); s.indexed++ {
 		b := &s.bound[s.indexed]
@@ -105,24 +89,25 @@ func (s *scopes) newBlock() {
 	s.block = s.blocks
 }
 
-// variable takes a variable, and returns its name and offset.
-func (p *parser) variable() (string, int) {
-	tok := p.tok
-	p.expect(variable, "a variable")
-	return tok.text[1:], tok.start
+func (p *parser) variable() *tree.Node {
+	if p.tok.kind != variable {
+		p.expected("a variable")
+	}
+	return p.leaf(tree.Variable, p.tok.text[1:])
 }
 
-func (p *parser) bindVariable() {
-	name, _ := p.variable()
-	p.bind(name)
+func (p *parser) bindVariable() *tree.Node {
+	variable := p.variable()
+	p.bind(variable.Text)
+	return variable
 }
 
 // assignVariable takes the variable after AS.
-func (p *parser) assignVariable(floor int) string {
-	p.computeWith()
-	name, offset := p.variable()
-	p.assign(name, offset, floor)
-	return name
+func (p *parser) assignVariable(floor int) *tree.Node {
+	offset := p.tok.start
+	variable := p.variable()
+	p.assign(variable.Text, offset, floor)
+	return variable
 }
 
 func (p *parser) assign(name string, offset, floor int) {
@@ -132,13 +117,11 @@ func (p *parser) assign(name string, offset, floor int) {
 	p.bind(name)
 }
 
-func (p *parser) mention(as role) {
-	if as == assigned {
-		p.computeWith()
-	}
-	name, offset := p.variable()
-	p.remember()
-	p.selected = append(p.selected, mention{name, offset, as})
+func (p *parser) mention(as role) *tree.Node {
+	offset := p.tok.start
+	variable := p.variable()
+	p.selected = append(p.selected, mention{variable.Text, offset, as})
+	return variable
 }
 
 // project checks a SELECT list against the variables from floor upwards, and leaves only its own in their place.
@@ -166,6 +149,9 @@ func (p *parser) claimLabel() {
 	key := label{p.tok.text, p.place}
 	if owner, found := p.owners[key]; !found {
 		p.remember()
+		if p.owners == nil {
+			p.owners = map[label]int{}
+		}
 		p.owners[key] = p.block
 	} else if owner != p.block {
 		p.fail("the blank node %.40s is already used in another pattern or DATA block", key.name)

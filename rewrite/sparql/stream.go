@@ -5,14 +5,14 @@ import (
 	"errors"
 	"io"
 	"strings"
+
+	"sparqlgate/rewrite/internal/tree"
 )
 
 const (
 	chunkSize = 64 << 10
 	// lookahead is more than the lexer needs after a token to know that it has ended.
 	lookahead = 4 << 10
-	// expansion is how many bytes a document may write for each that it reads, before MaxGrowth is drawn on.
-	expansion = 8
 )
 
 // stream feeds the lexer a window of a document, and drains what has been written, so that memory stays bounded.
@@ -24,6 +24,18 @@ type stream struct {
 	verbatim    bool
 	buffer      []byte
 	prefixBytes int
+	// dropped counts the bytes before the window.
+	dropped int
+	// emit gets the triples, unless the parser is opaque.
+	emit func([]*tree.Node)
+}
+
+// offset returns where the current token starts in the whole text.
+func (p *parser) offset() int {
+	if p.stream != nil {
+		return p.stream.dropped + p.tok.start
+	}
+	return p.tok.start
 }
 
 func (p *parser) scanStream() {
@@ -71,6 +83,7 @@ func (p *parser) refill(offset int) {
 	p.flush(offset)
 	kept := p.src[offset:]
 	s := p.stream
+	s.dropped += offset
 	s.buffer = append(append(s.buffer[:0], kept...), make([]byte, max(chunkSize, len(kept)))...)
 	filled := len(kept)
 	for filled < len(s.buffer) && !s.ended {
@@ -84,7 +97,7 @@ func (p *parser) refill(offset int) {
 		// Some stores refuse the mark. Spaces keep the document's length.
 		copy(s.buffer, "   ")
 	}
-	p.limit += expansion * (filled - len(kept))
+	p.limit += dataExpansion * (filled - len(kept))
 	p.lexer = lexer{src: string(s.buffer[:filled]), passed: p.passed.after(p.src[:offset])}
 	p.out.source = p.src
 }
@@ -95,6 +108,9 @@ func (p *parser) flush(offset int) {
 		return
 	}
 	p.limit = min(p.limit-p.out.len(), 2*p.options.MaxGrowth)
+	if !p.writing {
+		return
+	}
 	var err error
 	if p.stream.verbatim {
 		_, err = p.stream.dst.Write(p.stream.buffer[:offset])

@@ -1,5 +1,18 @@
 package sparql
 
+import (
+	"slices"
+
+	"sparqlgate/rewrite/internal/tree"
+)
+
+const (
+	rdfType  = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+	rdfFirst = "http://www.w3.org/1999/02/22-rdf-syntax-ns#first"
+	rdfRest  = "http://www.w3.org/1999/02/22-rdf-syntax-ns#rest"
+	rdfNil   = "http://www.w3.org/1999/02/22-rdf-syntax-ns#nil"
+)
+
 // place says which terms the triples being read may hold.
 type place uint8
 
@@ -7,7 +20,7 @@ const (
 	allowsVariables place = 1 << iota
 	allowsBlanks
 	allowsPaths
-	isMatched // the store evaluates them, so a predicate can be magic
+	isMatched // the store evaluates them, so they bind their variables
 
 	inPattern      = allowsVariables | allowsBlanks | allowsPaths | isMatched
 	inShortPattern = allowsVariables | allowsBlanks | isMatched // CONSTRUCT WHERE
@@ -17,17 +30,6 @@ const (
 	inInsertData   = allowsBlanks
 	inDeleteData   = place(0)
 )
-
-func (p *parser) atTerm() bool {
-	switch p.tok.kind {
-	case variable, iriRef, prefixedName, blankLabel, quoted, number, '[', '(', openReified, openTripleTerm:
-		return true
-	default:
-		return p.atBoolean()
-	}
-}
-
-func (p *parser) atBoolean() bool { return p.isWord("true") || p.isWord("false") }
 
 func (p *parser) atVerb() bool {
 	switch p.tok.kind {
@@ -43,242 +45,198 @@ func (p *parser) atVerb() bool {
 // atTypeKeyword finds "a", the one keyword whose letter case matters.
 func (p *parser) atTypeKeyword() bool { return p.tok.kind == word && p.tok.text == "a" }
 
-// triplesInBraces reports whether there were any.
-func (p *parser) triplesInBraces() (found bool) {
+func (p *parser) triplesInBraces(op tree.Op) *tree.Node {
+	at := p.begin()
 	p.enter('{', "{")
-	found = p.atTerm()
-	p.triplesRun()
+	if p.atTerm() {
+		p.push(p.triplesRun())
+	}
 	p.leave('}', ". or }")
-	return found
+	return p.end(at, op, "")
 }
 
 // triplesRun reads triples as long as dots part them.
-func (p *parser) triplesRun() {
-	for p.atTerm() {
+func (p *parser) triplesRun() *tree.Node {
+	at := p.begin()
+	for more := true; more; more = p.accept('.') && p.atTerm() {
 		p.triples()
-		if !p.accept('.') {
-			return
-		}
+	}
+	return p.end(at, tree.Triples, "")
+}
+
+// triples pushes the triples of one subject, and all that they imply.
+func (p *parser) triples() {
+	isReified, offset := p.tok.kind == openReified, p.offset()
+	subject, standsAlone := p.graphNode()
+	switch {
+	case !standsAlone || p.atVerb():
+		p.pushProperties(subject, p.offset()-offset)
+	case isReified:
+		p.emit(subject)
 	}
 }
 
-// triples reads one subject with its properties, and reports whether they can match only a triple of the graph.
-func (p *parser) triples() (anchored bool) {
-	if p.place&isMatched != 0 {
-		p.traits |= HasTriples
+// pushProperties puts a subject's own triples together, ahead of those that their objects imply.
+// size is the length of the subject's text.
+func (p *parser) pushProperties(subject *tree.Node, size int) {
+	height := len(p.stack)
+	own := p.properties(subject, size, p.stream == nil || subject != nil && subject.Op == tree.Reified)
+	if p.stream == nil {
+		p.stack = slices.Insert(p.stack, height, own...)
+	} else if len(own) > 0 {
+		p.emit(own...)
 	}
-	if standsAlone := p.graphNode(); standsAlone && !p.atVerb() {
-		return false
-	}
-	return p.properties()
 }
 
-func (p *parser) properties() (anchored bool) {
+// properties reads predicates and objects. It returns their triples if it is to hold them, and else emits each at once.
+func (p *parser) properties(subject *tree.Node, size int, hold bool) (own []*tree.Node) {
+	if hold {
+		p.holding++
+		defer func() { p.holding-- }()
+	}
 	for more := true; more; {
-		shape := p.verb()
-		anchored = anchored || shape&mayBeEmpty == 0
+		offset := p.offset()
+		verb := p.verb()
+		repeated := size + p.offset() - offset
 		for objects := true; objects; objects = p.accept(',') {
-			p.graphNode()
-			p.annotations(shape)
+			switch triple := p.triple(subject, verb); {
+			case triple == nil:
+			case hold:
+				p.charge(repeated)
+				own = append(own, triple)
+			default:
+				p.emit(triple)
+			}
 		}
 		for more = false; p.accept(';'); {
 			more = p.atVerb()
 		}
 	}
-	return anchored
+	return own
 }
 
-func (p *parser) verb() pathShape {
+// triple reads an object with its annotations.
+func (p *parser) triple(subject, verb *tree.Node) *tree.Node {
+	start := p.here()
+	object, _ := p.graphNode()
+	annotations := p.annotations(verb)
+	triple := p.node(start, tree.Triple, "", subject, verb, object)
+	if triple != nil {
+		triple.Kids = append(triple.Kids, annotations...)
+	}
+	return triple
+}
+
+// emit passes triples on: to the Triples being read, or to the reader of a document.
+func (p *parser) emit(triples ...*tree.Node) {
+	switch {
+	case p.opaque:
+	case p.stream != nil:
+		p.stream.emit(triples)
+	default:
+		p.stack = append(p.stack, triples...)
+	}
+}
+
+func (p *parser) verb() *tree.Node {
 	if p.tok.kind == variable || p.place&allowsPaths == 0 {
-		p.simpleVerb()
-		return 0
+		return p.simpleVerb()
 	}
-	shape := p.path()
-	if shape != 0 {
-		p.traits |= HasPath
-	}
-	return shape
+	return p.path()
 }
 
-func (p *parser) simpleVerb() {
+func (p *parser) simpleVerb() *tree.Node {
 	if p.tok.kind == variable {
-		p.variableTerm()
-	} else {
-		p.predicate()
+		return p.variableTerm()
 	}
+	return p.predicate()
 }
 
-func (p *parser) predicate() {
+func (p *parser) predicate() *tree.Node {
 	switch {
 	case p.atTypeKeyword():
-		p.take()
+		p.notePredicate(rdfType)
+		return p.leaf(tree.IRI, rdfType)
 	case !p.atIRI():
 		p.expected("a predicate")
 	case p.place&isMatched != 0:
-		p.mark(Predicate, p.absoluteIRI())
-	default:
-		p.iri()
+		return p.absoluteIRI()
 	}
+	p.notePredicateToken()
+	return p.iri()
 }
 
 // graphNode reads a subject or an object, and reports whether it makes triples of its own.
-func (p *parser) graphNode() (standsAlone bool) {
+func (p *parser) graphNode() (node *tree.Node, standsAlone bool) {
 	switch p.tok.kind {
 	case '[':
-		p.needBlanks()
+		node = p.newBlank()
 		p.enter('[', "[")
-		if standsAlone = p.tok.kind != ']'; standsAlone {
-			p.properties()
+		standsAlone = p.tok.kind != ']'
+		if standsAlone {
+			p.pushProperties(node, 0)
 		}
 		p.leave(']', "]")
+		return node, standsAlone
 	case '(':
-		p.enter('(', "(")
-		for ; p.tok.kind != ')'; standsAlone = true {
-			p.needBlanks()
-			p.graphNode()
-		}
-		p.leave(')', ")")
+		return p.collection()
 	default:
 		standsAlone = p.tok.kind == openReified
-		p.term(true)
-	}
-	return standsAlone
-}
-
-// term reads a node that is not a list and has no properties of its own.
-func (p *parser) term(mayReify bool) {
-	switch {
-	case p.tok.kind == variable:
-		p.variableTerm()
-	case p.tok.kind == blankLabel:
-		p.labelledBlank()
-	case p.tok.kind == '[':
-		p.needBlanks()
-		p.take()
-		p.expect(']', "]")
-	case p.tok.kind == openTripleTerm:
-		p.enter(openTripleTerm, "<<(")
-		p.innerTriple(false)
-		p.leave(closeTripleTerm, ")>>")
-	case p.tok.kind == openReified && mayReify:
-		p.enter(openReified, "<<")
-		p.innerTriple(true)
-		if p.tok.kind == '~' {
-			p.reifier()
-		} else {
-			p.needBlanks()
-		}
-		p.leave(closeReified, ">>")
-	default:
-		p.constant()
+		return p.term(true), standsAlone
 	}
 }
 
-func (p *parser) innerTriple(mayReify bool) {
-	p.term(mayReify)
-	p.simpleVerb()
-	p.term(mayReify)
+func (p *parser) collection() (head *tree.Node, hasMembers bool) {
+	p.enter('(', "(")
+	hasMembers = p.tok.kind != ')'
+	head = p.nextCell()
+	for cell := head; p.tok.kind != ')'; {
+		p.notePredicate(rdfFirst)
+		p.notePredicate(rdfRest)
+		member, _ := p.graphNode()
+		next := p.nextCell()
+		p.emit(p.node(p.out.len(), tree.Triple, "", cell, p.implied(tree.IRI, rdfFirst), member))
+		p.emit(p.node(p.out.len(), tree.Triple, "", cell, p.implied(tree.IRI, rdfRest), next))
+		cell = next
+	}
+	p.leave(')', ")")
+	return head, hasMembers
 }
 
-func (p *parser) annotations(verb pathShape) {
+func (p *parser) nextCell() *tree.Node {
+	if p.tok.kind == ')' {
+		return p.implied(tree.IRI, rdfNil)
+	}
+	return p.newBlank()
+}
+
+func (p *parser) annotations(verb *tree.Node) (annotations []*tree.Node) {
 	for reified := false; p.tok.kind == '~' || p.tok.kind == openAnnotation; {
-		if verb != 0 {
+		if verb != nil && verb.Op != tree.IRI && verb.Op != tree.Variable {
 			p.fail("a triple with a property path cannot be annotated")
 		}
+		var next *tree.Node
+		p.holding++
 		if p.tok.kind == '~' {
-			p.reifier()
-			reified = true
-			continue
+			next, reified = p.reifier(), true
+		} else {
+			next, reified = p.annotationBlock(reified), false
 		}
-		if !reified {
-			p.needBlanks()
+		p.holding--
+		if next != nil {
+			annotations = append(annotations, next)
 		}
-		p.enter(openAnnotation, "{|")
-		p.properties()
-		p.leave(closeAnnotation, "|}")
-		reified = false
 	}
+	return annotations
 }
 
-func (p *parser) reifier() {
-	p.take()
-	switch p.tok.kind {
-	case variable, iriRef, prefixedName, blankLabel, '[':
-		p.term(false)
-	default:
+func (p *parser) annotationBlock(reified bool) *tree.Node {
+	if !reified {
 		p.needBlanks()
 	}
-}
-
-func (p *parser) variableTerm() {
-	switch {
-	case p.place&allowsVariables == 0:
-		p.fail("data cannot hold a variable")
-	case p.place&isMatched != 0:
-		p.bindVariable()
-	default:
-		p.take()
-	}
-}
-
-func (p *parser) labelledBlank() {
-	p.needBlanks()
-	if p.place == inTemplate || p.stream != nil {
-		p.take()
-		return
-	}
-	p.claimLabel()
-	if span := p.takeAs(p.tok.text); p.place == inPattern {
-		p.mark(BlankLabel, span)
-	}
-}
-
-func (p *parser) needBlanks() {
-	if p.place&allowsBlanks == 0 {
-		p.fail("DELETE cannot hold a blank node, and this would be one")
-	}
-}
-
-// constant reads an IRI or a literal.
-func (p *parser) constant() {
-	switch {
-	case p.atIRI():
-		p.iri()
-	case p.accept(quoted):
-		if !p.accept(languageTag) && p.accept(datatypeMark) {
-			p.iri()
-		}
-	case p.tok.kind == number, p.atBoolean():
-		p.take()
-	default:
-		p.expected("a term")
-	}
-}
-
-// value reads a term of VALUES or of an expression, where no blank node may stand.
-func (p *parser) value(mayVary bool) {
-	switch {
-	case p.tok.kind == variable && mayVary:
-		p.expressionVariable()
-	case p.tok.kind == openTripleTerm:
-		p.enter(openTripleTerm, "<<(")
-		p.resource(mayVary)
-		if p.atTypeKeyword() {
-			p.take()
-		} else {
-			p.resource(mayVary)
-		}
-		p.value(mayVary)
-		p.leave(closeTripleTerm, ")>>")
-	default:
-		p.constant()
-	}
-}
-
-func (p *parser) resource(mayVary bool) {
-	if p.tok.kind == variable && mayVary {
-		p.expressionVariable()
-	} else {
-		p.iri()
-	}
+	start := p.here()
+	p.enter(openAnnotation, "{|")
+	triples := p.properties(p.implied(tree.Annotated, ""), 0, true)
+	p.leave(closeAnnotation, "|}")
+	return p.node(start, tree.Annotation, "", triples...)
 }

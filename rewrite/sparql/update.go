@@ -1,8 +1,12 @@
 package sparql
 
+import "sparqlgate/rewrite/internal/tree"
+
 func (p *parser) update() {
 	for p.tok.kind != endOfText {
-		p.operation()
+		p.sealed = true
+		p.push(p.operation())
+		p.unbind(0)
 		if !p.accept(';') {
 			return
 		}
@@ -10,158 +14,131 @@ func (p *parser) update() {
 	}
 }
 
-func (p *parser) operation() {
-	index := p.open(Modify)
-	kind := Modify
-	switch {
-	case p.isWord("WITH"):
-		with := p.open(With)
-		p.take()
-		name := p.absoluteIRI()
-		p.close(with).Name = name
-		deletes := p.acceptWord("DELETE")
-		if !deletes {
-			p.expectWord("INSERT")
+func (p *parser) operation() *tree.Node {
+	at := p.begin()
+	if p.acceptWord("WITH") {
+		p.push(p.node(at.start, tree.With, "", p.absoluteIRI()))
+		verb := p.acceptAny("DELETE", "INSERT")
+		if verb == "" {
+			p.expected("INSERT")
 		}
-		p.modify(deletes)
-	case p.acceptWord("INSERT"):
-		if p.acceptWord("DATA") {
-			kind = Data
-			p.newBlock()
-			p.template(inInsertData)
-		} else {
-			p.modify(false)
-		}
-	case p.acceptWord("DELETE"):
-		switch {
-		case p.acceptWord("DATA"):
-			kind = Data
-			p.template(inDeleteData)
-		case p.acceptWord("WHERE"):
-			kind = DeleteWhere
-			p.template(inDeleteWhere)
-		default:
-			p.modify(true)
-		}
-	default:
-		kind = p.management()
+		return p.modify(at, verb)
 	}
-	p.nodes[index].Kind = kind
-	p.closeOperation(index)
+	switch verb := p.acceptAny("DELETE", "INSERT"); {
+	case verb == "":
+		return p.management(at)
+	case verb == "INSERT" && p.acceptWord("DATA"):
+		p.newBlock()
+		return p.node(at.start, tree.DataUpdate, "", p.template(verb, inInsertData))
+	case verb == "DELETE" && p.acceptWord("DATA"):
+		return p.node(at.start, tree.DataUpdate, "", p.template(verb, inDeleteData))
+	case verb == "DELETE" && p.acceptWord("WHERE"):
+		return p.node(at.start, tree.DeleteWhere, "", p.template(verb, inDeleteWhere))
+	default:
+		return p.modify(at, verb)
+	}
 }
 
 // modify starts after the first DELETE or INSERT.
-func (p *parser) modify(deletes bool) {
-	if deletes {
-		p.template(inDelete)
+func (p *parser) modify(at opening, verb string) *tree.Node {
+	if verb == "DELETE" {
+		p.push(p.template(verb, inDelete))
 	}
-	if !deletes || p.acceptWord("INSERT") {
-		p.template(inTemplate)
+	if verb == "INSERT" || p.acceptWord("INSERT") {
+		p.push(p.template("INSERT", inTemplate))
 	}
-	p.datasetClauses("USING")
+	p.push(p.dataset("USING"))
 	if !p.isWord("WHERE") {
 		p.expected("WHERE")
 	}
-	p.whereClause()
+	p.push(p.whereClause())
+	return p.end(at, tree.Modify, "")
 }
 
-func (p *parser) template(within place) {
+func (p *parser) template(verb string, within place) *tree.Node {
 	p.place = within
-	index := p.open(Template)
+	at := p.begin()
 	p.enter('{', "{")
-	for more := true; more; {
-		if p.atTerm() {
-			bare := p.open(Quads)
-			p.triplesRun()
-			p.close(bare)
-		}
-		if more = p.isWord("GRAPH"); more {
-			p.quads()
-		}
+	p.push(p.templateTriples())
+	for p.isWord("GRAPH") {
+		p.push(p.quads())
+		p.push(p.templateTriples())
 	}
 	p.leave('}', "., GRAPH or }")
-	if node := p.close(index); within&allowsBlanks != 0 {
-		node.Traits = Inserts
+	return p.end(at, tree.Template, verb)
+}
+
+// templateTriples returns nil if no triple starts here.
+func (p *parser) templateTriples() *tree.Node {
+	switch {
+	case !p.atTerm():
+		return nil
+	case p.place&allowsVariables == 0:
+		return p.data()
+	default:
+		return p.triplesRun()
 	}
 }
 
 // quads reads a GRAPH block of a template, with the dot that may follow it.
-func (p *parser) quads() {
-	index, outerTraits := p.open(Quads), p.traits
+func (p *parser) quads() *tree.Node {
+	at := p.begin()
 	p.take()
 	if p.tok.kind == variable && p.place&allowsVariables == 0 {
 		p.fail("data cannot hold a variable")
 	}
-	name := p.variableOrIRI(false)
-	body, traits := Span{Start: p.here()}, Traits(0)
-	if p.triplesInBraces() {
-		traits = HasTriples | Anchored
-	}
-	body.End = p.out.len()
+	p.push(p.variableOrIRI())
+	p.enter('{', "{")
+	p.push(p.templateTriples())
+	p.leave('}', ". or }")
 	p.accept('.')
-	node := p.close(index)
-	node.Name, node.Body, node.Traits = name, body, traits
-	p.traits = outerTraits
+	return p.end(at, tree.Quads, "")
 }
 
-func (p *parser) management() Kind {
-	switch {
-	case p.managementVerb("LOAD"):
-		p.mark(Source, p.absoluteIRI())
-		target := p.openAt(Target, p.out.len())
-		var name Span
-		if p.acceptWord("INTO") {
-			p.expectWord("GRAPH")
-			name = p.absoluteIRI()
-		}
-		p.close(target).Name = name
-		return Load
-	case p.managementVerb("CLEAR"), p.managementVerb("DROP"):
-		if p.isWord("NAMED") || p.isWord("ALL") {
-			p.mark(ManyGraphs, p.takeAs(p.tok.text))
-		} else {
-			p.graphOrDefault(Target, true)
-		}
-		return Clear
-	case p.managementVerb("CREATE"):
-		if p.isWord("DEFAULT") {
-			p.expected("GRAPH")
-		}
-		p.graphOrDefault(Target, true)
-		return Create
-	case p.managementVerb("ADD"), p.managementVerb("COPY"):
-		p.sourceAndTarget()
-		return Copy
-	case p.managementVerb("MOVE"):
-		p.sourceAndTarget()
-		return Move
+func (p *parser) management(at opening) *tree.Node {
+	verb := p.acceptAny("LOAD", "CLEAR", "DROP", "CREATE", "ADD", "COPY", "MOVE")
+	if verb == "" {
+		p.expected("a query or an update, such as SELECT or INSERT")
 	}
-	p.expected("a query or an update, such as SELECT or INSERT")
-	return 0
-}
-
-func (p *parser) managementVerb(keyword string) bool {
-	found := p.acceptWord(keyword)
-	if found {
-		p.acceptWord("SILENT")
+	if p.isWord("SILENT") {
+		p.push(p.leaf(tree.Keyword, "SILENT"))
 	}
-	return found
-}
-
-func (p *parser) sourceAndTarget() {
-	p.graphOrDefault(Source, false)
-	p.expectWord("TO")
-	p.graphOrDefault(Target, false)
-}
-
-func (p *parser) graphOrDefault(kind Kind, needsKeyword bool) {
-	index := p.open(kind)
-	var name Span
-	if !p.acceptWord("DEFAULT") {
-		if !p.acceptWord("GRAPH") && needsKeyword {
-			p.expected("GRAPH")
-		}
-		name = p.absoluteIRI()
+	switch verb {
+	case "LOAD":
+		p.push(p.node(p.here(), tree.Source, "", p.absoluteIRI()))
+		p.push(p.loadTarget())
+		return p.end(at, tree.Load, "")
+	case "CLEAR", "DROP":
+		p.push(p.graphReference(tree.Target, true, "DEFAULT", "NAMED", "ALL"))
+		return p.end(at, tree.Clear, verb)
+	case "CREATE":
+		p.push(p.graphReference(tree.Target, true))
+		return p.end(at, tree.Create, "")
+	default:
+		p.push(p.graphReference(tree.Source, false, "DEFAULT"))
+		p.expectWord("TO")
+		p.push(p.graphReference(tree.Target, false, "DEFAULT"))
+		return p.end(at, tree.Transfer, verb)
 	}
-	p.close(index).Name = name
+}
+
+func (p *parser) loadTarget() *tree.Node {
+	start := p.out.len()
+	if !p.acceptWord("INTO") {
+		return p.node(start, tree.Target, "", p.implied(tree.Keyword, "DEFAULT"))
+	}
+	p.expectWord("GRAPH")
+	return p.node(start, tree.Target, "", p.absoluteIRI())
+}
+
+// graphReference reads one of the keywords, or a graph's name.
+func (p *parser) graphReference(op tree.Op, needsGraph bool, keywords ...string) *tree.Node {
+	start := p.here()
+	if keyword := p.acceptAny(keywords...); keyword != "" {
+		return p.node(start, op, "", p.node(start, tree.Keyword, keyword))
+	}
+	if !p.acceptWord("GRAPH") && needsGraph {
+		p.expected("GRAPH")
+	}
+	return p.node(start, op, "", p.absoluteIRI())
 }

@@ -1,8 +1,3 @@
-// Package sparql reads SPARQL 1.1 and 1.2, and the RDF formats that share its tokens, for a gatekeeper.
-//
-// It accepts the grammar and nothing more, in one pass. As it reads it writes the text again from its tokens, in a form
-// that every store reads alike: no comments, plain escapes, and absolute IRIs wherever a decision can rest on one.
-// It builds no full syntax tree. It marks the few constructs that a decision can rest on, as ranges of the new text.
 package sparql
 
 import (
@@ -11,6 +6,8 @@ import (
 )
 
 // Request is a query or an update that has been understood in full.
+//
+// Deprecated: it is computed from the syntax tree, for programs that were written before there was one.
 type Request struct {
 	// Text is the request as written from its tokens. Every Span refers to it.
 	Text string
@@ -19,6 +16,8 @@ type Request struct {
 }
 
 // Span is a range of bytes in Request.Text.
+//
+// Deprecated: it is computed from the syntax tree, for programs that were written before there was one.
 type Span struct{ Start, End int }
 
 // Empty reports whether the span holds no text.
@@ -39,6 +38,8 @@ func (t Term) IRI() (string, bool) {
 func (r *Request) Term(n *Node) Term { return Term(r.Text[n.Name.Start:n.Name.End]) }
 
 // Kind says what a Node marks.
+//
+// Deprecated: it is computed from the syntax tree, for programs that were written before there was one.
 type Kind uint8
 
 // The operations. The Name of each is the base IRI in force, if there is one.
@@ -82,6 +83,8 @@ const (
 )
 
 // Traits sum up what a pattern holds. They stop at a nested Graph or Service, which has its own.
+//
+// Deprecated: it is computed from the syntax tree, for programs that were written before there was one.
 type Traits uint32
 
 // The traits that nodes can have.
@@ -97,8 +100,8 @@ const (
 	Anchored                          // it must match a triple first, so it has no solution in an empty graph
 	HasOuterExists                    // EXISTS in the query's own SELECT list or modifiers
 	// Fallible marks an expression that some value can make fail: a Filter or a Bind, a Group whose solutions go into a
-	// condition made of one or are computed by one, and a Graph or operation that holds any of these. It also marks the EXISTS
-	// and MINUS that need a fence for the reasons in subquery.go.
+	// condition made of one or are computed by one, and a Graph or operation that holds any of these. It also marks an EXISTS
+	// that computes with an outer variable, and an EXISTS or MINUS that holds a sub-select, VALUES or a repeated path.
 	Fallible
 	Unfenceable    // the Group, or the query, holds something Fallible that no sub-select can shut in with the same meaning
 	Inner          // the Group has a Fallible filter, and is joined with the group around it
@@ -110,6 +113,8 @@ const (
 )
 
 // Node marks one construct.
+//
+// Deprecated: it is computed from the syntax tree, for programs that were written before there was one.
 type Node struct {
 	Kind   Kind
 	Traits Traits
@@ -123,6 +128,8 @@ type Node struct {
 }
 
 // Nodes is a forest in reading order: each node is followed by those inside it. Ranging over the slice visits them all.
+//
+// Deprecated: it is computed from the syntax tree, for programs that were written before there was one.
 type Nodes []Node
 
 // Roots yields each outermost node, with the nodes inside it.
