@@ -31,7 +31,7 @@ func (a *Authenticator) certificate(ctx context.Context, cert *x509.Certificate)
 	if time.Now().After(cert.NotAfter) {
 		return Identity{}, attribute(Wrong("the certificate has expired"), RealmCertificate, found[0])
 	}
-	id, err := a.vouchedFor(ctx, found[0], RealmCertificate, time.Time{})
+	id, err := a.vouchedForAlias(ctx, found[0], RealmCertificate)
 	if err != nil {
 		return Identity{}, attribute(err, RealmCertificate, found[0])
 	}

@@ -1,11 +1,13 @@
 package authn
 
 import (
+	"cmp"
 	"context"
 	"encoding/base64"
 	"errors"
 	"net/http"
 	"net/netip"
+	"strings"
 	"time"
 )
 
@@ -24,12 +26,30 @@ func (a *Authenticator) negotiate(ctx context.Context, encoded string, client ne
 	if ticket.Admin {
 		id, err = a.kerberosAdmin()
 	} else {
-		id, err = a.vouchedFor(ctx, ticket.Name, RealmKerberos, time.Time{})
+		id, err = a.ticketHolder(ctx, ticket)
 	}
 	if err != nil {
 		return Identity{}, header, attribute(err, RealmKerberos, ticket.Name)
 	}
 	return id, header, nil
+}
+
+func (a *Authenticator) ticketHolder(ctx context.Context, ticket Ticket) (Identity, error) {
+	var name string
+	var err error
+	switch {
+	case ticket.Account != "":
+		name, err = a.resolve(ctx, ticket.Name, ticket.Account, ticket.Realm)
+	case !strings.Contains(ticket.Name, "@"): // another realm's name must not be taken for a user principal name
+		name, err = a.resolve(ctx, ticket.Name, ticket.Name, "")
+	}
+	switch {
+	case err != nil:
+		return Identity{}, err
+	case name == "" && strings.Contains(ticket.Account, "@"):
+		return Identity{}, Wrong("the directory does not know whose enterprise name this is; get the ticket with kinit -C")
+	}
+	return a.vouchedFor(ctx, cmp.Or(name, ticket.Name), RealmKerberos, time.Time{})
 }
 
 func (a *Authenticator) acceptTicket(encoded string, client netip.Addr) (Ticket, error) {

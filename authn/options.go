@@ -21,6 +21,8 @@ type Options struct {
 	// Directory gives roles to callers with a ticket or a certificate and, with DirectoryPasswords, checks passwords.
 	Directory          Directory
 	DirectoryPasswords bool
+	// EntryRequired refuses a ticket or a certificate whose name the Directory does not have.
+	EntryRequired bool
 
 	// Kerberos checks the token of a Negotiate header. Its errors are taken as ErrWrong, unless they wrap ErrUnavailable.
 	Kerberos func(token []byte, client netip.Addr) (Ticket, error)
@@ -75,6 +77,15 @@ type Directory interface {
 	Check(ctx context.Context) error
 }
 
+// Aliases is for a Directory in which an account answers to several names.
+type Aliases interface {
+	// AccountOf gives the name of the account whose password Login would check, or else any name for what was typed.
+	AccountOf(ctx context.Context, typed string) (string, error)
+	// Resolve gives the name of the account that is certain to be meant by alias, or "".
+	// With a realm, alias is a Kerberos principal of that realm.
+	Resolve(ctx context.Context, alias, realm string) (string, error)
+}
+
 // Entry is a person in a Directory.
 type Entry struct {
 	// Name is spelt as the directory spells it, however it was typed.
@@ -93,6 +104,9 @@ type Entry struct {
 // Ticket is an accepted Kerberos login.
 type Ticket struct {
 	Name string
+	// Account and Realm are the principal's two halves, unless Name is a translation of it. An Account with an @
+	// is an enterprise name, which logs in only if the directory knows whose it is.
+	Account, Realm string
 	// Admin marks the one principal that logs in as "admin".
 	Admin bool
 	// Reply proves the gateway to the client.

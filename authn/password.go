@@ -93,8 +93,12 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 	if a.options.DirectoryPasswords && (account.PasswordHash == "" || !a.options.LocalPasswords) {
 		realm = RealmLDAP
 	}
-	attempts := attemptsKey{name: names.Fold(name), network: networkOf(client)}
-	if wait := a.throttle.begin(attempts, name, key); wait > 0 {
+	counted, err := a.countedName(ctx, realm, name)
+	if err != nil {
+		return nil, attribute(err, realm, name)
+	}
+	attempts := attemptsKey{name: names.Fold(counted), network: networkOf(client)}
+	if wait := a.throttle.begin(attempts, counted, key); wait > 0 {
 		return nil, &Error{Kind: ErrSlowDown, Realm: realm, Name: name, Reason: "too many failed logins from this address", retryAfter: wait}
 	}
 
@@ -108,11 +112,20 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 		checked.attempts, checked.folded = attempts, names.Fold(checked.identity.Name)
 		err = a.stillHolds(checked)
 	}
-	a.throttle.end(attempts, name, err)
+	a.throttle.end(attempts, counted, err)
 	if err != nil {
 		return nil, attribute(err, realm, name)
 	}
 	return checked, nil
+}
+
+// countedName is the name under which failures count. All the names of one account share it, as they share its lockout.
+func (a *Authenticator) countedName(ctx context.Context, realm, typed string) (string, error) {
+	aliases, ok := a.options.Directory.(Aliases)
+	if !ok || realm != RealmLDAP || a.admitOutsider(strings.TrimSpace(typed), names.Fold(typed)) != nil {
+		return typed, nil
+	}
+	return aliases.AccountOf(ctx, typed)
 }
 
 func (a *Authenticator) localPassword(ctx context.Context, name, password string, client netip.Addr, account Account) (*login, error) {

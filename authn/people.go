@@ -1,6 +1,7 @@
 package authn
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -96,6 +97,24 @@ func admitUnlisted(name string) error {
 	return nil
 }
 
+// resolve gives the directory's name for the holder of a login that is called name, or "" if it has no other.
+func (a *Authenticator) resolve(ctx context.Context, name, alias, kerberosRealm string) (string, error) {
+	err := a.admitOutsider(name, names.Fold(name))
+	if aliases, ok := a.options.Directory.(Aliases); ok && err == nil {
+		return aliases.Resolve(ctx, alias, kerberosRealm)
+	}
+	return "", err
+}
+
+// vouchedForAlias is vouchedFor at a first login, whose name may be any that the directory has for the account.
+func (a *Authenticator) vouchedForAlias(ctx context.Context, alias, realm string) (Identity, error) {
+	name, err := a.resolve(ctx, alias, alias, "")
+	if err != nil {
+		return Identity{}, err
+	}
+	return a.vouchedFor(ctx, cmp.Or(name, alias), realm, time.Time{})
+}
+
 // vouchedFor is the identity of a name that realm has established, with the roles of its directory entry if it has one.
 func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, since time.Time) (Identity, error) {
 	if err := a.admitOutsider(name, names.Fold(name)); err != nil {
@@ -109,9 +128,11 @@ func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, sinc
 	switch {
 	case !listed && realm == RealmLDAP:
 		return Identity{}, Wrong("the directory no longer has this user")
+	case !listed && a.options.EntryRequired && realm != RealmNone:
+		return Identity{}, Wrong("the directory has no entry of this name, and one is required")
 	case !listed:
 		return Identity{Name: name, Realm: realm, proof: proof{realm: realm}}, admitUnlisted(name)
-	case entry.HasNamesake && (realm == RealmKerberos || realm == RealmCertificate):
+	case entry.HasNamesake && realm != RealmLDAP && realm != RealmNone:
 		return Identity{}, Wrong("two directory entries have this name, so it does not say whose roles apply")
 	}
 	return entry.identity(realm), nil

@@ -16,6 +16,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/jcmturner/gokrb5/v8/iana/nametype"
+
 	"sparqlgate/internal/watch"
 )
 
@@ -45,6 +47,9 @@ type Options struct {
 	Realms []string
 	// Translation turns a principal into a user name. Nil leaves it as it is.
 	Translation *Translation
+	// EnterpriseNames accepts tickets for names such as user@example.com (RFC 6806). The caller
+	// must then ask the directory whose Login.Account that is.
+	EnterpriseNames bool
 	// Replays lets an Acceptor take over from another without forgetting the
 	// tokens already used. Nil starts afresh.
 	Replays *ReplayCache
@@ -57,6 +62,8 @@ type Login struct {
 	Name      string // the user name
 	Principal string // with its realm, before translation
 	Admin     bool   // the principal is Options.AdminPrincipal
+	// Account and Realm are the halves of a principal of one part, if the translation leaves it alone.
+	Account, Realm string
 	// Reply, unless empty, goes into the WWW-Authenticate header of the answer,
 	// whatever its status: clients distrust an answer that lacks it.
 	Reply []byte
@@ -139,7 +146,14 @@ func (a *Acceptor) Accept(token []byte, client netip.Addr) (login Login, err err
 	if err := req.verify(*a.keys.Load(), client, time.Now()); err != nil {
 		return Login{}, err
 	}
-	if login, err = a.names.identify(req.client()); err != nil {
+	if err := req.checkPath(a.names.allows); err != nil {
+		return Login{}, fmt.Errorf("token of %q: %w", req.client(), err)
+	}
+	identify := a.names.identify
+	if a.options.EnterpriseNames && req.Ticket.DecryptedEncPart.CName.NameType == nametype.KRB_NT_ENTERPRISE {
+		identify = a.names.identifyEnterprise
+	}
+	if login, err = identify(req.client()); err != nil {
 		return Login{}, err
 	}
 	if err := a.options.Replays.admit(login.Principal, req.EncryptedAuthenticator.Cipher, req.sent()); err != nil {

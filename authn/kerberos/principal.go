@@ -37,6 +37,10 @@ func (p principal) equal(other principal) bool {
 // matches reports whether text names p, in any realm if it gives none.
 func (p principal) matches(text string) bool { return p.equal(parsePrincipal(text, p.realm)) }
 
+func (p principal) lowered() principal {
+	return principal{strings.Split(strings.ToLower(p.name()), "/"), strings.ToLower(p.realm)}
+}
+
 // plain reports whether no other principal is written the same way. The
 // one-part name "stardog/admin" must not pass for the two-part one.
 func (p principal) plain() bool {
@@ -86,7 +90,7 @@ func (n naming) identify(p principal) (Login, error) {
 		return Login{}, errors.New("an anonymous ticket names no user")
 	case !n.allows(p.realm):
 		return Login{}, fmt.Errorf("the realm of %s is neither the keytab's (%s) nor a listed one", p, n.realm)
-	case p.matches(n.peer):
+	case p.lowered().matches(strings.ToLower(n.peer)): // Active Directory issues tickets in any letter case
 		return Login{}, fmt.Errorf("%s is the replicas' principal, and not a user", p)
 	case p.equal(n.admin):
 		return Login{Name: adminUser, Principal: p.String(), Admin: true}, nil
@@ -95,7 +99,23 @@ func (n naming) identify(p principal) (Login, error) {
 	if err != nil {
 		return Login{}, fmt.Errorf("no user name for %s: %w", p, err)
 	}
-	return Login{Name: name, Principal: p.String()}, nil
+	login := Login{Name: name, Principal: p.String()}
+	if len(p.parts) == 1 && (name == p.name() && p.realm == n.realm || name == p.String()) {
+		login.Account, login.Realm = p.name(), p.realm
+	}
+	return login, nil
+}
+
+// identifyEnterprise is for a name of one part, with an @ in it, that the KDC has looked up for the client.
+func (n naming) identifyEnterprise(p principal) (Login, error) {
+	user, domain, hasDomain := strings.Cut(p.name(), "@")
+	if !hasDomain || len(p.parts) != 1 || !(principal{[]string{user, domain}, p.realm}).plain() {
+		return n.identify(p)
+	}
+	if _, err := n.identify(principal{[]string{user}, p.realm}); err != nil {
+		return Login{}, err
+	}
+	return Login{Name: p.name(), Principal: p.String(), Account: p.name(), Realm: p.realm}, nil
 }
 
 func (n naming) userName(p principal) (name string, err error) {

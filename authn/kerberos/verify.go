@@ -17,7 +17,7 @@ import (
 // clockSkew is how far a client's clock may be from ours: Kerberos's usual allowance.
 const clockSkew = 5 * time.Minute
 
-// verify makes the checks of RFC 4120, section 3.2.3, but for the replay check.
+// verify makes the checks of RFC 4120, section 3.2.3, but for replays and the path between realms.
 // It does not read the PAC: roles come from the directory.
 func (r *request) verify(keys keyring, from netip.Addr, now time.Time) error {
 	if err := r.openTicket(keys); err != nil {
@@ -79,8 +79,6 @@ func (r *request) checkTicket(now time.Time) error {
 		return errors.New("the ticket is not yet valid")
 	case now.Sub(ticket.EndTime) > clockSkew:
 		return fmt.Errorf("the ticket expired on %s", ticket.EndTime.Format(time.RFC3339))
-	case len(ticket.Transited.Contents) > 0 && ticket.Flags.At(flags.TransitedPolicyChecked) == 0:
-		return errors.New("the ticket came through other realms, and the KDC has not approved that path")
 	}
 	return nil
 }

@@ -17,13 +17,15 @@ type answer struct {
 	entry   *authn.Entry
 	refusal error
 	asked   time.Time
+	// ends, unless zero, is the account's end date.
+	ends time.Time
 	// withdrawn is shared by answers that agree, so that news about a person ends all their cached logins.
 	withdrawn *atomic.Bool
 }
 
 func (a *answer) agreesWith(b *answer) bool {
-	return a.entry != nil && b.entry != nil && a.entry.Version == b.entry.Version &&
-		a.entry.Superuser == b.entry.Superuser &&
+	return a.entry != nil && b.entry != nil && a.ends.Equal(b.ends) &&
+		a.entry.Version == b.entry.Version && a.entry.Superuser == b.entry.Superuser &&
 		slices.Equal(a.entry.Roles, b.entry.Roles) && slices.Equal(a.entry.Groups, b.entry.Groups)
 }
 
@@ -44,7 +46,8 @@ func newAnswerCache(size int, keep time.Duration) (*answerCache, error) {
 }
 
 func (c *answerCache) current(a *answer) bool {
-	return !a.withdrawn.Load() && c.now().Sub(a.asked) < c.keep
+	now := c.now()
+	return !a.withdrawn.Load() && now.Sub(a.asked) < c.keep && (a.ends.IsZero() || now.Before(a.ends))
 }
 
 // get returns a current answer to a question asked at or after since, or nil.

@@ -28,6 +28,7 @@ type conn struct {
 	opened  time.Time
 	// hasPasswordPolicy tells that the server records failed logins in the user's entry, and password changes too.
 	hasPasswordPolicy bool
+	forest            forest
 }
 
 func dial(ctx context.Context, options *Options, server int) (*conn, error) {
@@ -85,17 +86,28 @@ func (c *conn) prepareForSearches(ctx context.Context, options *Options) error {
 			return err
 		}
 	}
-	return c.readCapabilities(ctx)
-}
-
-// readCapabilities reads the root entry, which a server need not show.
-func (c *conn) readCapabilities(ctx context.Context) error {
-	root, err := c.search(ctx, "", ldap.ScopeBaseObject, anyEntry, "supportedControl")
-	c.hasPasswordPolicy = len(root) == 1 && slices.Contains(root[0].GetEqualFoldAttributeValues("supportedControl"), ldap.ControlTypeBeheraPasswordPolicy)
-	if errors.Is(err, errNoBase) || ldap.IsErrorWithCode(err, ldap.LDAPResultInsufficientAccessRights) {
-		return nil
+	root, err := c.readRoot(ctx)
+	if err != nil {
+		return err
+	}
+	c.hasPasswordPolicy = slices.Contains(root.GetEqualFoldAttributeValues("supportedControl"), ldap.ControlTypeBeheraPasswordPolicy)
+	if slices.Contains(root.GetEqualFoldAttributeValues("supportedCapabilities"), activeDirectory) {
+		c.forest, err = readForest(ctx, c, root)
 	}
 	return err
+}
+
+// readRoot reads the root entry. It is empty for a server that does not show it.
+func (c *conn) readRoot(ctx context.Context) (*ldap.Entry, error) {
+	root, err := c.search(ctx, "", ldap.ScopeBaseObject, anyEntry,
+		"supportedControl", "supportedCapabilities", "configurationNamingContext", "defaultNamingContext")
+	switch {
+	case len(root) == 1:
+		return root[0], nil
+	case errors.Is(err, errNoBase), ldap.IsErrorWithCode(err, ldap.LDAPResultInsufficientAccessRights):
+		err = nil
+	}
+	return new(ldap.Entry), err
 }
 
 // bind returns an ErrWrong if the server turns down this account. Any other error is an outage.
@@ -155,6 +167,8 @@ func (c *conn) search(ctx context.Context, base string, scope int, filter string
 		return nil, errNoBase
 	case ldap.IsErrorAnyOf(err, ldap.LDAPResultSizeLimitExceeded, ldap.LDAPResultAdminLimitExceeded):
 		return nil, authn.Unavailable("a search below %s has more matches than the directory will return; raise its size limit for the service account", base)
+	case ldap.IsErrorWithCode(err, ldap.LDAPResultTimeLimitExceeded):
+		return nil, authn.Unavailable("a search below %s takes longer than the directory allows", base)
 	}
 	return nil, err
 }

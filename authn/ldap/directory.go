@@ -14,16 +14,19 @@ import (
 	"sparqlgate/authn/internal/flight"
 )
 
-// Directory is an authn.Directory. It is safe for concurrent use, and needs no closing.
+// Directory is an authn.Directory, with authn.Aliases. It is safe for concurrent use, and needs no closing.
 type Directory struct {
 	options         Options
 	log             *slog.Logger
 	searches, binds *pool
 	users           userFinder
 	groups          groupFinder
-	cache           *answerCache
-	lookups         flight.Group[*answer]
-	health          healthCheck
+	// cache holds entries by name, and aliases the names that Resolve has found.
+	cache, aliases     *answerCache
+	lookups, resolving flight.Group[*answer]
+	// withoutAliases is set once the server has shown that it is not Active Directory.
+	withoutAliases atomic.Bool
+	health         healthCheck
 }
 
 // New returns a Directory. It connects on first use, so a server that is down does not stop the start.
@@ -41,14 +44,25 @@ func New(options Options, log *slog.Logger) (*Directory, error) {
 	if options.ObserveHealth == nil {
 		options.ObserveHealth = func(bool) {}
 	}
-	cache, err := newAnswerCache(cmp.Or(options.CacheSize, 10_000), options.CacheTime)
+	size := cmp.Or(options.CacheSize, 10_000)
+	cache, err := newAnswerCache(size, options.CacheTime)
 	if err != nil {
 		return nil, err
 	}
-	d := &Directory{options: options, log: log, cache: cache}
+	aliases, err := newAnswerCache(size, options.CacheTime)
+	if err != nil {
+		return nil, err
+	}
+	d := &Directory{options: options, log: log, cache: cache, aliases: aliases}
 	preferred := new(atomic.Int32)
 	d.searches, d.binds = newPool(&d.options, preferred, log), newPool(&d.options, preferred, log)
-	d.searches.prepare = (*conn).prepareForSearches
+	d.searches.prepare = func(c *conn, ctx context.Context, options *Options) error {
+		err := c.prepareForSearches(ctx, options)
+		if err == nil {
+			d.withoutAliases.Store(c.forest == nil)
+		}
+		return err
+	}
 	d.users, d.groups = newUserFinder(&d.options), newGroupFinder(&d.options, log)
 	return d, nil
 }
@@ -56,7 +70,7 @@ func New(options Options, log *slog.Logger) (*Directory, error) {
 // Login binds as the one entry that name stands for, and returns that entry with its roles.
 func (d *Directory) Login(ctx context.Context, name, password string) (*authn.Entry, error) {
 	// A bind without a password succeeds on many servers (RFC 4513, section 5.1.2), and some read one only up to a NUL.
-	if strings.TrimSpace(name) == "" || password == "" || strings.ContainsRune(name+password, 0) || !utf8.ValidString(name) {
+	if !isText(name) || password == "" || strings.ContainsRune(password, 0) {
 		return nil, authn.Wrong("the name or the password is empty, or is not text")
 	}
 	said := &answer{asked: d.cache.now()}
@@ -85,11 +99,17 @@ func (d *Directory) Login(ctx context.Context, name, password string) (*authn.En
 	if err != nil {
 		return nil, err
 	}
+	said.ends = u.ends()
 	d.cache.put(u.name, said)
 	return said.entry, nil
 }
 
-// Lookup finds the entry that has name in any spelling, or nil. The entry of a disabled account is an ErrWrong.
+func isText(name string) bool {
+	return strings.TrimSpace(name) != "" && !strings.ContainsRune(name, 0) && utf8.ValidString(name)
+}
+
+// Lookup finds the entry that has name in any spelling, or nil.
+// An entry that is disabled, has expired or is left out by a filter is an ErrWrong.
 func (d *Directory) Lookup(ctx context.Context, name string, since time.Time) (*authn.Entry, error) {
 	said := d.cache.get(name, since)
 	if said == nil {
@@ -103,30 +123,47 @@ func (d *Directory) Lookup(ctx context.Context, name string, since time.Time) (*
 }
 
 func (d *Directory) ask(ctx context.Context, name string) (*answer, error) {
-	said := &answer{asked: d.cache.now()}
-	err := d.searches.use(ctx, func(c *conn) error {
+	return d.consult(ctx, d.cache, name, func(c *conn) (*authn.Entry, time.Time, error) {
 		u, err := d.users.byName(ctx, c, name)
+		if err == nil && u == nil {
+			err = d.users.refuseLeftOut(ctx, c, name)
+		}
 		if err != nil || u == nil {
-			return err
+			return nil, time.Time{}, err
 		}
 		if u.name != name {
 			d.log.Warn("a user gets no roles from an entry that spells the name differently", "user", name, "entry", u.DN)
 		}
-		said.entry, err = d.entry(ctx, c, u)
+		entry, err := d.entry(ctx, c, u)
+		return entry, u.ends(), err
+	})
+}
+
+// question finds an entry, or nil, and the time at which it ends.
+type question func(*conn) (*authn.Entry, time.Time, error)
+
+// consult puts a question to the directory, and keeps the entry or the refusal in cache.
+func (d *Directory) consult(ctx context.Context, cache *answerCache, key string, ask question) (*answer, error) {
+	said := &answer{asked: cache.now()}
+	err := d.searches.use(ctx, func(c *conn) (err error) {
+		said.entry, said.ends, err = ask(c)
 		return err
 	})
 	if errors.Is(err, authn.ErrWrong) {
-		said.refusal = err
+		said.refusal, said.ends = err, time.Time{}
 	} else if err != nil {
 		return nil, err
 	}
-	d.cache.put(name, said)
+	cache.put(key, said)
 	return said, nil
 }
 
 func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, error) {
 	if u.disabled() {
 		return nil, authn.Wrong("%s is disabled in the directory", u.DN)
+	}
+	if ends := u.ends(); !ends.IsZero() && !d.cache.now().Before(ends) {
+		return nil, authn.Wrong("%s expired in the directory on %s", u.DN, ends.UTC().Format(time.RFC3339))
 	}
 	membership, err := d.groups.membership(ctx, c, u)
 	if err != nil {
@@ -143,4 +180,7 @@ func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, 
 }
 
 // Forget ends the cached answers about name in any spelling, or about everyone if name is empty.
-func (d *Directory) Forget(name string) { d.cache.forget(name) }
+func (d *Directory) Forget(name string) {
+	d.cache.forget(name)
+	d.aliases.forget("")
+}

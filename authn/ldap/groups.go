@@ -66,10 +66,39 @@ func newGroupFinder(options *Options, log *slog.Logger) groupFinder {
 // membership returns filters, any of which shows that a group has the user as a member. There may be none.
 func (f groupFinder) membership(ctx context.Context, c *conn, u *user) (string, error) {
 	direct := f.hasMember(u.DN, soleValue(u.Entry, "uid"))
-	if f.options.NestedGroupsBase == "" {
+	switch {
+	case c.forest != nil && f.hasAttribute("member"):
+		more, err := f.inActiveDirectory(ctx, c, u)
+		return direct + more, err
+	case f.options.NestedGroupsBase == "":
 		return direct, nil
 	}
 	return f.throughNesting(ctx, c, direct)
+}
+
+func (f groupFinder) hasAttribute(name string) bool {
+	return slices.ContainsFunc(f.options.MemberAttributes, func(each string) bool { return strings.EqualFold(each, name) })
+}
+
+// inActiveDirectory adds the primary group, and leaves nesting to the controller. The filters do not grow with the
+// user's groups. tokenGroups would miss distribution groups, and is empty where the service account may not read it.
+func (f groupFinder) inActiveDirectory(ctx context.Context, c *conn, u *user) (string, error) {
+	var isPrimary string
+	if sid := primaryGroupSID(u); sid != "" {
+		isPrimary = equals("objectSid", sid)
+	}
+	if f.options.NestedGroupsBase == "" {
+		return isPrimary, nil
+	}
+	filters := isPrimary + equals("member"+inChain, u.DN)
+	if isPrimary == "" {
+		return filters, nil
+	}
+	primary, err := c.searchBelow(ctx, Domain(u.DN), ldap.ScopeWholeSubtree, isPrimary, noAttributes)
+	for _, entry := range primary {
+		filters += equals("member"+inChain, entry.DN)
+	}
+	return filters, err
 }
 
 // selected returns what the group pattern captures from the names of the groups that match membership.

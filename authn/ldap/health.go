@@ -28,7 +28,10 @@ func (d *Directory) Check(ctx context.Context) error {
 		return nil
 	}
 	_, err := d.health.running.Do(ctx, "", func(ctx context.Context) (struct{}, error) {
-		err := d.searches.use(ctx, func(c *conn) error { return c.readCapabilities(ctx) })
+		err := d.searches.use(ctx, func(c *conn) error {
+			_, err := c.readRoot(ctx)
+			return err
+		})
 		if err == nil {
 			d.health.passed.Store(new(d.cache.now()))
 		}
@@ -66,6 +69,9 @@ func (d *Directory) Faults(ctx context.Context) (faults []string, err error) {
 		var anyMember string
 		for _, attribute := range d.options.MemberAttributes {
 			anyMember += "(" + attribute + "=*)"
+		}
+		if c.forest != nil && d.groups.hasAttribute("member") {
+			anyMember += "(objectSid=*)" // a primary group lists nobody
 		}
 		for _, g := range d.groups.groups {
 			if err := examine(g.dn, d.groups.groupWith(anyMember), "the entry does not match the group filter, or shows no members in the member attributes"); err != nil {

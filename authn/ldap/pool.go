@@ -62,11 +62,15 @@ func (p *pool) use(ctx context.Context, exchange func(*conn) error) error {
 
 func (p *pool) failOver(ctx context.Context, first int, exchange func(*conn) error) error {
 	var outages []string
+	slow := false
 	for i := range p.options.Servers {
 		server := (first + i) % len(p.options.Servers)
 		c, err := p.open(ctx, server)
 		if err == nil {
+			began := time.Now()
 			err = p.run(c, exchange)
+			// This server has just answered the requests that prepare a connection.
+			slow = slow || p.prepare != nil && time.Since(began) >= p.options.Timeout
 		}
 		if isAnswer(err) {
 			if previous := p.preferred.Swap(int32(server)); int(previous) != server {
@@ -77,7 +81,10 @@ func (p *pool) failOver(ctx context.Context, first int, exchange func(*conn) err
 		}
 		outages = append(outages, fmt.Sprintf("%s: %v", p.options.Servers[server], err))
 	}
-	p.options.ObserveHealth(false)
+	p.options.ObserveHealth(slow)
+	if slow {
+		return authn.Unavailable("the directory is up, but a search takes longer than %s: %s", p.options.Timeout, strings.Join(outages, "; "))
+	}
 	return authn.Unavailable("the directory does not answer: %s", strings.Join(outages, "; "))
 }
 

@@ -3,9 +3,7 @@ package ldap
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/go-ldap/ldap/v3"
@@ -27,8 +25,8 @@ type userFinder struct {
 	// nameAttribute is empty when the name is the part of the DN that a template has {0} in.
 	nameAttribute string
 	attributes    []string
-	// bases are the entries that users are below.
-	bases []string
+	// bases are the entries that users are below, and domains the dc= parts of those.
+	bases, domains []string
 }
 
 func newUserFinder(options *Options) userFinder {
@@ -39,6 +37,11 @@ func newUserFinder(options *Options) userFinder {
 	if f.bases == nil {
 		f.bases = options.SearchBases
 	}
+	for _, base := range f.bases {
+		if dn := Domain(base); dn != "" && !slices.Contains(f.domains, dn) {
+			f.domains = append(f.domains, dn)
+		}
+	}
 	differs := func(t Template) bool {
 		return !strings.EqualFold(t.attribute, f.nameAttribute) || t.prefix+t.suffix != ""
 	}
@@ -47,7 +50,8 @@ func newUserFinder(options *Options) userFinder {
 	} else if len(options.Templates) == 0 && f.nameAttribute == "" {
 		f.nameAttribute = options.Search.attribute
 	}
-	f.attributes = slices.Concat([]string{"uid", changeCounter}, identifiers, passwordChanges, loginRecords, lockAttributes)
+	f.attributes = slices.Concat([]string{"uid", "objectSid", "primaryGroupID", changeCounter},
+		identifiers, passwordChanges, loginRecords, lockAttributes, endDates)
 	if f.nameAttribute != "" {
 		f.attributes = append(f.attributes, f.nameAttribute)
 	}
@@ -63,15 +67,60 @@ func (f userFinder) byLogin(ctx context.Context, c *conn, typed string) (*user, 
 	} else {
 		found, err = f.only(ctx, c, ldap.ScopeWholeSubtree, f.options.Search.forName(typed))
 	}
-	if err != nil || found == nil || f.nameAttribute == "" && found.name == typed {
+	switch {
+	case err == nil && found == nil && c.forest != nil:
+		return f.byAlias(ctx, c, typed)
+	case err != nil, found == nil, f.nameAttribute == "" && found.name == typed:
 		return found, err
 	}
-	// The entry gives another name than was typed, which must lead back to this entry and to no other.
+	return f.leadsBack(ctx, c, found)
+}
+
+// leadsBack checks an entry that was found by another name than its own, which must lead to this entry and to no other.
+func (f userFinder) leadsBack(ctx context.Context, c *conn, found *user) (*user, error) {
 	owner, err := f.byName(ctx, c, found.name)
-	if err == nil && (owner == nil || owner.DN != found.DN) {
+	switch {
+	case err != nil:
+		return nil, err
+	case owner == nil:
+		return nil, errLeftOut(found.DN)
+	case owner.DN != found.DN:
 		return nil, authn.Wrong("the name %q of %s does not lead back to that entry", found.name, found.DN)
 	}
-	return owner, err
+	return owner, nil
+}
+
+func errLeftOut(dn string) error {
+	return authn.Wrong("%s is left out by the base or the filters for users", dn)
+}
+
+// refuseLeftOut is for a name that byName does not find. If only a filter hides its entry, the name is not a stranger's.
+func (f userFinder) refuseLeftOut(ctx context.Context, c *conn, name string) error {
+	examine := func(base string, scope int, filter string) error {
+		found, err := c.search(ctx, base, scope, filter, noAttributes)
+		switch {
+		case len(found) > 0:
+			return errLeftOut(found[0].DN)
+		case errors.Is(err, errNoBase):
+			return nil
+		}
+		return err
+	}
+	for i, base := range f.bases {
+		var err error
+		switch {
+		case f.nameAttribute == "":
+			err = examine(f.options.Templates[i].forName(name), ldap.ScopeBaseObject, anyEntry)
+		case len(f.options.Templates) > 0:
+			err = examine(base, ldap.ScopeSingleLevel, equals(f.nameAttribute, name))
+		default:
+			err = examine(base, ldap.ScopeWholeSubtree, equals(f.nameAttribute, name))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // byName finds the entry that owns a name, in any spelling that the directory accepts. It returns nil if there is none.
@@ -155,40 +204,4 @@ func soleValue(entry *ldap.Entry, attribute string) string {
 		return values[0]
 	}
 	return rdnValue(entry.DN, attribute)
-}
-
-// What OpenLDAP, Active Directory and 389 Directory Server call these facts about an entry.
-var (
-	identifiers     = []string{"entryUUID", "objectGUID", "nsUniqueId"}
-	passwordChanges = []string{"pwdChangedTime", "pwdLastSet", "pwdUpdateTime", "krbLastPwdChange"}
-	loginRecords    = []string{"pwdLastSuccess", "authTimestamp"}
-	lockAttributes  = []string{"pwdAccountLockedTime", "userAccountControl", "nsAccountLock"}
-)
-
-// changeCounter moves with every change to an entry in OpenLDAP.
-const changeCounter = "entryCSN"
-
-// version changes when the password does, as far as the server lets that be seen.
-func version(entry *ldap.Entry, hasPasswordPolicy bool) string {
-	has := func(attribute string) bool { return entry.GetEqualFoldAttributeValue(attribute) != "" }
-	attributes := slices.Concat(identifiers, passwordChanges)
-	// Where logins are written to the entry, the counter would let a stranger's wrong password end the user's tokens.
-	if !hasPasswordPolicy && !slices.ContainsFunc(loginRecords, has) && !slices.ContainsFunc(passwordChanges, has) {
-		attributes = append(attributes, changeCounter)
-	}
-	var values []string
-	for _, attribute := range attributes {
-		values = append(values, entry.GetEqualFoldAttributeValue(attribute))
-	}
-	return fmt.Sprintf("%q", values)
-}
-
-// disabled reports whether an administrator has shut the account. A lockout after wrong passwords does not count:
-// anyone can cause one.
-func (u *user) disabled() bool {
-	const lockedForGood, accountDisableFlag = "000001010000Z", 2
-	flags, _ := strconv.ParseInt(u.GetEqualFoldAttributeValue("userAccountControl"), 10, 64)
-	return flags&accountDisableFlag != 0 ||
-		u.GetEqualFoldAttributeValue("pwdAccountLockedTime") == lockedForGood ||
-		strings.EqualFold(u.GetEqualFoldAttributeValue("nsAccountLock"), "true")
 }

@@ -102,7 +102,9 @@ func TestFiltersDecideWhoIsAUser(t *testing.T) {
 	} {
 		c.logsIn("hank", "hankpassword", "hank modelers")
 		c.fails("beth", "bethpassword", authn.ErrWrong, "no such user")
-		c.finds("beth", "nobody")
+		c.lookupFails("beth", authn.ErrWrong)
+		c.lookupFails("BETH", authn.ErrWrong)
+		c.finds("stranger", "nobody")
 	}
 }
 

@@ -32,6 +32,7 @@ func loadAcceptor(cfg *config.Config, usedTickets *kerberos.ReplayCache, log *sl
 		return nil, nil
 	}
 	options.PeerPrincipal, options.Replays = cfg.Peers.Login.Principal, usedTickets
+	options.EnterpriseNames = cfg.Logins.LDAP != nil
 	acceptor, err := kerberos.NewAcceptor(options, log)
 	return acceptor, blameKerberos(cfg, "krb5", err)
 }

@@ -119,6 +119,6 @@ func ticketsFrom(acceptor *kerberos.Acceptor) func([]byte, netip.Addr) (authn.Ti
 		if errors.Is(err, kerberos.ErrBusy) {
 			return authn.Ticket{}, authn.Unavailable("%v", err)
 		}
-		return authn.Ticket{Name: login.Name, Admin: login.Admin, Reply: login.Reply}, err
+		return authn.Ticket{Name: login.Name, Account: login.Account, Realm: login.Realm, Admin: login.Admin, Reply: login.Reply}, err
 	}
 }

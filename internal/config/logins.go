@@ -42,6 +42,10 @@ func readLogins(s *source) Logins {
 	}
 	l.Options.NoBearerTokens = s.Bool("jwt.disable", false, "Neither issue nor accept bearer tokens, the OIDC provider's included. The console's sessions still work")
 	l.Tokens, l.OIDC = readTokens(s), readOIDC(s)
+	l.Options.EntryRequired = s.Bool("ldap.user.required", false, "Refuse a ticket or a certificate whose name has no entry in the directory")
+	if l.Options.EntryRequired {
+		s.Require("ldap.provider.url", "ldap.user.required asks for an entry there")
+	}
 	if l.LDAP != nil {
 		l.LDAP.CacheSize = l.Options.CacheSize
 	}
