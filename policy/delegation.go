@@ -1,10 +1,13 @@
 package policy
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // This file holds what every edit shares: nobody hands out or takes away more
-// than they hold. The rules speak of a recipient, a Subject that is only
-// examined. A role's recipient has no name, because it stands for any member.
+// than they hold, nor hands it out for longer. The rules speak of a recipient, a Subject
+// that is only examined. A role's recipient has no name, because it stands for any member.
 
 func (s *Snapshot) recipient(holder Holder) Subject {
 	if holder.Type == TypeRole {
@@ -13,32 +16,104 @@ func (s *Snapshot) recipient(holder Holder) Subject {
 	return s.Subject(holder.Name, nil, false)
 }
 
-// meaning returns what a permission gives the recipient. Holding a {user}
-// grant is not enough to pass it on: it opens other graphs to somebody else.
+// meaning returns what a permission gives the recipient at most. Holding a grant with
+// a variable is not enough to pass it on: it opens other graphs to somebody else.
 func (s Subject) meaning(p Permission) Permission {
-	if s.name == "" {
-		return p.forAnyone()
+	if s.name != "" {
+		p = p.forUser(s.name)
 	}
-	return p.forUser(s.name)
+	return p.forAnyone()
 }
 
 // mustHold refuses unless the caller holds what p gives the recipient.
 func (s Subject) mustHold(p Permission, recipient Subject) error {
 	p = recipient.meaning(p)
-	return s.Decide(p.Action, p.Resource).err()
+	for action := range p.Action.each() {
+		if d := s.decideByGrants(action, p.Resource); !d.Allowed {
+			if p.Action == All {
+				d.Needed = p
+			}
+			return d.err()
+		}
+	}
+	return s.mustShareDenies(p, recipient)
 }
 
-// mayGive is mustHold for a permission that the recipient is to gain. Where an
-// empty list allows every graph, a right on a database can bring them all.
-func (s Subject) mayGive(p Permission, recipient Subject) error {
-	if err := s.mustHold(p, recipient); err != nil {
+// mustShareDenies refuses if p gives the recipient something that is denied to the caller.
+func (s Subject) mustShareDenies(p Permission, recipient Subject) error {
+	if s.Superuser() {
+		return nil
+	}
+	for deny, part := range s.overlaps(p) {
+		for action := range part.effective().Action.each() {
+			if _, shared := recipient.denyOfAll(action, part.Resource); !shared {
+				return Decision{Needed: Permission{action, part.Resource}, user: s.name}.by(deny, isDenied).err()
+			}
+		}
+	}
+	return nil
+}
+
+// mayTake refuses unless the caller may take p from the recipient.
+func (s Subject) mayTake(p Permission, recipient Subject) error {
+	if err := s.mustHold(Permission{Revoke, p.Resource}, recipient); err != nil {
+		return err
+	}
+	return s.mustHold(p, recipient)
+}
+
+// mayGrant refuses unless the caller may grant p to the recipient until an end date.
+func (s Subject) mayGrant(p Permission, recipient Subject, end time.Time) error {
+	if err := s.mustHold(Permission{Grant, p.Resource}, recipient); err != nil {
+		return err
+	}
+	return s.mayGive(p, recipient, end)
+}
+
+// mayGive is mustHold for a permission that the recipient is to have until an end date.
+func (s Subject) mayGive(p Permission, recipient Subject, end time.Time) error {
+	if s.Superuser() {
+		return nil
+	}
+	if recipient.user != nil && !recipient.user.Expired {
+		end = earlier(end, recipient.user.Expires)
+	}
+	// With time, grants and denies only fall away. So the caller's denies count as they are now, and the rest as at the end.
+	recipient = recipient.justBefore(end)
+	if err := s.mayGiveNow(p, recipient); err != nil {
+		return err
+	}
+	if err := s.justBefore(end).mayGiveNow(p, recipient); err != nil {
+		return refuse(ErrDenied, "Nobody can give a right for longer than they hold it; set an earlier end date. By then: %v", err)
+	}
+	return nil
+}
+
+// mayGiveNow adds to mustHold that a right on a database can bring all of its graphs.
+func (s Subject) mayGiveNow(p Permission, recipient Subject) error {
+	if err := s.mustHold(p, recipient); err != nil || p.Resource.Type != TypeDB {
+		return err
+	}
+	if err := s.mustShareAllDenies(p, recipient); err != nil {
 		return err
 	}
 	db := p.Resource.Name
-	if !s.snapshot.options.EmptyAllowsAll || p.Resource.Type != TypeDB || recipient.isConfined(db) {
+	if !s.snapshot.options.EmptyAllowsAll || recipient.isConfined(db) {
 		return nil
 	}
 	return s.mayOpen(p.Action&readWrite, db)
+}
+
+// mustShareAllDenies is mustShareDenies that also counts the graphs which a right on a database brings by itself.
+func (s Subject) mustShareAllDenies(p Permission, recipient Subject) error {
+	if err := s.mustShareDenies(p, recipient); err != nil || p.Resource.Type != TypeDB {
+		return err
+	}
+	options, db := s.snapshot.options, p.Resource.Name
+	if options.GraphSecurity && (!options.EmptyAllowsAll || recipient.isConfined(db)) {
+		return nil
+	}
+	return s.mustShareDenies(Permission{p.Action & readWrite, Graph(db, Wildcard)}, recipient)
 }
 
 // mayUnconfine refuses a change that empties the recipient's list of graphs in
@@ -48,12 +123,12 @@ func (s Subject) mayUnconfine(recipient Subject, change Change) error {
 		return nil
 	}
 	after := recipient.In(s.snapshot.Apply(change))
-	for x := range recipient.indexes {
-		for db, graphs := range x.graphs.all() {
-			if graphs.some&readWrite == 0 || after.isConfined(db) {
-				continue
-			}
-			if err := s.mayOpen(readWrite, db); err != nil {
+	for db := range recipient.listedDatabases {
+		if after.isConfined(db) {
+			continue
+		}
+		for _, caller := range []Subject{s, s.justBefore(never)} {
+			if err := caller.mayOpen(readWrite, db); err != nil && !s.Superuser() {
 				return err
 			}
 		}
@@ -63,8 +138,8 @@ func (s Subject) mayUnconfine(recipient Subject, change Change) error {
 
 func (s Subject) mayOpen(actions Action, db string) error {
 	listed := false
-	for x := range s.indexes {
-		listed = listed || x.hasGraphGrants(db)
+	for name := range s.listedDatabases {
+		listed = listed || db == Wildcard || name == Wildcard || name == db
 	}
 	for action := range actions.each() {
 		if !s.May(action, TypeDB.Named(db)) || listed && !s.May(action, Graph(db, Wildcard)) {
@@ -75,14 +150,33 @@ func (s Subject) mayOpen(actions Action, db string) error {
 	return nil
 }
 
+// everyRules yields the rules in force, then those of expired assignments.
+func (s Subject) everyRules(yield func(*rules) bool) {
+	for r := range s.rules {
+		if !yield(r) {
+			return
+		}
+	}
+	s.formerRules(yield)
+}
+
+// listedDatabases yields the names under which the caller's list of graphs is not empty, some more than once.
+func (s Subject) listedDatabases(yield func(string) bool) {
+	for r := range s.everyRules {
+		for db := range r.listedDatabases {
+			if !yield(db) {
+				return
+			}
+		}
+	}
+}
+
 // isConfined reports whether the list of graph grants in the database is not
 // empty. For Wildcard, it must not be empty in any database.
 func (s Subject) isConfined(db string) bool {
-	for x := range s.indexes {
-		for _, graphs := range [...]*graphIndex{x.graphs.get(db), x.graphs.get(Wildcard)} {
-			if graphs != nil && graphs.some&readWrite != 0 {
-				return true
-			}
+	for r := range s.everyRules {
+		if r.listsGraphs(db) || r.listsGraphs(Wildcard) {
+			return true
 		}
 	}
 	return false

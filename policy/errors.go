@@ -16,6 +16,7 @@ var (
 	ErrAction   = errors.New("unknown action")
 	ErrType     = errors.New("unknown resource type")
 	ErrName     = errors.New("bad name")
+	ErrExpiry   = errors.New("bad end date")
 )
 
 type refusal struct {

@@ -1,22 +1,40 @@
 package policy
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // Grant gives a permission to a user or a role. The caller needs GRANT on the
-// resource, and the permission itself.
+// resource, and the permission itself. A grant in force keeps its end date.
 func (s Subject) Grant(to Holder, p Permission) (Change, error) {
+	return s.grant(to, p, never, func(heldUntil time.Time) bool { return !s.snapshot.HasExpired(heldUntil) })
+}
+
+// GrantUntil is Grant with an end date, which replaces that of the same grant. The zero time is never.
+// Bringing an end date forward needs the right to revoke, too.
+func (s Subject) GrantUntil(to Holder, p Permission, end time.Time) (Change, error) {
+	return s.grant(to, p, end, end.Equal)
+}
+
+// grant asks exists whether a grant that is held until some date makes this one needless.
+func (s Subject) grant(to Holder, p Permission, end time.Time, exists func(heldUntil time.Time) bool) (Change, error) {
 	recipient := s.snapshot.recipient(to)
-	if err := s.mustHold(Permission{Grant, p.Resource}, recipient); err != nil {
+	if err := s.mayGrant(p, recipient, end); err != nil {
 		return Change{}, err
 	}
-	if err := s.mayGive(p, recipient); err != nil {
-		return Change{}, err
-	}
-	return s.snapshot.editPermissions(to, func(held []Permission) ([]Permission, error) {
-		if slices.Contains(held, p) {
-			return nil, refuse(ErrExists, "Permission '%s' already exists for %s", p, to)
+	return s.snapshot.editRules(to, func(held *heldRules) error {
+		switch {
+		case !slices.Contains(held.grants, p):
+		case exists(held.expires[p]):
+			return refuse(ErrExists, "Permission '%s' already exists for %s", p, to)
+		case endsBefore(end, held.expires[p]):
+			if err := s.mayTake(p, recipient); err != nil {
+				return err
+			}
 		}
-		return with(held, p), nil
+		held.grants, held.expires = with(held.grants, p), withEnd(held.expires, p, end)
+		return nil
 	})
 }
 
@@ -25,20 +43,19 @@ func (s Subject) Grant(to Holder, p Permission) (Change, error) {
 // needs REVOKE on the resource, and the permission itself.
 func (s Subject) Revoke(from Holder, p Permission) (Change, error) {
 	recipient := s.snapshot.recipient(from)
-	for _, needed := range []Permission{{Revoke, p.Resource}, p} {
-		if err := s.mustHold(needed, recipient); err != nil {
-			return Change{}, err
-		}
+	if err := s.mayTake(p, recipient); err != nil {
+		return Change{}, err
 	}
-	change, err := s.snapshot.editPermissions(from, func(held []Permission) ([]Permission, error) {
+	change, err := s.snapshot.editRules(from, func(held *heldRules) error {
 		drop := is(p)
-		if !slices.Contains(held, p) {
+		if !slices.Contains(held.grants, p) {
 			drop = coveredBy(p, recipient)
 		}
-		if !slices.ContainsFunc(held, drop) {
-			return nil, refuse(ErrNotFound, "Permission '%s' does not exist for %s; revoke it as it was granted, from whoever holds it", p, from)
+		if !slices.ContainsFunc(held.grants, drop) {
+			return refuse(ErrNotFound, "Permission '%s' does not exist for %s; revoke it as it was granted, from whoever holds it", p, from)
 		}
-		return without(held, drop), nil
+		held.grants = without(held.grants, drop)
+		return nil
 	})
 	if err == nil {
 		err = s.mayUnconfine(recipient, change)
@@ -47,10 +64,11 @@ func (s Subject) Revoke(from Holder, p Permission) (Change, error) {
 }
 
 func coveredBy(p Permission, recipient Subject) func(Permission) bool {
-	x := newIndex(Holder{}, []Permission{p})
+	var x index
+	x.add(p)
 	return func(other Permission) bool {
 		other = recipient.meaning(other)
-		_, covered := x.find(other.Action, other.Resource, userVariable)
+		_, covered := x.find(other.Action, other.Resource, variables{})
 		return covered
 	}
 }
@@ -62,18 +80,30 @@ func unless(err error, change Change) (Change, error) {
 	return change, nil
 }
 
-func (s *Snapshot) editPermissions(holder Holder, edit func([]Permission) ([]Permission, error)) (Change, error) {
+// heldRules are the fields that a User and a Role have in common.
+type heldRules struct {
+	grants, denies []Permission
+	expires        map[Permission]time.Time
+}
+
+func (s *Snapshot) editRules(holder Holder, edit func(*heldRules) error) (Change, error) {
 	if holder.Type == TypeRole {
 		role, err := s.editableRole(holder.Name)
-		if err == nil {
-			role.Permissions, err = edit(role.Permissions)
+		if err != nil {
+			return Change{}, err
 		}
+		held := heldRules{role.Permissions, role.Denies, role.PermissionExpires}
+		err = edit(&held)
+		role.Permissions, role.Denies, role.PermissionExpires = held.grants, held.denies, held.expires
 		return unless(err, putRole(role))
 	}
 	user, err := s.editableUser(holder.Name)
-	if err == nil {
-		user.Permissions, err = edit(user.Permissions)
+	if err != nil {
+		return Change{}, err
 	}
+	held := heldRules{user.Permissions, user.Denies, user.PermissionExpires}
+	err = edit(&held)
+	user.Permissions, user.Denies, user.PermissionExpires = held.grants, held.denies, held.expires
 	return unless(err, putUser(user))
 }
 
@@ -96,6 +126,9 @@ func (s Subject) Created(r Resource) Change {
 		creator = s.user.User
 	}
 	creator.Permissions = with(creator.Permissions, rights...)
+	for _, right := range rights {
+		creator.PermissionExpires = withEnd(creator.PermissionExpires, right, never)
+	}
 	return putUser(creator)
 }
 
@@ -108,15 +141,15 @@ func permissionsOn(r Resource, actions Action) []Permission {
 }
 
 // Removed drops every stored mention of a resource that no longer exists, so
-// that none applies to the next thing of its name.
+// that none applies to the next thing of its name. Denies and sensitive properties stay.
 func (s *Snapshot) Removed(r Resource) Change {
-	staleIn := func(holder *index) func(Permission) bool {
+	staleIn := func(holder *rules) func(Permission) bool {
 		return func(p Permission) bool { return p.Resource == r || r.Type == TypeDB && s.endsWith(r.Name, p, holder) }
 	}
 	var change Change
 	for _, entry := range s.stored.users.all() {
 		u := entry.User
-		u.Permissions = without(u.Permissions, staleIn(&entry.index))
+		u.Permissions = without(u.Permissions, staleIn(&entry.rules))
 		if r.Type == TypeRole {
 			u.Roles = without(u.Roles, is(r.Name))
 		}
@@ -127,7 +160,7 @@ func (s *Snapshot) Removed(r Resource) Change {
 	}
 	for _, entry := range s.stored.roles.all() {
 		role := entry.Role
-		role.Permissions = without(role.Permissions, staleIn(&entry.index))
+		role.Permissions = without(role.Permissions, staleIn(&entry.rules))
 		if len(role.Permissions) != len(entry.Permissions) && r != TypeRole.Named(role.Name) {
 			change.Put.Roles = append(change.Put.Roles, role)
 		}
@@ -136,14 +169,15 @@ func (s *Snapshot) Removed(r Resource) Change {
 }
 
 // endsWith reports whether a holder's permission should end with the database.
-func (s *Snapshot) endsWith(db string, p Permission, holder *index) bool {
+func (s *Snapshot) endsWith(db string, p Permission, holder *rules) bool {
 	r := p.Resource
 	if r.Name != db {
 		return false
 	}
 	if r.Type == TypeNamedGraph && s.options.EmptyAllowsAll && p.Action&readWrite != 0 {
 		// An empty list would open every graph of the next database, so only a list that confines nothing can go.
-		return holder.graphs.get(db).every.Includes(readWrite)
+		graphs := holder.granted.graphs[db]
+		return graphs != nil && graphs.every.Includes(readWrite) && len(holder.expires) == 0
 	}
 	return types[r.Type].perDatabase || r.Type == TypeDBMSAdmin && !isServerOperation(db)
 }

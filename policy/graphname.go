@@ -1,11 +1,11 @@
 package policy
 
 import (
-	"net/url"
 	"regexp"
 	"strings"
 	"unicode/utf8"
 
+	"sparqlgate/internal/graphset"
 	"sparqlgate/internal/names"
 )
 
@@ -15,7 +15,6 @@ const (
 
 	specialGraphs = "tag:stardog:api:context:"
 	virtualScheme = "virtual://"
-	userVariable  = "{user}"
 	maxIRIBytes   = 4096
 )
 
@@ -52,7 +51,7 @@ func checkGraphPattern(pattern string) error {
 	if len(pattern) > maxIRIBytes {
 		return refuse(ErrName, "a graph IRI can be %d bytes long, and this one has %d", maxIRIBytes, len(pattern))
 	}
-	literal := strings.ReplaceAll(strings.TrimSuffix(pattern, Wildcard), userVariable, "%75")
+	literal := anyVariable.ReplaceAllLiteralString(strings.TrimSuffix(pattern, Wildcard), "%75")
 	if i := strings.IndexFunc(literal, isForbiddenInIRI); i >= 0 {
 		bad, _ := utf8.DecodeRuneInString(literal[i:])
 		return refuse(ErrName, "%q is not a graph IRI: it holds %+q; remove or percent-encode that character", pattern, bad)
@@ -62,7 +61,7 @@ func checkGraphPattern(pattern string) error {
 		return refuse(ErrName, "%q is not an absolute IRI; begin it with a scheme, such as http: or urn:", pattern)
 	case strings.Contains(literal, Wildcard):
 		return refuse(ErrName, "%q has a * in the middle; only a trailing * matches many graphs", pattern)
-	case hasDotSegment(pattern):
+	case graphset.HasDotSegment(pattern):
 		return refuse(ErrName, "%q has a . or .. segment, which stores resolve differently; write the IRI without it", pattern)
 	}
 	return nil
@@ -72,38 +71,12 @@ func isForbiddenInIRI(r rune) bool {
 	return names.Unprintable(r) || strings.ContainsRune(" <>\"{}|^`\\", r)
 }
 
-// hasDotSegment reports whether a store that resolves the IRI could arrive at
-// another one: whether it has a segment of one or two dots, in any encoding.
-func hasDotSegment(iri string) bool {
-	dots, onlyDots := 0, true
-	for i := strings.IndexByte(iri, ':') + 1; i <= len(iri); i++ {
-		switch {
-		case i == len(iri) || iri[i] == '/' || iri[i] == '?' || iri[i] == '#':
-			if onlyDots && (dots == 1 || dots == 2) {
-				return true
-			}
-			dots, onlyDots = 0, true
-		case iri[i] == '.':
-			dots++
-		case iri[i] == '%' && i+2 < len(iri) && iri[i+1] == '2' && iri[i+2]|0x20 == 'e':
-			dots++
-			i += 2
-		default:
-			onlyDots = false
-		}
-	}
-	return false
-}
-
-// isOrdinaryGraph reports whether a prefix or a {user} grant may match the IRI.
+// isOrdinaryGraph reports whether a grant with a prefix or a variable may match the IRI.
 func isOrdinaryGraph(iri string) bool {
-	return !strings.HasPrefix(iri, specialGraphs) && !hasDotSegment(iri)
+	return !strings.HasPrefix(iri, specialGraphs) && !graphset.HasDotSegment(iri)
 }
 
 // standsForManyGraphs tells Stardog's names for sets of graphs, which grant nothing.
 func standsForManyGraphs(iri string) bool {
 	return strings.HasPrefix(iri, specialGraphs) && iri != DefaultGraph
 }
-
-// escapeUser percent-encodes all but the unreserved characters of a user name.
-func escapeUser(name string) string { return strings.ReplaceAll(url.QueryEscape(name), "+", "%20") }

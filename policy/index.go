@@ -1,9 +1,9 @@
 package policy
 
 import (
-	"iter"
 	"slices"
 	"strings"
+	"time"
 )
 
 // A Holder is the user or role that a permission was granted to.
@@ -14,65 +14,83 @@ type Holder struct {
 
 func (h Holder) String() string { return h.Type.String() + " " + h.Name }
 
-// An index finds one holder's permissions in time that does not grow with their number.
-type index struct {
-	holder Holder
-	any    Action // held on *:*
-	plain  map[plainResource]Action
-	graphs graphIndexes
+// rules are what one holder is granted and denied at one moment.
+type rules struct {
+	holder  Holder
+	granted index
+	expired *index // nil if no grant has expired
+	denied  *index // nil without denies
+	denies  []Permission
+	expires map[Permission]time.Time
 }
 
-// graphIndexes are a holder's graph grants by database, or under Wildcard. Most holders have them in one database,
-// which is therefore kept in place.
-type graphIndexes struct {
-	first  graphIndex // unused while it holds no action
-	others flatMap[graphIndex]
-}
-
-// get returns nil if there are no grants.
-func (g *graphIndexes) get(db string) *graphIndex {
-	if g.first.some != 0 && g.first.db == db {
-		return &g.first
+func newRules(holder Holder, grants, denies []Permission, expires map[Permission]time.Time, now time.Time) rules {
+	r := rules{holder: holder, denies: denies, expires: expires}
+	for _, p := range grants {
+		if !isOver(expires[p], now) {
+			r.granted.add(p)
+			continue
+		}
+		if r.expired == nil {
+			r.expired = &index{}
+		}
+		r.expired.add(p)
 	}
-	return g.others.get(db)
-}
-
-func (g *graphIndexes) add(action Action, db, graph string) {
-	graphs := &g.first
-	if graphs.some != 0 && graphs.db != db {
-		graphs = g.others.ensure(db)
+	if len(denies) > 0 {
+		r.denied = &index{denying: true}
 	}
-	graphs.db = db
-	graphs.add(action, graph)
+	for _, p := range denies {
+		r.denied.add(p)
+	}
+	return r
 }
 
-func (g *graphIndexes) all() iter.Seq2[string, *graphIndex] {
-	return func(yield func(string, *graphIndex) bool) {
-		if g.first.some != 0 && yield(g.first.db, &g.first) {
-			g.others.all()(yield)
+// listsGraphs reports whether a rule names graphs of just this database, or for Wildcard of every database.
+// Denies and expired grants count, so that neither leaves the empty list that Options.EmptyAllowsAll opens.
+func (r *rules) listsGraphs(db string) bool {
+	return (r.granted.onGraphs(db)|r.expired.onGraphs(db)|r.denied.onGraphs(db))&readWrite != 0
+}
+
+// listedDatabases yields each name for which listsGraphs is true, at least once.
+func (r *rules) listedDatabases(yield func(string) bool) {
+	for _, x := range [...]*index{&r.granted, r.expired, r.denied} {
+		if x == nil {
+			continue
+		}
+		for db, graphs := range x.graphs {
+			if graphs.some&readWrite != 0 && !yield(db) {
+				return
+			}
 		}
 	}
+}
+
+// An index finds permissions in time that does not grow with their number. The nil index is empty.
+type index struct {
+	denying bool
+	any     Action // held on *:*
+	plain   map[plainResource]Action
+	graphs  map[string]*graphIndex // by database, or under Wildcard
 }
 
 type plainResource struct {
-	typ  Type
-	name string
+	typ         Type
+	name, group string
 }
 
-func newIndex(holder Holder, permissions []Permission) index {
-	x := index{holder: holder}
-	for _, p := range permissions {
-		switch r := p.Resource; r.Type {
-		case TypeAny:
-			x.any |= p.Action
-		case TypeNamedGraph:
-			x.graphs.add(p.Action, r.Name, r.Graph)
-		default:
-			key := plainResource{r.Type, r.Name}
-			x.plain = put(x.plain, key, x.plain[key]|p.Action)
+func (x *index) add(p Permission) {
+	switch r := p.Resource; r.Type {
+	case TypeAny:
+		x.any |= p.Action
+	case TypeNamedGraph:
+		if x.graphs[r.Name] == nil {
+			x.graphs = put(x.graphs, r.Name, &graphIndex{db: r.Name, denying: x.denying})
 		}
+		x.graphs[r.Name].add(p.Action, r.Graph)
+	default:
+		key := plainResource{r.Type, r.Name, r.Group}
+		x.plain = put(x.plain, key, x.plain[key]|p.Action)
 	}
-	return x
 }
 
 // put makes a map on first use: most holders need few of theirs.
@@ -84,21 +102,32 @@ func put[K comparable, V any](m map[K]V, key K, value V) map[K]V {
 	return m
 }
 
-// find returns the permission that allows a single action on r, the most
-// specific one first. user is the caller's name as {user} stands for it.
-func (x *index) find(action Action, r Resource, user string) (Permission, bool) {
+// find returns the permission that covers a single action on all of r, the most specific one first.
+func (x *index) find(action Action, r Resource, v variables) (Permission, bool) {
+	if x == nil {
+		return Permission{}, false
+	}
 	for _, name := range [...]string{r.Name, Wildcard} {
+		var p Permission
+		var ok bool
 		if r.Type != TypeNamedGraph {
-			if held := x.plain[plainResource{r.Type, name}]; held.Includes(action) {
-				return granted(held, action, Resource{Type: r.Type, Name: name}), true
-			}
-		} else if graphs := x.graphs.get(name); graphs != nil {
-			if p, ok := graphs.find(action, r.Graph, user); ok {
-				return p, true
-			}
+			p, ok = x.findPlain(action, plainResource{r.Type, name, r.Group})
+		} else if graphs := x.graphs[name]; graphs != nil {
+			p, ok = graphs.find(action, r.Graph, v)
+		}
+		if !ok && r.Type == TypeSensitiveProperties {
+			p, ok = x.findPlain(action, plainResource{r.Type, name, Wildcard})
+		}
+		if ok {
+			return p, true
 		}
 	}
 	return granted(x.any, action, everything), x.any.Includes(action)
+}
+
+func (x *index) findPlain(action Action, r plainResource) (Permission, bool) {
+	held := x.plain[r]
+	return granted(held, action, Resource{Type: r.typ, Name: r.name, Group: r.group}), held.Includes(action)
 }
 
 // granted spells a permission as it was granted: as All, or as the one action.
@@ -109,15 +138,35 @@ func granted(held, action Action, r Resource) Permission {
 	return Permission{action, r}
 }
 
-// A graphIndex holds one holder's graph grants in one database.
+// onGraphs returns the actions that are held on at least one graph under this name of a database.
+func (x *index) onGraphs(db string) Action {
+	if x == nil || x.graphs[db] == nil {
+		return 0
+	}
+	return x.graphs[db].some
+}
+
+// hasGraphGrants reports whether a READ or WRITE grant names graphs of the
+// database, or of any database for Wildcard.
+func (x *index) hasGraphGrants(db string) bool {
+	for name, graphs := range x.graphs {
+		if (db == Wildcard || name == Wildcard || name == db) && graphs.some&readWrite != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// A graphIndex holds one holder's graph grants, or graph denies, in one database.
 type graphIndex struct {
 	db          string
+	denying     bool
 	some        Action // held on at least one graph
 	every       Action // held on every graph
-	exact       flatMap[Action]
+	exact       map[string]Action
 	named       []namedGrant               // the same grants, in the order of granting
 	patterns    []*graphPattern            // in the order of granting
-	byHead      map[string][]*graphPattern // by their text before the first {user} or *
+	byHead      map[string][]*graphPattern // by their text before the first variable or *
 	headLengths []int                      // the distinct lengths of those keys
 }
 
@@ -126,24 +175,15 @@ type namedGrant struct {
 	name   string
 }
 
-// A graphPattern is a grant with a {user} or a trailing * in it.
-type graphPattern struct {
-	action   Action
-	text     string
-	literals []string // the text around each {user}, without the *
-	prefix   bool
-}
-
 func (g *graphIndex) add(action Action, graph string) {
 	g.some |= action
-	stem, prefix := strings.CutSuffix(graph, Wildcard)
 	switch {
 	case graph == Wildcard:
 		g.every |= action
 	case standsForManyGraphs(graph):
-	case prefix || strings.Contains(graph, userVariable):
-		pattern := &graphPattern{action, graph, strings.Split(stem, userVariable), prefix}
-		head := pattern.literals[0]
+	case strings.HasSuffix(graph, Wildcard) || hasVariable(graph):
+		pattern := newGraphPattern(action, graph)
+		head := pattern.parts[0]
 		g.patterns = append(g.patterns, pattern)
 		g.byHead = put(g.byHead, head, append(g.byHead[head], pattern))
 		if !slices.Contains(g.headLengths, len(head)) {
@@ -151,22 +191,22 @@ func (g *graphIndex) add(action Action, graph string) {
 		}
 	default:
 		g.named = append(g.named, namedGrant{action, graph})
-		*g.exact.ensure(graph) |= action
+		g.exact = put(g.exact, graph, g.exact[graph]|action)
 	}
 }
 
 // find takes a pattern for iri too. No literal part of a grant holds a *, so
 // only a grant that covers all of the pattern matches it.
-func (g *graphIndex) find(action Action, iri, user string) (Permission, bool) {
-	if held := g.exact.get(iri); held != nil && held.Includes(action) {
-		return granted(*held, action, Graph(g.db, iri)), true
+func (g *graphIndex) find(action Action, iri string, v variables) (Permission, bool) {
+	if held := g.exact[iri]; held.Includes(action) {
+		return granted(held, action, Graph(g.db, iri)), true
 	}
 	for _, n := range g.headLengths {
 		if n > len(iri) {
 			continue
 		}
 		for _, pattern := range g.byHead[iri[:n]] {
-			if pattern.action.Includes(action) && pattern.matches(iri, user) {
+			if pattern.action.Includes(action) && pattern.matches(iri, v) && g.reaches(iri) {
 				return Permission{pattern.action, Graph(g.db, pattern.text)}, true
 			}
 		}
@@ -174,38 +214,31 @@ func (g *graphIndex) find(action Action, iri, user string) (Permission, bool) {
 	return granted(g.every, action, Graph(g.db, Wildcard)), g.every.Includes(action)
 }
 
-func (p *graphPattern) matches(iri, user string) bool {
-	rest := iri
-	var ok bool
-	for i, literal := range p.literals {
-		if i > 0 {
-			if rest, ok = strings.CutPrefix(rest, user); !ok {
-				return false
+// reaches reports whether a pattern counts for an IRI that it matches. That of a deny always does.
+func (g *graphIndex) reaches(iri string) bool { return g.denying || isOrdinaryGraph(iri) }
+
+// appendNames adds the graphs that are named exactly, for a caller.
+func (g *graphIndex) appendNames(names []string, action Action, v variables) []string {
+	names = slices.Grow(names, len(g.named))
+	for _, grant := range g.named {
+		if grant.action.Includes(action) {
+			names = append(names, grant.name)
+		}
+	}
+	return g.appendExpanded(names, action, v, false)
+}
+
+// appendExpanded adds what the patterns, with or without a trailing *, mean for a caller.
+func (g *graphIndex) appendExpanded(list []string, action Action, v variables, prefixes bool) []string {
+	for _, pattern := range g.patterns {
+		if pattern.prefix != prefixes || !pattern.action.Includes(action) {
+			continue
+		}
+		for text := range pattern.expansions(v) {
+			if g.reaches(text) {
+				list = append(list, strings.TrimSuffix(text, Wildcard))
 			}
 		}
-		if rest, ok = strings.CutPrefix(rest, literal); !ok {
-			return false
-		}
 	}
-	return (p.prefix || rest == "") && isOrdinaryGraph(iri)
-}
-
-// expand returns the pattern's IRI or prefix for a user, and whether it can match anything.
-func (p *graphPattern) expand(user string) (string, bool) {
-	text := strings.Join(p.literals, user)
-	if p.prefix {
-		return text, isOrdinaryGraph(text + Wildcard)
-	}
-	return text, isOrdinaryGraph(text)
-}
-
-// hasGraphGrants reports whether a READ or WRITE grant names graphs of the
-// database, or of any database for Wildcard.
-func (x *index) hasGraphGrants(db string) bool {
-	for name, graphs := range x.graphs.all() {
-		if (db == Wildcard || name == Wildcard || name == db) && graphs.some&readWrite != 0 {
-			return true
-		}
-	}
-	return false
+	return list
 }

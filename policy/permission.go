@@ -46,14 +46,20 @@ func (p Permission) Inert() string {
 
 // forUser returns what the permission means when the named user holds it.
 func (p Permission) forUser(name string) Permission {
-	p.Resource.Graph = strings.ReplaceAll(p.Resource.Graph, userVariable, escapeUser(name))
+	p.Resource.Graph = strings.ReplaceAll(p.Resource.Graph, userVariable, escapeName(name))
 	return p
 }
 
-// forAnyone returns a permission that covers what p means for every possible user.
+// forAnyone returns a permission that covers what p means for every possible user and group.
 func (p Permission) forAnyone() Permission {
-	if head, _, ok := strings.Cut(p.Resource.Graph, userVariable); ok {
-		p.Resource.Graph = head + Wildcard
+	if at := anyVariable.FindStringIndex(p.Resource.Graph); at != nil {
+		p.Resource.Graph = p.Resource.Graph[:at[0]] + Wildcard
 	}
+	return p
+}
+
+// effective returns the permission without the actions that nothing asks for on its resource.
+func (p Permission) effective() Permission {
+	p.Action &= types[p.Resource.Type].guards | Grant | Revoke
 	return p
 }

@@ -28,9 +28,9 @@ const (
 	TypeICVConstraints
 	TypeCache
 	TypeCacheTarget
+	TypeSensitiveProperties
 
 	// Stardog's remaining types can be granted, and guard nothing.
-	typeSensitiveProperties
 	typeStoredQuery
 	typeRoleAssignment
 	typePermission
@@ -64,7 +64,7 @@ var types = [...]struct {
 	TypeICVConstraints:      {"icv-constraints", readWrite, true},
 	TypeCache:               {"cache", lifecycle | Execute, false},
 	TypeCacheTarget:         {"cache-target", lifecycle, false},
-	typeSensitiveProperties: {"sensitive-properties", 0, true},
+	TypeSensitiveProperties: {"sensitive-properties", Read, true},
 	typeStoredQuery:         {"stored-query", 0, false},
 	typeRoleAssignment:      {"role-assignment", 0, false},
 	typePermission:          {"permission", 0, false},
@@ -86,7 +86,7 @@ func Types() []Type {
 func ParseType(name string) (Type, error) {
 	lower := strings.ToLower(name)
 	if lower == "sensitive-property" { // go-stardog's spelling
-		return typeSensitiveProperties, nil
+		return TypeSensitiveProperties, nil
 	}
 	for t := TypeAny; int(t) < len(types); t++ {
 		if types[t].name == lower {
@@ -127,6 +127,7 @@ type Resource struct {
 	Type  Type
 	Name  string // for a named graph, its database
 	Graph string // for a named graph, its IRI or a pattern; otherwise empty
+	Group string // for sensitive properties, their group or Wildcard; empty for the default group
 }
 
 // Graph returns the resource for one graph of a database.
@@ -151,10 +152,13 @@ func ParseResource(text string) (Resource, error) {
 }
 
 // NewResource checks a resource's name and brings it to its one spelling. A
-// named graph is given as `DB\IRI`, or as two parts.
+// named graph is given as `DB\IRI` and a group of properties as `DB\GROUP`, or either as two parts.
 func NewResource(t Type, parts ...string) (Resource, error) {
 	if t == TypeNamedGraph {
 		return newGraphResource(parts)
+	}
+	if t == TypeSensitiveProperties {
+		return newSensitiveResource(parts)
 	}
 	if len(parts) != 1 {
 		return Resource{}, refuse(ErrName, "a resource of type %s has one name, not %d; grant each on its own", t, len(parts))
@@ -182,6 +186,9 @@ func checkResourceName(r Resource) error {
 // Parts returns the name as [NewResource] takes it: two parts for a named
 // graph, except for every graph everywhere.
 func (r Resource) Parts() []string {
+	if r.Type == TypeSensitiveProperties {
+		return sensitiveParts(r)
+	}
 	if r.Type != TypeNamedGraph || r == Graph(Wildcard, Wildcard) {
 		return []string{r.Name}
 	}

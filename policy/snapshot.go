@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// A User is an account. A snapshot shares its slices with whoever reads or
-// supplies one, so nobody may write to them.
+// A User is an account. A snapshot shares its slices and maps with whoever
+// reads or supplies one, so nobody may write to them.
 type User struct {
 	Name         string
 	PasswordHash string // empty for somebody who logs in elsewhere
@@ -18,31 +18,47 @@ type User struct {
 	Roles        []string
 	Permissions  []Permission
 	Declared     bool // set by the snapshot: the entry is declared, and so read-only
+
+	// Denies beat every grant, from any source.
+	Denies []Permission
+
+	// The end dates of the account, and of those Roles and Permissions that have one.
+	// What has expired stays in its list until it is taken away.
+	Expires           time.Time
+	RoleExpires       map[string]time.Time
+	PermissionExpires map[Permission]time.Time
+	Expired           bool // set by the snapshot: Expires has come, and the account counts as disabled
 }
 
-// A Role is a named set of permissions.
+func (u User) isShutOut() bool { return u.Disabled || u.Expired }
+
+// A Role is a named set of permissions. Its other fields are as in User.
 type Role struct {
-	Name        string
-	Permissions []Permission
-	Declared    bool // as in User
+	Name              string
+	Permissions       []Permission
+	Declared          bool
+	Denies            []Permission
+	PermissionExpires map[Permission]time.Time
 }
 
-// Entries is a list of users and roles.
+// Entries is a list of users, roles and groups of sensitive properties.
 type Entries struct {
-	Users []User
-	Roles []Role
+	Users     []User
+	Roles     []Role
+	Sensitive []PropertyGroup
 }
 
 // A Change is one edit of the stored entries.
 type Change struct {
-	Put         Entries // added, or replacing the entry of the same name
-	DeleteUsers []string
-	DeleteRoles []string
+	Put             Entries // added, or replacing the entry of the same name
+	DeleteUsers     []string
+	DeleteRoles     []string
+	DeleteSensitive []string // by [PropertyGroup.Key]
 }
 
 // IsZero reports whether the change changes nothing.
 func (c Change) IsZero() bool {
-	return len(c.Put.Users)+len(c.Put.Roles)+len(c.DeleteUsers)+len(c.DeleteRoles) == 0
+	return len(c.Put.Users)+len(c.Put.Roles)+len(c.Put.Sensitive)+len(c.DeleteUsers)+len(c.DeleteRoles)+len(c.DeleteSensitive) == 0
 }
 
 // Options are the settings that decisions depend on.
@@ -50,6 +66,9 @@ type Options struct {
 	// EmptyAllowsAll opens every graph of a database to whoever has no READ
 	// or WRITE grant on any of its graphs.
 	EmptyAllowsAll bool
+	// GraphSecurity tells that graph security is on in every database. Otherwise
+	// whoever grants a right on a database may be granting all of its graphs.
+	GraphSecurity bool
 }
 
 // A Snapshot is the whole policy at one moment. It has two layers: declared
@@ -58,58 +77,120 @@ type Options struct {
 type Snapshot struct {
 	options          Options
 	declared, stored layer
+	everyone         *[]string
+	sensitive        *sensitiveIndex // of both layers
+
+	now     time.Time
+	nextEnd time.Time // no end date lies between now and this
 }
 
 type layer struct {
-	users *table[indexedUser]
-	roles *table[indexedRole]
+	users  *table[indexedUser]
+	roles  *table[indexedRole]
+	groups *table[PropertyGroup]
 }
 
 type indexedUser struct {
 	User
-	index index
+	rules                      rules
+	currentRoles, expiredRoles []string
 }
 
 type indexedRole struct {
 	Role
-	index index
+	rules rules
 }
 
-// New returns a snapshot without entries.
-func New(options Options) *Snapshot { return &Snapshot{options: options} }
+// New returns a snapshot without entries, at the present moment.
+func New(options Options) *Snapshot { return &Snapshot{options: options, now: time.Now().Round(0)} }
+
+// WithEveryone returns a snapshot in which every caller holds these roles.
+func (s *Snapshot) WithEveryone(roles []string) *Snapshot {
+	next := *s
+	next.everyone = &roles
+	return &next
+}
+
+// Everyone names the roles that every caller holds. They need not exist.
+func (s *Snapshot) Everyone() []string {
+	if s.everyone == nil {
+		return nil
+	}
+	return *s.everyone
+}
 
 // WithDeclared returns a snapshot in which these are the declared entries.
 func (s *Snapshot) WithDeclared(entries Entries) *Snapshot {
-	return &Snapshot{s.options, layer{}.apply(Change{Put: entries}, true), s.stored}
+	next := *s
+	next.declared = next.applyTo(layer{}, Change{Put: entries}, true)
+	return next.indexedSince(s)
 }
 
 // WithStored returns a snapshot in which these are the stored entries.
 func (s *Snapshot) WithStored(entries Entries) *Snapshot {
-	return &Snapshot{s.options, s.declared, layer{}.apply(Change{Put: entries}, false)}
+	next := *s
+	next.stored = next.applyTo(layer{}, Change{Put: entries}, false)
+	return next.indexedSince(s)
 }
 
 // Apply returns the snapshot after a change. It indexes only the entries that the change names.
 func (s *Snapshot) Apply(change Change) *Snapshot {
-	return &Snapshot{s.options, s.declared, s.stored.apply(change, false)}
+	next := *s
+	next.stored = next.applyTo(s.stored, change, false)
+	return next.indexedSince(s)
 }
 
-func (l layer) apply(change Change, declared bool) layer {
-	users, roles := map[string]*indexedUser{}, map[string]*indexedRole{}
-	for _, name := range change.DeleteUsers {
-		users[name] = nil
+// indexedSince finishes a snapshot that was made from another.
+func (s *Snapshot) indexedSince(before *Snapshot) *Snapshot {
+	if s.declared.groups != before.declared.groups || s.stored.groups != before.stored.groups {
+		s.sensitive = newSensitiveIndex(s.PropertyGroups())
 	}
-	for _, name := range change.DeleteRoles {
-		roles[name] = nil
-	}
+	return s
+}
+
+// applyTo returns a layer after a change, for a snapshot that is still being made.
+func (s *Snapshot) applyTo(l layer, change Change, declared bool) layer {
+	users, roles := removals[indexedUser](change.DeleteUsers), removals[indexedRole](change.DeleteRoles)
+	groups := removals[PropertyGroup](change.DeleteSensitive)
 	for _, u := range change.Put.Users {
 		u.Declared = declared
-		users[u.Name] = &indexedUser{u, newIndex(Holder{TypeUser, u.Name}, u.Permissions)}
+		users[u.Name] = s.indexUser(u)
 	}
 	for _, r := range change.Put.Roles {
 		r.Declared = declared
-		roles[r.Name] = &indexedRole{r, newIndex(Holder{TypeRole, r.Name}, r.Permissions)}
+		r.PermissionExpires = noteEnds(s, r.Permissions, r.PermissionExpires)
+		roles[r.Name] = &indexedRole{r, newRules(Holder{TypeRole, r.Name}, r.Permissions, r.Denies, r.PermissionExpires, s.now)}
 	}
-	return layer{l.users.with(users), l.roles.with(roles)}
+	for _, g := range change.Put.Sensitive {
+		g.Declared = declared
+		groups[g.Key()] = &g
+	}
+	return layer{l.users.with(users), l.roles.with(roles), l.groups.with(groups)}
+}
+
+func removals[V any](names []string) map[string]*V {
+	edits := map[string]*V{}
+	for _, name := range names {
+		edits[name] = nil
+	}
+	return edits
+}
+
+func (s *Snapshot) indexUser(u User) *indexedUser {
+	s.noteEnd(u.Expires)
+	u.Expired = s.HasExpired(u.Expires)
+	u.RoleExpires = noteEnds(s, u.Roles, u.RoleExpires)
+	u.PermissionExpires = noteEnds(s, u.Permissions, u.PermissionExpires)
+	expired := func(role string) bool { return s.HasExpired(u.RoleExpires[role]) }
+	indexed := &indexedUser{User: u, currentRoles: without(u.Roles, expired)}
+	indexed.rules = newRules(Holder{TypeUser, u.Name}, u.Permissions, u.Denies, u.PermissionExpires, s.now)
+	for role := range u.RoleExpires {
+		if expired(role) {
+			indexed.expiredRoles = append(indexed.expiredRoles, role)
+		}
+	}
+	slices.Sort(indexed.expiredRoles)
+	return indexed
 }
 
 func (s *Snapshot) user(name string) *indexedUser {
@@ -150,7 +231,7 @@ func (s *Snapshot) Roles() []Role { return sortedRoles(inForce(s.declared.roles,
 
 // Stored returns the stored entries, hidden ones too, sorted by name.
 func (s *Snapshot) Stored() Entries {
-	return Entries{sortedUsers(inForce(nil, s.stored.users)), sortedRoles(inForce(nil, s.stored.roles))}
+	return Entries{sortedUsers(inForce(nil, s.stored.users)), sortedRoles(inForce(nil, s.stored.roles)), sortedGroups(nil, s.stored.groups)}
 }
 
 // Hidden lists the stored entries that a declared one hides.
@@ -166,17 +247,22 @@ func (s *Snapshot) Hidden() []Holder {
 			hidden = append(hidden, Holder{TypeRole, name})
 		}
 	}
+	for key := range s.declared.groups.all() {
+		if s.stored.groups.get(key) != nil {
+			hidden = append(hidden, Holder{TypeSensitiveProperties, key})
+		}
+	}
 	slices.SortFunc(hidden, func(a, b Holder) int { return strings.Compare(a.String(), b.String()) })
 	return hidden
 }
 
-// ShutOutSince returns the sorted names of the users who have been disabled or removed since an earlier snapshot.
+// ShutOutSince returns the sorted names of the users who have been disabled or removed, or have expired, since an earlier snapshot.
 func (s *Snapshot) ShutOutSince(before *Snapshot) []string {
 	changed := slices.Collect(s.declared.users.changedSince(before.declared.users))
 	changed = slices.AppendSeq(changed, s.stored.users.changedSince(before.stored.users))
 	shutOut := slices.DeleteFunc(changed, func(name string) bool {
 		now, then := s.user(name), before.user(name)
-		return now != nil && (!now.Disabled || then != nil && then.Disabled)
+		return now != nil && (!now.isShutOut() || then != nil && then.isShutOut())
 	})
 	slices.Sort(shutOut)
 	return slices.Compact(shutOut)
@@ -186,12 +272,12 @@ func (s *Snapshot) ShutOutSince(before *Snapshot) []string {
 // applies to the database. Wildcard asks about any database.
 func (s *Snapshot) HasGraphGrants(db string) bool {
 	for u := range inForce(s.declared.users, s.stored.users) {
-		if u.index.hasGraphGrants(db) {
+		if u.rules.granted.hasGraphGrants(db) {
 			return true
 		}
 	}
 	for r := range inForce(s.declared.roles, s.stored.roles) {
-		if r.index.hasGraphGrants(db) {
+		if r.rules.granted.hasGraphGrants(db) {
 			return true
 		}
 	}

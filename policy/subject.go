@@ -1,9 +1,8 @@
 package policy
 
 import (
-	"fmt"
 	"slices"
-	"strings"
+	"time"
 )
 
 // A Subject is one caller's rights in one snapshot. The zero Subject may do nothing.
@@ -13,57 +12,90 @@ type Subject struct {
 	user       *indexedUser // nil when the policy has no entry of that name
 	realmRoles []string
 	realmSuper bool
+	groups     []string // as {group} stands for them
 }
 
 // Subject returns the rights of the named caller, who needs no entry. The
 // roles and the superuser flag are what the caller's realm vouches for; they
 // add to what the entry says.
 func (s *Snapshot) Subject(name string, roles []string, superuser bool) Subject {
-	return Subject{s, name, s.user(name), roles, superuser}
+	return Subject{snapshot: s, name: name, user: s.user(name), realmRoles: roles, realmSuper: superuser}
+}
+
+// WithGroups returns the rights of the same caller as a member of the groups, for which {group} stands.
+func (s Subject) WithGroups(groups []string) Subject {
+	s.groups = make([]string, 0, len(groups))
+	for _, group := range groups {
+		if group != "" { // it would turn projects/{group}* into projects/*
+			s.groups = append(s.groups, escapeName(group))
+		}
+	}
+	return s
 }
 
 // In returns the same caller's rights in another snapshot.
 func (s Subject) In(snapshot *Snapshot) Subject {
-	return snapshot.Subject(s.name, s.realmRoles, s.realmSuper)
+	s.snapshot, s.user = snapshot, snapshot.user(s.name)
+	return s
 }
 
 // Name returns the caller's name.
 func (s Subject) Name() string { return s.name }
 
 // Enabled reports whether the caller may do anything at all.
-func (s Subject) Enabled() bool { return s.name != "" && (s.user == nil || !s.user.Disabled) }
+func (s Subject) Enabled() bool { return s.name != "" && (s.user == nil || !s.user.isShutOut()) }
+
+// WhyDisabled says why the caller is not [Subject.Enabled].
+func (s Subject) WhyDisabled() string { return s.decideByGrants(Read, everything).Cause() }
 
 // Superuser reports whether the caller is an enabled superuser.
 func (s Subject) Superuser() bool {
 	return s.Enabled() && (s.realmSuper || s.user != nil && s.user.Superuser)
 }
 
+func (s Subject) variables() variables { return variables{escapeName(s.name), s.groups} }
+
 // Roles returns the sorted names of the caller's roles that exist.
 func (s Subject) Roles() []string {
 	names := []string{}
-	for x := range s.indexes {
-		if x.holder.Type == TypeRole {
-			names = append(names, x.holder.Name)
+	for r := range s.rules {
+		if r.holder.Type == TypeRole {
+			names = append(names, r.holder.Name)
 		}
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
 }
 
-// indexes yields the index of the caller's entry, then those of their roles.
-func (s Subject) indexes(yield func(*index) bool) {
+// rules yields the rules of the caller's entry, then those of their roles.
+func (s Subject) rules(yield func(*rules) bool) {
+	if s.snapshot == nil {
+		return
+	}
 	var assigned []string
 	if s.user != nil {
-		if !yield(&s.user.index) {
+		if !yield(&s.user.rules) {
 			return
 		}
-		assigned = s.user.Roles
+		assigned = s.user.currentRoles
 	}
-	for _, names := range [...][]string{assigned, s.realmRoles} {
+	for _, names := range [...][]string{assigned, s.realmRoles, s.snapshot.Everyone()} {
 		for _, name := range names {
-			if role := s.snapshot.role(name); role != nil && !yield(&role.index) {
+			if role := s.snapshot.role(name); role != nil && !yield(&role.rules) {
 				return
 			}
+		}
+	}
+}
+
+// formerRules yields the rules of the roles whose assignment has expired.
+func (s Subject) formerRules(yield func(*rules) bool) {
+	if s.user == nil {
+		return
+	}
+	for _, name := range s.user.expiredRoles {
+		if role := s.snapshot.role(name); role != nil && !yield(&role.rules) {
+			return
 		}
 	}
 }
@@ -72,22 +104,39 @@ func (s Subject) indexes(yield func(*index) bool) {
 type Holding struct {
 	Permission Permission
 	Holder     Holder
+	Expires    time.Time // when the grant or the role's assignment ends, or zero for never
 }
 
-// Holdings lists the caller's own permissions, then those of each role.
+// holding returns a grant of the rules as the caller holds it.
+func (s Subject) holding(r *rules, p Permission) Holding {
+	return Holding{p, r.holder, earlier(r.expires[p], s.assignmentEnd(r.holder))}
+}
+
+// assignmentEnd returns when the caller loses a role, or zero for never.
+func (s Subject) assignmentEnd(role Holder) time.Time {
+	if s.user == nil || len(s.user.RoleExpires) == 0 || role.Type != TypeRole ||
+		slices.Contains(s.realmRoles, role.Name) || slices.Contains(s.snapshot.Everyone(), role.Name) {
+		return time.Time{}
+	}
+	return s.user.RoleExpires[role.Name]
+}
+
+// Holdings lists the caller's own permissions, then those of each role. It leaves out what has expired.
 func (s Subject) Holdings() []Holding {
 	var holdings []Holding
-	add := func(holder Holder, permissions []Permission) {
+	add := func(r *rules, permissions []Permission) {
 		for _, p := range permissions {
-			holdings = append(holdings, Holding{p, holder})
+			if !s.snapshot.HasExpired(r.expires[p]) {
+				holdings = append(holdings, s.holding(r, p))
+			}
 		}
 	}
 	if s.user != nil {
-		add(s.user.index.holder, s.user.Permissions)
+		add(&s.user.rules, s.user.Permissions)
 	}
 	for _, name := range s.Roles() {
 		role := s.snapshot.role(name)
-		add(role.index.holder, role.Permissions)
+		add(&role.rules, role.Permissions)
 	}
 	return holdings
 }
@@ -95,18 +144,12 @@ func (s Subject) Holdings() []Holding {
 // Decide says whether the caller may do the action on the resource. For a
 // pattern, such as db:*, it says whether they may on all that it matches.
 func (s Subject) Decide(action Action, resource Resource) Decision {
-	d := Decision{Needed: Permission{action, resource}, user: s.name}
-	switch {
-	case !s.Enabled():
-		d.ground = accountDisabled
-	case s.Superuser():
-		d.Allowed, d.ground = true, isSuperuser
-	default:
-		for one := range action.each() {
-			if d.grant, d.holder, d.Allowed = s.find(one, resource); !d.Allowed {
-				break
-			}
-		}
+	d := s.decideByGrants(action, resource)
+	if d.ground == isSuperuser || !s.Enabled() {
+		return d
+	}
+	if deny, ok := s.denyOfAny(action, resource); ok {
+		return d.by(deny, isDenied)
 	}
 	return d
 }
@@ -116,21 +159,57 @@ func (s Subject) May(action Action, resource Resource) bool {
 	return s.Decide(action, resource).Allowed
 }
 
-func (s Subject) find(action Action, r Resource) (Permission, Holder, bool) {
-	var user string
-	if r.Type == TypeNamedGraph {
-		user = escapeUser(s.name)
+// decideByGrants is Decide as if there were no denies.
+func (s Subject) decideByGrants(action Action, resource Resource) Decision {
+	d := Decision{Needed: Permission{action, resource}, user: s.name}
+	switch {
+	case s.user != nil && s.user.Expired && !s.user.Disabled:
+		return d.by(Holding{Expires: s.user.Expires}, accountExpired)
+	case !s.Enabled():
+		return d.by(Holding{}, accountDisabled)
+	case s.Superuser():
+		d.Allowed, d.ground = true, isSuperuser
+		return d
 	}
-	for x := range s.indexes {
-		if p, ok := x.find(action, r, user); ok {
-			return p, x.holder, true
+	var v variables
+	if resource.Type == TypeNamedGraph {
+		v = s.variables()
+	}
+	for one := range action.each() {
+		d.rule, d.Allowed = s.findGrant(one, resource, v)
+		if !d.Allowed {
+			return d.by(s.findExpired(one, resource, v))
+		}
+	}
+	return d
+}
+
+func (s Subject) findGrant(action Action, resource Resource, v variables) (Holding, bool) {
+	for r := range s.rules {
+		if p, ok := r.granted.find(action, resource, v); ok {
+			return s.holding(r, p), true
 		}
 	}
 	// Stardog's documents name both types for administering one database.
-	if r.Type == TypeAdmin && !isServerOperation(r.Name) {
-		return s.find(action, TypeDBMSAdmin.Named(r.Name))
+	if resource.Type == TypeAdmin && !isServerOperation(resource.Name) {
+		return s.findGrant(action, TypeDBMSAdmin.Named(resource.Name), v)
 	}
-	return Permission{}, Holder{}, false
+	return Holding{}, false
+}
+
+// findExpired returns the grant that would have allowed the action, if there is one, for the reason of a refusal.
+func (s Subject) findExpired(action Action, resource Resource, v variables) (Holding, ground) {
+	for r := range s.rules {
+		if p, ok := r.expired.find(action, resource, v); ok {
+			return s.holding(r, p), grantExpired
+		}
+	}
+	for r := range s.formerRules {
+		if p, ok := r.granted.find(action, resource, v); ok {
+			return s.holding(r, p), roleExpired
+		}
+	}
+	return Holding{}, byGrants
 }
 
 // MayActAs says whether the caller may run a request with the target's rights.
@@ -141,66 +220,9 @@ func (s Subject) MayActAs(target Subject) Decision {
 	switch {
 	case !d.Allowed:
 	case !target.Enabled():
-		d = Decision{Needed: d.Needed, user: s.name, ground: targetDisabled}
+		return d.by(Holding{}, targetDisabled)
 	case target.Superuser() && !s.Superuser():
-		d = Decision{Needed: d.Needed, user: s.name, ground: targetIsSuperuser}
+		return d.by(Holding{}, targetIsSuperuser)
 	}
 	return d
-}
-
-// A Decision is an answer and its reason. The zero Decision denies.
-type Decision struct {
-	Allowed bool
-	Needed  Permission // what was asked about
-
-	grant  Permission // the permission that allowed it, if one did
-	holder Holder     // who holds grant
-	user   string
-	ground ground
-}
-
-type ground uint8
-
-const (
-	byGrants ground = iota
-	isSuperuser
-	accountDisabled
-	emptyGraphList
-	targetDisabled
-	targetIsSuperuser
-)
-
-// Reason explains the decision in one sentence. A denial begins with Stardog's words.
-func (d Decision) Reason() string {
-	switch d.ground {
-	case isSuperuser:
-		return d.user + " is a superuser"
-	case emptyGraphList:
-		return fmt.Sprintf("%s has no graph grants in %s, and an empty list allows every graph", d.user, d.Needed.Resource.Name)
-	case accountDisabled:
-		return d.denial("the account is disabled")
-	case targetDisabled:
-		return d.denial("that account is disabled")
-	case targetIsSuperuser:
-		return d.denial("only a superuser can act as a superuser")
-	default:
-		if d.Allowed {
-			return d.holder.String() + " holds '" + d.grant.String() + "'"
-		}
-		return d.denial(fmt.Sprintf("grant '%s' to the user or to one of their roles", d.Needed))
-	}
-}
-
-func (d Decision) denial(detail string) string {
-	r := d.Needed.Resource
-	return fmt.Sprintf("Permission [[%s], [%s], [%s]] denied for %s: %s",
-		d.Needed.Action, r.Type, strings.Join(r.Parts(), `\`), d.user, detail)
-}
-
-// err returns nil when the decision allows, and otherwise an [ErrDenied] with the reason.
-func (d Decision) err() error {
-	if d.Allowed {
-		return nil
-	}
-	return &refusal{ErrDenied, d.Reason()}
 }

@@ -1,33 +1,44 @@
 package policy
 
-import "iter"
+import (
+	"hash/maphash"
+	"iter"
+	"maps"
+)
 
 // With this many shards a change to 100,000 users copies about 200 entries.
 const shardCount = 512
 
 // A table is an immutable map by name. An edited copy shares the shards that
 // the edit did not touch. The nil table is empty.
-type table[V any] [shardCount]flatMap[*V]
+type table[V any] [shardCount]*shard[V]
 
-// shardOf uses bits of the hash that a shard's own search does not.
-func shardOf(hash uint32) int { return int(hash >> 22 % shardCount) }
+type shard[V any] struct{ entries map[string]*V }
+
+var hashSeed = maphash.MakeSeed()
+
+func shardOf(name string) int { return int(maphash.String(hashSeed, name) % shardCount) }
+
+// shard returns nil for a shard that was never written.
+func (t *table[V]) shard(i int) map[string]*V {
+	if t == nil || t[i] == nil {
+		return nil
+	}
+	return t[i].entries
+}
 
 func (t *table[V]) get(name string) *V {
 	if t == nil {
 		return nil
 	}
-	hash := hashOf(name)
-	if entry := t[shardOf(hash)].getHashed(name, hash); entry != nil {
-		return *entry
-	}
-	return nil
+	return t.shard(shardOf(name))[name]
 }
 
 func (t *table[V]) all() iter.Seq2[string, *V] {
 	return func(yield func(string, *V) bool) {
 		for i := range shardCount {
-			for name, entry := range t.shard(i).all() {
-				if !yield(name, *entry) {
+			for name, entry := range t.shard(i) {
+				if !yield(name, entry) {
 					return
 				}
 			}
@@ -46,15 +57,15 @@ func (t *table[V]) with(edits map[string]*V) *table[V] {
 	}
 	var copied [shardCount]bool
 	for name, value := range edits {
-		i := shardOf(hashOf(name))
-		if value == nil {
-			next[i], copied[i] = next[i].without(name), true
-			continue
-		}
+		i := shardOf(name)
 		if !copied[i] {
-			next[i], copied[i] = next[i].clone(), true
+			next[i], copied[i] = &shard[V]{maps.Clone(t.shard(i))}, true
 		}
-		*next[i].ensure(name) = value
+		if value == nil {
+			delete(next[i].entries, name)
+		} else {
+			next[i].entries = put(next[i].entries, name, value)
+		}
 	}
 	return next
 }
@@ -63,27 +74,20 @@ func (t *table[V]) with(edits map[string]*V) *table[V] {
 func (t *table[V]) changedSince(before *table[V]) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for i := range shardCount {
-			now, then := t.shard(i), before.shard(i)
-			if now.sameAs(then) {
+			if t != nil && before != nil && t[i] == before[i] {
 				continue // so that a small change to a large table is quick to find
 			}
-			for name, entry := range now.all() {
-				if before.get(name) != *entry && !yield(name) {
+			now, then := t.shard(i), before.shard(i)
+			for name, entry := range now {
+				if then[name] != entry && !yield(name) {
 					return
 				}
 			}
-			for name := range then.all() {
-				if now.get(name) == nil && !yield(name) {
+			for name := range then {
+				if now[name] == nil && !yield(name) {
 					return
 				}
 			}
 		}
 	}
-}
-
-func (t *table[V]) shard(i int) *flatMap[*V] {
-	if t == nil {
-		return new(flatMap[*V])
-	}
-	return &t[i]
 }

@@ -1,7 +1,9 @@
 package policy
 
 import (
+	"slices"
 	"strings"
+	"time"
 
 	"sparqlgate/internal/names"
 )
@@ -11,6 +13,7 @@ type NewUser struct {
 	Name         string
 	PasswordHash string // empty for somebody who logs in elsewhere
 	Superuser    bool
+	Expires      time.Time // zero for never
 
 	// KnownElsewhere says that another realm has a person of this name. A
 	// password would shut them out and put its holder in their place.
@@ -40,6 +43,7 @@ func (u User) Check() error {
 // CreateUser adds an account, and gives the caller a creator's rights on it.
 func (s Subject) CreateUser(request NewUser) (Change, error) {
 	user := Account(request.Name, request.PasswordHash, request.Superuser)
+	user.Expires = request.Expires
 	resource := TypeUser.Named(user.Name)
 	if err := s.Decide(Create, resource).err(); err != nil {
 		return Change{}, err
@@ -54,9 +58,13 @@ func (s Subject) CreateUser(request NewUser) (Change, error) {
 	switch {
 	case user.Superuser:
 		err = s.mustBeSuperuser("create a superuser")
+	case user.PasswordHash == "" && !user.Expires.IsZero():
+		err = s.mustBeSuperuser("set the end date of somebody who logs in elsewhere")
 	case user.PasswordHash == "" || s.Superuser():
 	case request.KnownElsewhere || user.Name == s.name || s.snapshot.hasOutsiderLike(user.Name):
 		err = s.mustBeSuperuser(takeOverName)
+	default:
+		err = s.mayKnowPassword(user)
 	}
 	var change Change
 	if user.Name != s.name {
@@ -64,6 +72,25 @@ func (s Subject) CreateUser(request NewUser) (Change, error) {
 	}
 	change.Put.Users = append(change.Put.Users, user)
 	return unless(err, change)
+}
+
+// mayKnowPassword refuses a new account that would let the caller outlast their own end date, or get round their denies.
+func (s Subject) mayKnowPassword(user User) error {
+	if s.outlastedBy(user) {
+		return refuse(ErrDenied, "The account of %s expires at %s, and one that they create cannot last longer; set its end date",
+			s.name, FormatExpiry(s.user.Expires))
+	}
+	newcomer := s.snapshot.Subject(user.Name, nil, false)
+	for _, holding := range newcomer.Holdings() {
+		if err := s.mustShareAllDenies(newcomer.meaning(holding.Permission), newcomer); err != nil {
+			return refuse(ErrDenied, "A new user would hold, through %s, what is denied to %s. %v", holding.Holder, s.name, err)
+		}
+	}
+	return nil
+}
+
+func (s Subject) outlastedBy(user User) bool {
+	return s.user != nil && endsBefore(s.user.Expires, user.Expires)
 }
 
 // hasOutsiderLike reports whether an entry without a password has the name in any spelling.
@@ -98,10 +125,24 @@ func (s Subject) DeleteUser(name string) (Change, error) {
 		}
 	case elsewhere && user.Disabled:
 		err = s.mustBeSuperuser("remove the entry that keeps " + name + " from logging in")
+	case elsewhere && !user.Expires.IsZero():
+		err = s.mustBeSuperuser("remove the entry that holds the end date of " + name)
 	case elsewhere:
-		err = s.mayUnconfine(s.snapshot.recipient(Holder{TypeUser, name}), change)
+		err = s.mayRelease(s.snapshot.recipient(Holder{TypeUser, name}), change)
 	}
 	return unless(err, change)
+}
+
+// mayRelease refuses to remove an entry whose denies or list of graphs the caller could not take away one by one.
+func (s Subject) mayRelease(person Subject, change Change) error {
+	after := person.In(s.snapshot.Apply(change))
+	for _, deny := range person.Denies() {
+		stays := deny.Holder.Type == TypeRole && slices.Contains(s.snapshot.Everyone(), deny.Holder.Name)
+		if !stays && s.mayLift(deny.Permission, after) != nil {
+			return refuse(ErrDenied, "Removing %s would lift a deny on what %s cannot grant; ask somebody who can", person.name, s.name)
+		}
+	}
+	return s.mayUnconfine(person, change)
 }
 
 // SetPassword changes a user's password. Whoever sets a password can log in
@@ -129,10 +170,13 @@ func (s Subject) SetPassword(name, passwordHash string) (Change, error) {
 
 func (s Subject) coversUser(name string) bool {
 	target := s.snapshot.recipient(Holder{TypeUser, name})
+	if !s.Superuser() && s.outlastedBy(target.user.User) {
+		return false
+	}
 	for _, holding := range target.Holdings() {
 		p := holding.Permission
 		onItself := p.Resource == TypeUser.Named(name) && readWrite.Includes(p.Action)
-		if !onItself && s.mayGive(p, target) != nil {
+		if !onItself && s.mayGive(p, target, holding.Expires) != nil {
 			return false
 		}
 	}
@@ -142,6 +186,11 @@ func (s Subject) coversUser(name string) bool {
 // SetEnabled enables or disables a user.
 func (s Subject) SetEnabled(name string, enabled bool) (Change, error) {
 	return s.editStanding(name, "enable or disable a user", "disabled", func(u *User) { u.Disabled = !enabled })
+}
+
+// SetExpiry sets when a user's account ends. The zero time is never.
+func (s Subject) SetExpiry(name string, end time.Time) (Change, error) {
+	return s.editStanding(name, "set a user's end date", "given an end date", func(u *User) { u.Expires = end })
 }
 
 // SetSuperuser promotes or demotes a user.
@@ -165,7 +214,8 @@ func (s Subject) editStanding(name, act, fate string, edit func(*User)) (Change,
 	return unless(err, putUser(after))
 }
 
-func (u User) isActiveSuperuser() bool { return u.Superuser && !u.Disabled }
+// isActiveSuperuser is false for one with an end date, who would leave the policy without a superuser one day.
+func (u User) isActiveSuperuser() bool { return u.Superuser && !u.Disabled && u.Expires.IsZero() }
 
 func (s *Snapshot) keepsSuperuser(leaving User, fate string) error {
 	if !leaving.isActiveSuperuser() || s.Apply(Change{DeleteUsers: []string{leaving.Name}}).HasSuperuser() {
@@ -174,7 +224,7 @@ func (s *Snapshot) keepsSuperuser(leaving User, fate string) error {
 	return refuse(ErrInUse, "User %s is the last enabled superuser and cannot be %s; make another one first", leaving.Name, fate)
 }
 
-// HasSuperuser reports whether some entry is an enabled superuser.
+// HasSuperuser reports whether some entry is an enabled superuser without an end date.
 func (s *Snapshot) HasSuperuser() bool {
 	for u := range inForce(s.declared.users, s.stored.users) {
 		if u.isActiveSuperuser() {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"sparqlgate/authn"
-	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 )
@@ -39,16 +38,12 @@ func (p *Proxy) authenticate(call *route.Call) error {
 	if call.Snapshot, err = p.options.Policy.Snapshot(); err != nil {
 		return apierror.Unavailable(nil, "%v", err)
 	}
-	call.Actor, call.Identity, call.Subject = identity.Name, identity, subjectOf(call.Snapshot, identity)
+	call.Actor, call.Identity, call.Subject = identity.Name, identity, route.SubjectOf(call.Snapshot, identity)
 	if !call.Subject.Enabled() {
 		maps.Copy(call.W.Header(), p.options.Logins.Challenges())
-		return call.LoginFailed(&authn.Error{Kind: authn.ErrWrong, Name: identity.Name, Realm: identity.Realm, Reason: "the account is disabled"})
+		return call.LoginFailed(&authn.Error{Kind: authn.ErrWrong, Name: identity.Name, Realm: identity.Realm, Reason: call.Subject.WhyDisabled()})
 	}
 	return nil
-}
-
-func subjectOf(snapshot *policy.Snapshot, identity authn.Identity) policy.Subject {
-	return snapshot.Subject(identity.Name, identity.Roles, identity.Superuser)
 }
 
 // impersonate puts the user that SD-Run-As names in the caller's place.

@@ -22,7 +22,7 @@ import (
 type explainFlags struct {
 	homeFlags
 	user, database string
-	roles          []string
+	roles, groups  []string
 	request        rewrite.Request
 	json           bool
 }
@@ -43,6 +43,7 @@ func newExplainCommand() *cobra.Command {
 	command.Flags().StringVarP(&flags.user, "user", "u", "", "`name` of the user who sends the text")
 	command.Flags().StringVar(&flags.database, "db", "", "`name` of the database")
 	command.Flags().StringSliceVar(&flags.roles, "role", nil, "a `role` that the user's login brings; the directory is then not asked")
+	command.Flags().StringArrayVar(&flags.groups, "group", nil, "a `name` that {group} stands for; the directory is then not asked")
 	command.Flags().StringArrayVar(&flags.request.DefaultGraphs, "default-graph-uri", nil, "a default graph `IRI` sent with the text")
 	command.Flags().StringArrayVar(&flags.request.NamedGraphs, "named-graph-uri", nil, "a named graph `IRI` sent with the text")
 	command.Flags().BoolVar(&flags.json, "json", false, "print JSON")
@@ -111,8 +112,8 @@ func (f *explainFlags) subject(ctx context.Context, cfg *config.Config, log *slo
 		return subject, false, err
 	}
 	user, known := snapshot.User(f.user)
-	if f.roles != nil || user.Disabled {
-		return snapshot.Subject(f.user, f.roles, false), true, nil
+	if f.roles != nil || f.groups != nil || user.Disabled || user.Expired {
+		return snapshot.Subject(f.user, f.roles, false).WithGroups(f.groups), true, nil
 	}
 	logins, err := newLookupAuthenticator(cfg, func() (*policy.Snapshot, error) { return snapshot, nil }, log)
 	if err != nil {
@@ -122,7 +123,8 @@ func (f *explainFlags) subject(ctx context.Context, cfg *config.Config, log *slo
 	if err != nil {
 		return subject, false, fmt.Errorf("finding the roles of %s: %w; name them with --role to go on without the directory", f.user, err)
 	}
-	return snapshot.Subject(identity.Name, identity.Roles, identity.Superuser), known || identity.Realm != authn.RealmNone, nil
+	subject = snapshot.Subject(identity.Name, identity.Roles, identity.Superuser).WithGroups(identity.Groups)
+	return subject, known || identity.Realm != authn.RealmNone, nil
 }
 
 func formatExplanation(e *proxy.Explanation) string {

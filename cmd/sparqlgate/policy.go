@@ -26,6 +26,7 @@ func (s *server) openPolicy(ctx context.Context, cfg *config.Config) (*live.Poli
 			s.audit.WriteChange(audit.Change{Source: "file", Summary: changes})
 		}
 	}
+	options.Expired = func(what string) { s.audit.WriteChange(audit.Change{Source: "clock", Summary: what}) }
 	p, err := live.Open(ctx, options, s.log)
 	if err != nil {
 		return nil, blamePolicy(cfg, err)

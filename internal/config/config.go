@@ -75,7 +75,7 @@ func Load(home, file string, environ []string) (*Config, error) {
 }
 
 func (s *source) readAreas() *Config {
-	return &Config{
+	c := &Config{
 		Server:    readArea(s, "Server", readServer),
 		Databases: readArea(s, "Databases", readDatabases),
 		Policy:    readArea(s, "Policy", readPolicy),
@@ -88,6 +88,8 @@ func (s *source) readAreas() *Config {
 		Metrics:   readArea(s, "Metrics", readMetrics),
 		Console:   readArea(s, "Console", readConsole),
 	}
+	c.Policy.Decisions.GraphSecurity = c.Databases.haveGraphSecurity()
+	return c
 }
 
 func readArea[T any](s *source, title string, read func(*source) T) T {

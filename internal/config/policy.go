@@ -22,6 +22,7 @@ func readPolicy(s *source) Policy {
 	}
 	p.Decisions.EmptyAllowsAll = s.Bool("security.named.graphs.empty.allows.access", false,
 		"Open every graph of a database to whoever has no graph grant in it")
+	p.Everyone = s.List("security.roles.everyone", "", "Roles that every caller holds, anonymous ones too")
 	if p.MaxAge < time.Second {
 		s.Fail("policy.confirm.time", "%s is too short to ask the store in; use 1s or more", p.MaxAge)
 	}
@@ -49,4 +50,14 @@ func readPolicyStore(s *source) string {
 		s.Fail(key, "%w", err)
 	}
 	return path
+}
+
+// haveGraphSecurity reports whether graph security is on in every database.
+func (d Databases) haveGraphSecurity() bool {
+	for _, db := range d.Named {
+		if !db.Options.GraphSecurity {
+			return false
+		}
+	}
+	return d.UpstreamURL == nil || d.Upstream.Options.GraphSecurity
 }

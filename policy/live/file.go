@@ -44,7 +44,7 @@ func (p *Policy) loadFile() error {
 		return err
 	}
 	// A writer that truncates the file and then stalls must not lock everybody out.
-	if strings.TrimSpace(text) == "" && len(p.declared.Users)+len(p.declared.Roles) > 0 {
+	if strings.TrimSpace(text) == "" && len(p.declared.Users)+len(p.declared.Roles)+len(p.declared.Sensitive) > 0 {
 		return errEmpty(path)
 	}
 	p.publish(func(s *policy.Snapshot) *policy.Snapshot { return s.WithDeclared(entries) })
@@ -59,6 +59,7 @@ func errEmpty(name string) error {
 // describeChanges names the entries that differ, or returns "" if none does.
 func describeChanges(before, after policy.Entries) string {
 	changes := slices.Concat(
+		differences("sensitive-properties", before.Sensitive, after.Sensitive, policy.PropertyGroup.Key),
 		differences("role", before.Roles, after.Roles, func(r policy.Role) string { return r.Name }),
 		differences("user", before.Users, after.Users, func(u policy.User) string { return u.Name }))
 	const most = 50

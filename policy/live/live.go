@@ -41,6 +41,10 @@ type Options struct {
 	Replaces *Policy
 
 	Decisions policy.Options
+	// Everyone names the roles that every caller holds.
+	Everyone []string
+	// Expired, if set, learns of each user, role assignment and grant as its end date comes.
+	Expired func(what string)
 }
 
 // A Policy is the policy in force. It is safe for concurrent use.
@@ -104,7 +108,7 @@ func Load(ctx context.Context, options Options, log *slog.Logger) (*policy.Snaps
 	if err != nil {
 		return nil, err
 	}
-	return p.current.Load(), p.Close()
+	return p.now(), p.Close()
 }
 
 // CheckPostgresURL reports what is wrong with a store's URL, and logs what is unsafe in it. It calls nobody.
@@ -115,7 +119,7 @@ func IsPostgres(store string) bool { return sqlstore.IsPostgres(store) }
 
 func open(ctx context.Context, options Options, log *slog.Logger, openStore func(*Policy, context.Context) error) (*Policy, error) {
 	p := &Policy{options: options, log: log, turn: make(chan struct{}, 1), opened: time.Now()}
-	p.current.Store(policy.New(options.Decisions))
+	p.current.Store(policy.New(options.Decisions).WithEveryone(options.Everyone))
 	p.revision.Store(&sqlstore.Revision{})
 	if options.File != "" {
 		if err := p.loadFile(); err != nil {
@@ -143,9 +147,10 @@ func (p *Policy) Close() error {
 	return p.store.Close()
 }
 
-// Follow blocks until ctx ends, and takes in each change of the file and the store.
+// Follow blocks until ctx ends, and takes in each change of the file and the store, and each end date.
 func (p *Policy) Follow(ctx context.Context) {
 	var followers sync.WaitGroup
+	followers.Go(func() { p.followClock(ctx) })
 	if p.options.File != "" {
 		followers.Go(func() { p.followFile(ctx) })
 	}
@@ -155,13 +160,13 @@ func (p *Policy) Follow(ctx context.Context) {
 	followers.Wait()
 }
 
-// Snapshot returns the policy in force, and never waits. It fails when the
+// Snapshot returns the policy in force, and never waits for the store. It fails when the
 // store has not confirmed that policy for longer than MaxAge.
 func (p *Policy) Snapshot() (*policy.Snapshot, error) {
 	if age := p.age(); age > p.options.MaxAge {
 		return nil, fmt.Errorf("%w: it has not confirmed the policy for %s; try again when it is back", ErrUnavailable, age.Round(time.Second))
 	}
-	return p.current.Load(), nil
+	return p.now(), nil
 }
 
 // age returns how long ago the store last confirmed the policy, or 0 without a store.
@@ -180,15 +185,13 @@ func (p *Policy) State() (changed time.Time, usable bool) {
 // Editable reports whether there is a store to take changes.
 func (p *Policy) Editable() bool { return p.store != nil }
 
-func (p *Policy) publish(edit func(*policy.Snapshot) *policy.Snapshot) *policy.Snapshot {
+func (p *Policy) publish(edit func(*policy.Snapshot) *policy.Snapshot) {
 	p.publishing.Lock()
 	defer p.publishing.Unlock()
 	before := p.current.Load()
-	next := edit(before)
-	p.current.Store(next)
+	p.current.Store(edit(before))
 	p.changed.Store(time.Now().UnixNano())
 	p.reportShutOut(before)
-	return next
 }
 
 func (p *Policy) reportShutOut(before *policy.Snapshot) {

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
+	"time"
 
 	"sparqlgate/internal/password"
 	"sparqlgate/policy"
@@ -64,7 +65,7 @@ func Import(ctx context.Context, options Options, log *slog.Logger, name, text s
 	if slices.ContainsFunc(imported.Users, func(u policy.User) bool { return u.Name == Admin }) || replace {
 		options.ShowPassword = nil // a new store's admin is replaced at once
 	}
-	return imported, changeOffline(ctx, options, decide)
+	return imported, changeOffline(ctx, options, log, decide)
 }
 
 func importing(s *policy.Snapshot, name, text string, replace bool) (policy.Change, error) {
@@ -77,6 +78,9 @@ func importing(s *policy.Snapshot, name, text string, replace bool) (policy.Chan
 		for _, role := range stored.Roles {
 			change.DeleteRoles = append(change.DeleteRoles, role.Name)
 		}
+		for _, group := range stored.Sensitive {
+			change.DeleteSensitive = append(change.DeleteSensitive, group.Key())
+		}
 	}
 	var otherRoles []string
 	for _, role := range s.Apply(change).Roles() {
@@ -87,7 +91,7 @@ func importing(s *policy.Snapshot, name, text string, replace bool) (policy.Chan
 		return policy.Change{}, err
 	}
 	if s.HasSuperuser() && !s.Apply(change).HasSuperuser() {
-		return policy.Change{}, errors.New("importing " + name + " would leave no enabled superuser; give one of its users superuser: true")
+		return policy.Change{}, errors.New("importing " + name + " would leave no enabled superuser; give one of its users superuser: true and no end date")
 	}
 	return change, nil
 }
@@ -103,7 +107,7 @@ func ResetAdmin(ctx context.Context, options Options, plain string) (string, err
 		return "", err
 	}
 	options.ShowPassword = nil
-	return plain, changeOffline(ctx, options, func(s *policy.Snapshot) (policy.Change, error) {
+	return plain, changeOffline(ctx, options, slog.New(slog.DiscardHandler), func(s *policy.Snapshot) (policy.Change, error) {
 		admin, exists := s.User(Admin)
 		if admin.Declared {
 			return policy.Change{}, errors.New("the policy file declares admin; put a hash from `sparqlgate user hash` there")
@@ -111,15 +115,25 @@ func ResetAdmin(ctx context.Context, options Options, plain string) (string, err
 		if !exists {
 			admin = policy.Account(Admin, hash, true)
 		}
-		admin.PasswordHash, admin.Superuser, admin.Disabled = hash, true, false
+		admin.PasswordHash, admin.Superuser, admin.Disabled, admin.Expires = hash, true, false, time.Time{}
 		return policy.Change{Put: policy.Entries{Users: []policy.User{admin}}}, nil
 	})
 }
 
-func changeOffline(ctx context.Context, options Options, decide func(*policy.Snapshot) (policy.Change, error)) error {
+func changeOffline(ctx context.Context, options Options, log *slog.Logger, decide func(*policy.Snapshot) (policy.Change, error)) error {
 	p, err := Open(ctx, options, slog.New(slog.DiscardHandler))
 	if err != nil {
 		return err
 	}
-	return errors.Join(p.Change(ctx, decide), p.Close())
+	err = p.Change(ctx, decide)
+	if errors.Is(err, ErrTooSoon) {
+		wait := p.olderReplicasServeFor()
+		log.Warn("the policy store was just migrated; waiting until gateways of the older release have stopped serving", "wait", wait.Round(time.Second))
+		select {
+		case <-time.After(wait):
+			err = p.Change(ctx, decide)
+		case <-ctx.Done():
+		}
+	}
+	return errors.Join(err, p.Close())
 }

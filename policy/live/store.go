@@ -27,7 +27,7 @@ var ErrNoStore = errors.New("this gateway has no policy store, so its policy is 
 // Its error comes back as it is; any other leaves the outcome unknown.
 func (p *Policy) Change(ctx context.Context, decide func(*policy.Snapshot) (policy.Change, error)) error {
 	if p.store == nil {
-		if _, err := decide(p.current.Load()); err != nil {
+		if _, err := decide(p.now()); err != nil {
 			return err
 		}
 		return ErrNoStore
@@ -36,8 +36,12 @@ func (p *Policy) Change(ctx context.Context, decide func(*policy.Snapshot) (poli
 	err := p.inTurn(ctx, func(ctx context.Context) error {
 		var change policy.Change
 		revision, err := p.store.Write(ctx, *p.revision.Load(), func(update sqlstore.Update) (policy.Change, error) {
-			before := p.advance(update.Revision, update.ApplyTo)
+			p.advance(update.Revision, update.ApplyTo)
+			before := p.now()
 			change, refusal = decide(before)
+			if refusal == nil {
+				refusal = p.checkOlderReplicas(change)
+			}
 			noteDisabling(before, change.Put.Users)
 			return change, refusal
 		})
@@ -69,12 +73,11 @@ func (p *Policy) inTurn(ctx context.Context, work func(context.Context) error) e
 }
 
 // advance publishes first, so the revision never claims more than is in force.
-func (p *Policy) advance(to sqlstore.Revision, edit func(*policy.Snapshot) *policy.Snapshot) *policy.Snapshot {
-	if to == *p.revision.Load() {
-		return p.current.Load()
+func (p *Policy) advance(to sqlstore.Revision, edit func(*policy.Snapshot) *policy.Snapshot) {
+	if to != *p.revision.Load() {
+		p.publish(edit)
+		p.revision.Store(&to)
 	}
-	defer p.revision.Store(&to)
-	return p.publish(edit)
 }
 
 func (p *Policy) followStore(ctx context.Context) {
@@ -132,7 +135,7 @@ func (p *Policy) catchUp(ctx context.Context) error {
 func noteDisabling(before *policy.Snapshot, users []policy.User) {
 	for i, u := range users {
 		old, _ := before.User(u.Name)
-		if u.Disabled && !old.Disabled {
+		if u.Disabled && !old.Disabled || old.Expired && !u.Expires.Equal(old.Expires) {
 			users[i].LastDisabled = time.Now().Truncate(time.Microsecond)
 		} else if old.LastDisabled.After(u.LastDisabled) {
 			users[i].LastDisabled = old.LastDisabled

@@ -42,8 +42,8 @@ func (p *parser) fields(node *yaml.Node, what, want string) []field {
 	return fields
 }
 
-// items returns a list's texts. what and example word the error for anything else.
-func (p *parser) items(node *yaml.Node, what, example string) []*yaml.Node {
+// elements returns a list's nodes. what and example word the error for anything else.
+func (p *parser) elements(node *yaml.Node, what, example string) []*yaml.Node {
 	if isNull(node) {
 		return nil
 	}
@@ -51,15 +51,26 @@ func (p *parser) items(node *yaml.Node, what, example string) []*yaml.Node {
 		p.fail(node, "expected a list of %s; write one a line, such as \"- %s\"", what, example)
 		return nil
 	}
+	return node.Content
+}
+
+// items returns a list's texts.
+func (p *parser) items(node *yaml.Node, what, example string) []*yaml.Node {
 	var items []*yaml.Node
-	for _, item := range node.Content {
-		if text := resolve(item); text.Kind == yaml.ScalarNode {
-			items = append(items, text)
-		} else {
-			p.fail(item, "expected text such as %q; YAML reads a colon before a space as a mapping, so remove that space or add quotes", example)
+	for _, item := range p.elements(node, what, example) {
+		if p.isText(item, example) {
+			items = append(items, resolve(item))
 		}
 	}
 	return items
+}
+
+func (p *parser) isText(node *yaml.Node, example string) bool {
+	if resolve(node).Kind == yaml.ScalarNode {
+		return true
+	}
+	p.fail(node, "expected text such as %q; YAML reads a colon before a space as a mapping, so remove that space or add quotes", example)
+	return false
 }
 
 func (p *parser) boolean(f field) bool {

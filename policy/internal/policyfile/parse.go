@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -110,7 +109,7 @@ func (p *parser) fail(at *yaml.Node, format string, args ...any) {
 func (p *parser) entries(root *yaml.Node) policy.Entries {
 	var entries policy.Entries
 	var users []field
-	for _, section := range p.fields(root, "the policy", "roles: and users:") {
+	for _, section := range p.fields(root, "the policy", "roles:, users: and sensitive-properties:") {
 		switch section.key.Value {
 		case "roles":
 			for _, role := range p.fields(section.value, "roles", "NAME: and a list of permissions") {
@@ -118,8 +117,10 @@ func (p *parser) entries(root *yaml.Node) policy.Entries {
 			}
 		case "users":
 			users = p.fields(section.value, "users", "NAME: and the user's settings")
+		case sensitiveSection:
+			entries.Sensitive = p.sensitive(section.value)
 		default:
-			p.fail(section.key, "unknown section %q; the sections are roles and users", section.key.Value)
+			p.fail(section.key, "unknown section %q; the sections are roles, users and sensitive-properties", section.key.Value)
 		}
 	}
 	for _, user := range users { // last, when all roles are known
@@ -133,12 +134,14 @@ func (p *parser) role(f field) policy.Role {
 		p.fail(f.key, "%v", err)
 	}
 	p.know(f.key.Value)
-	return policy.Role{Name: f.key.Value, Permissions: p.permissions(f.value)}
+	role := policy.Role{Name: f.key.Value}
+	role.Permissions, role.Denies, role.PermissionExpires = p.permissions(f.value)
+	return role
 }
 
 func (p *parser) user(f field) policy.User {
 	u := policy.User{Name: f.key.Value}
-	const settings = "password, roles, permissions, superuser and enabled"
+	const settings = "password, roles, permissions, superuser, enabled and expires"
 	for _, setting := range p.fields(f.value, fmt.Sprintf("user %q", u.Name), "any of "+settings) {
 		switch setting.key.Value {
 		case "password":
@@ -148,9 +151,11 @@ func (p *parser) user(f field) policy.User {
 				return u // Unquoted inside { }, the rest of the secret would be reported as unknown settings.
 			}
 		case "roles":
-			u.Roles = p.roleNames(setting.value)
+			u.Roles, u.RoleExpires = p.roleNames(setting.value)
 		case "permissions":
-			u.Permissions = p.permissions(setting.value)
+			u.Permissions, u.Denies, u.PermissionExpires = p.permissions(setting.value)
+		case "expires":
+			u.Expires = p.expiry(setting)
 		case "superuser":
 			u.Superuser = p.boolean(setting)
 		case "enabled":
@@ -165,19 +170,6 @@ func (p *parser) user(f field) policy.User {
 	return u
 }
 
-func (p *parser) roleNames(list *yaml.Node) []string {
-	var names []string
-	for _, item := range p.items(list, "role names", "modelers") {
-		if !p.knownRoles[item.Value] {
-			p.failOnRole(item)
-		}
-		if !slices.Contains(names, item.Value) {
-			names = append(names, item.Value)
-		}
-	}
-	return names
-}
-
 // failOnRole spells out a look-alike, since an accent can be a character of its own and no editor shows that.
 func (p *parser) failOnRole(item *yaml.Node) {
 	if known, ok := p.rolesByFold[names.Fold(item.Value)]; ok {
@@ -188,18 +180,3 @@ func (p *parser) failOnRole(item *yaml.Node) {
 }
 
 func (p *parser) know(role string) { p.knownRoles[role], p.rolesByFold[names.Fold(role)] = true, role }
-
-func (p *parser) permissions(list *yaml.Node) []policy.Permission {
-	var permissions []policy.Permission
-	seen := map[policy.Permission]bool{}
-	for _, item := range p.items(list, "permissions", "read db:myDb") {
-		permission, err := policy.ParsePermission(item.Value)
-		if err != nil {
-			p.fail(item, "%v", err)
-		} else if !seen[permission] {
-			seen[permission] = true
-			permissions = append(permissions, permission)
-		}
-	}
-	return permissions
-}

@@ -7,6 +7,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"time"
 )
 
 // File N takes the schema from version N-1 to N. A released file never
@@ -18,30 +19,49 @@ var migrationFiles embed.FS
 var migrations, _ = fs.Glob(migrationFiles, "migrations/*.sql") // sorted; the pattern is valid
 
 func (s *Store) migrate(ctx context.Context) error {
+	s.version = len(migrations)
 	return s.writing(ctx, func(tx *sql.Tx) error {
 		version, err := s.schemaVersion(ctx, tx)
-		if err != nil || version >= len(migrations) {
-			return cmp.Or(err, checkVersion(version))
+		if err == nil && version < s.version {
+			version, err = s.version, runMigrations(ctx, tx, version)
 		}
-		if version == 0 {
-			const create = `CREATE TABLE sparqlgate_schema (version INTEGER NOT NULL); INSERT INTO sparqlgate_schema VALUES (0)`
-			if _, err := tx.ExecContext(ctx, create); err != nil {
-				return err
-			}
+		if err := cmp.Or(err, s.checkVersion(version)); err != nil {
+			return err
 		}
-		for _, name := range migrations[version:] {
-			script, err := migrationFiles.ReadFile(name)
-			if err == nil {
-				_, err = tx.ExecContext(ctx, string(script))
-			}
-			if err != nil {
-				return fmt.Errorf("%s: %w", name, err)
-			}
-		}
-		_, err = tx.ExecContext(ctx, `UPDATE sparqlgate_schema SET version = $1`, len(migrations))
+		var migrated int64
+		err = tx.QueryRowContext(ctx, `SELECT migrated FROM sparqlgate_schema`).Scan(&migrated)
+		s.migrated = time.UnixMicro(migrated)
 		return err
 	})
 }
+
+func runMigrations(ctx context.Context, tx *sql.Tx, from int) error {
+	if from == 0 {
+		const create = `CREATE TABLE sparqlgate_schema (version INTEGER NOT NULL); INSERT INTO sparqlgate_schema VALUES (0)`
+		if _, err := tx.ExecContext(ctx, create); err != nil {
+			return err
+		}
+	}
+	for _, name := range migrations[from:] {
+		script, err := migrationFiles.ReadFile(name)
+		if err == nil {
+			_, err = tx.ExecContext(ctx, string(script))
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	var migrated int64
+	if from > 0 {
+		migrated = time.Now().UnixMicro()
+	}
+	_, err := tx.ExecContext(ctx, `UPDATE sparqlgate_schema SET version = $1, migrated = $2`, len(migrations), migrated)
+	return err
+}
+
+// Migrated returns when the store was last brought from an older schema, which is long ago for a new store.
+// From then on, no gateway of an older release can confirm its policy.
+func (s *Store) Migrated() time.Time { return s.migrated }
 
 func (s *Store) checkExists(ctx context.Context) error {
 	return s.reading(ctx, func(tx *sql.Tx) error {
@@ -49,7 +69,8 @@ func (s *Store) checkExists(ctx context.Context) error {
 		if err == nil && version == 0 {
 			return ErrNoStore
 		}
-		return cmp.Or(err, checkVersion(version))
+		s.version = min(version, len(migrations))
+		return cmp.Or(err, s.checkVersion(version))
 	})
 }
 
@@ -67,12 +88,12 @@ func (s *Store) schemaVersion(ctx context.Context, tx *sql.Tx) (version int, err
 	return version, err
 }
 
-func checkVersion(version int) error {
+func (s *Store) checkVersion(version int) error {
 	switch {
 	case version > len(migrations):
 		return fmt.Errorf("the policy store has schema version %d, and this release knows only up to %d; "+
 			"upgrade sparqlgate, or restore a backup from before the upgrade", version, len(migrations))
-	case version < len(migrations):
+	case version != s.version:
 		return fmt.Errorf("the policy store has schema version %d; start the server to bring it to %d", version, len(migrations))
 	}
 	return nil

@@ -44,9 +44,9 @@ type querier interface {
 }
 
 // Latest returns the store's revision, in one cheap query.
-func (s *Store) Latest(ctx context.Context) (Revision, error) { return latest(ctx, s.db) }
+func (s *Store) Latest(ctx context.Context) (Revision, error) { return s.latest(ctx, s.db) }
 
-func latest(ctx context.Context, q querier) (Revision, error) {
+func (s *Store) latest(ctx context.Context, q querier) (Revision, error) {
 	const query = `SELECT version, coalesce(number, 0), coalesce(stamp, '') FROM sparqlgate_schema
 		LEFT JOIN sparqlgate_revisions ON number = (SELECT max(number) FROM sparqlgate_revisions)`
 	var version int
@@ -54,53 +54,64 @@ func latest(ctx context.Context, q querier) (Revision, error) {
 	if err := q.QueryRowContext(ctx, query).Scan(&version, &r.number, &r.stamp); err != nil {
 		return Revision{}, err
 	}
-	return r, checkVersion(version)
+	return r, s.checkVersion(version)
 }
 
 // Since returns what has changed after a revision.
 func (s *Store) Since(ctx context.Context, known Revision) (update Update, err error) {
 	err = s.reading(ctx, func(tx *sql.Tx) error {
-		update, err = since(ctx, tx, known)
+		update, err = s.since(ctx, tx, known)
 		return err
 	})
 	return update, err
 }
 
-func since(ctx context.Context, tx *sql.Tx, known Revision) (Update, error) {
-	revision, err := latest(ctx, tx)
+func (s *Store) since(ctx context.Context, tx *sql.Tx, known Revision) (Update, error) {
+	revision, err := s.latest(ctx, tx)
 	if err != nil || revision == known {
 		return Update{Revision: revision}, err
 	}
 	update := Update{Revision: revision}
-	users, roles, continuous, err := changedSince(ctx, tx, known)
+	var names entryNames
+	var continuous bool
+	if s.version == len(migrations) {
+		names, continuous, err = changedSince(ctx, tx, known)
+	}
 	switch {
 	case err != nil:
-	case continuous && len(users)+len(roles) <= maxReread:
-		update.change, err = reread(ctx, tx, users, roles)
+	case continuous && len(names.users)+len(names.roles)+len(names.groups) <= maxReread:
+		update.change, err = reread(ctx, tx, names)
 	default:
 		update.whole = true
-		update.change.Put, err = readAll(ctx, tx)
+		update.change.Put, err = readAll(ctx, tx, s.version)
 	}
 	return update, err
 }
 
+// entryNames are the names of the entries that revisions have changed.
+type entryNames struct{ users, roles, groups []string }
+
 // changedSince names the changed entries, if the store's history passes through the known revision.
-func changedSince(ctx context.Context, tx *sql.Tx, known Revision) (users, roles []string, continuous bool, err error) {
-	const query = `SELECT number, stamp, users, roles FROM sparqlgate_revisions WHERE number >= $1`
+func changedSince(ctx context.Context, tx *sql.Tx, known Revision) (names entryNames, continuous bool, err error) {
+	const query = `SELECT number, stamp, users, roles, property_groups FROM sparqlgate_revisions WHERE number >= $1`
 	err = eachRow(ctx, tx, query, []any{known.number}, func(rows *sql.Rows) error {
 		var r Revision
-		var userLines, roleLines string
-		err := rows.Scan(&r.number, &r.stamp, &userLines, &roleLines)
+		var users, roles, groups string
+		err := rows.Scan(&r.number, &r.stamp, &users, &roles, &groups)
 		if r == known {
 			continuous = true
-		} else {
-			users, roles = append(users, split(userLines)...), append(roles, split(roleLines)...)
+			return err
 		}
+		names.users = append(names.users, split(users)...)
+		names.roles = append(names.roles, split(roles)...)
+		names.groups = append(names.groups, split(groups)...)
 		return err
 	})
-	slices.Sort(users)
-	slices.Sort(roles)
-	return slices.Compact(users), slices.Compact(roles), continuous, err
+	for _, list := range []*[]string{&names.users, &names.roles, &names.groups} {
+		slices.Sort(*list)
+		*list = slices.Compact(*list)
+	}
+	return names, continuous, err
 }
 
 // Write stores the change that decide returns, and returns the new revision
@@ -109,7 +120,7 @@ func changedSince(ctx context.Context, tx *sql.Tx, known Revision) (users, roles
 func (s *Store) Write(ctx context.Context, known Revision, decide func(Update) (policy.Change, error)) (Revision, error) {
 	var next Revision
 	err := s.writing(ctx, func(tx *sql.Tx) error {
-		update, err := since(ctx, tx, known)
+		update, err := s.since(ctx, tx, known)
 		if err != nil {
 			return err
 		}
@@ -135,8 +146,12 @@ func record(ctx context.Context, tx *sql.Tx, r Revision, change policy.Change) e
 	for _, role := range change.Put.Roles {
 		roles = append(roles, role.Name)
 	}
-	const insert = `INSERT INTO sparqlgate_revisions (number, stamp, users, roles) VALUES ($1, $2, $3, $4)`
-	if _, err := tx.ExecContext(ctx, insert, r.number, r.stamp, join(users), join(roles)); err != nil {
+	groups := slices.Clone(change.DeleteSensitive)
+	for _, group := range change.Put.Sensitive {
+		groups = append(groups, group.Key())
+	}
+	const insert = `INSERT INTO sparqlgate_revisions (number, stamp, users, roles, property_groups) VALUES ($1, $2, $3, $4, $5)`
+	if _, err := tx.ExecContext(ctx, insert, r.number, r.stamp, join(users), join(roles), join(groups)); err != nil {
 		return err
 	}
 	_, err := tx.ExecContext(ctx, `DELETE FROM sparqlgate_revisions WHERE number <= $1`, r.number-keptRevisions)

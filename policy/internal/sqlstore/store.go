@@ -13,6 +13,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"time"
 
 	_ "modernc.org/sqlite" // the driver
 )
@@ -24,6 +25,8 @@ var ErrNoStore = errors.New("the policy store has not been created yet")
 type Store struct {
 	db       *sql.DB
 	postgres bool
+	version  int // of the schema
+	migrated time.Time
 }
 
 // Open connects to a PostgreSQL URL or a SQLite file, and creates or migrates
@@ -37,7 +40,7 @@ func Open(ctx context.Context, location string) (*Store, error) {
 	return open(ctx, location, (*Store).migrate)
 }
 
-// OpenExisting is Open for those who only read: it creates and changes nothing.
+// OpenExisting is Open for those who only read: it creates and changes nothing, and reads an older schema as it is.
 func OpenExisting(ctx context.Context, location string) (*Store, error) {
 	if !IsPostgres(location) {
 		if _, err := os.Stat(location); errors.Is(err, os.ErrNotExist) {

@@ -89,14 +89,14 @@ func (r *replica) want(entries policy.Entries) {
 }
 
 func grants(texts ...string) []policy.Permission {
-	permissions, err := parsePermissions(join(texts))
+	permissions, _, err := parseList(join(texts), policy.ParsePermission)
 	if err != nil {
 		panic(err)
 	}
 	return permissions
 }
 
-// fixtureEntries is what every fixture holds.
+// fixtureEntries is what the fixture of version 1 holds.
 var fixtureEntries = policy.Entries{
 	Users: []policy.User{
 		{Name: "admin", PasswordHash: "hash", Superuser: true, Permissions: grants("write user:admin")},
@@ -220,10 +220,50 @@ func aFixtureOpens(t *testing.T, location string, version int) {
 	_, err = bare.db.Exec(testbed.ReadFile(t, fmt.Sprintf("testdata/version%d.sql", version)))
 	must(t, err)
 
+	held := map[int]policy.Entries{1: fixtureEntries, 2: restrictingEntries}[version]
+
+	// Commands that only read take the store as it is.
+	unmigrated, err := OpenExisting(t.Context(), location)
+	must(t, err)
+	defer unmigrated.Close()
+	reader := &replica{Store: unmigrated, t: t, snapshot: policy.New(policy.Options{})}
+	reader.read()
+	reader.want(held)
+
+	before := time.Now().Truncate(time.Microsecond)
 	r := newReplica(t, location)
 	r.read()
+	r.want(held)
+	migrated := version < len(migrations)
+	if r.Migrated().Before(before) == migrated || !newReplica(t, location).Migrated().Equal(r.Migrated()) {
+		t.Errorf("migrated at %v", r.Migrated())
+	}
+	if _, err := unmigrated.Latest(t.Context()); (err != nil) != migrated {
+		t.Errorf("a reader of the fixture's schema got %v", err)
+	}
+	r.write(policy.Change{Put: restrictingEntries})
+	r.read()
+	r.want(restrictingEntries)
+	r.write(policy.Change{Put: fixtureEntries, DeleteSensitive: []string{`myDb\hr`}})
+	r.read()
 	r.want(fixtureEntries)
-	r.write(policy.Change{Put: fixtureEntries})
+}
+
+var march = time.Date(2021, time.March, 1, 0, 0, 0, 0, time.UTC)
+
+// restrictingEntries is what the fixture of version 2 holds.
+var restrictingEntries = policy.Entries{
+	Users: []policy.User{
+		fixtureEntries.Users[0],
+		{Name: "hank", Expires: march, Expired: true, Roles: []string{"modelers", "reader"}, RoleExpires: map[string]time.Time{"reader": march},
+			Denies: grants("write db:myDb")},
+	},
+	Roles: []policy.Role{
+		{Name: "modelers", Permissions: grants("read db:myDb", "write db:myDb"), Denies: grants(`all named-graph:myDb\urn:merger*`),
+			PermissionExpires: map[policy.Permission]time.Time{grants("write db:myDb")[0]: march}},
+		fixtureEntries.Roles[1],
+	},
+	Sensitive: []policy.PropertyGroup{{Database: "myDb", Name: "hr", Properties: []string{"urn:salary", "urn:manager"}}},
 }
 
 func TestANewFileIsPrivate(t *testing.T) {

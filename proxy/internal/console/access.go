@@ -150,7 +150,7 @@ func (s *Service) columns(call *route.Call, g *grid) (columns []column, err erro
 		if err != nil {
 			return nil, err
 		}
-		columns = append(columns, column{subject: call.Snapshot.Subject(name, identity.Roles, identity.Superuser)})
+		columns = append(columns, column{subject: call.Snapshot.Subject(name, identity.Roles, identity.Superuser).WithGroups(identity.Groups)})
 	}
 	return columns, nil
 }

@@ -73,7 +73,7 @@ func (s *Service) viewGraphs(call *route.Call) (*graphView, error) {
 	return &graphView{
 		db:             db,
 		graphs:         slices.DeleteFunc(slices.Clone(stored), func(iri string) bool { return iri == policy.DefaultGraph || !readable.Contains(iri) }),
-		whole:          !db.GraphSecurity || call.Subject.Graphs(policy.Read, db.Name).All(),
+		whole:          protocol.Graphs(db, call.Subject, policy.Read).All() && len(call.Subject.HiddenProperties(db.Name)) == 0,
 		unnamedVisible: readable.Contains(policy.DefaultGraph),
 	}, nil
 }

@@ -23,7 +23,9 @@ type scope struct {
 	limits  *limit.Limits
 
 	read, write policy.GraphSet
-	view        rewrite.View
+	// hidden are the properties whose triples do not exist for the caller.
+	hidden []string
+	view   rewrite.View
 	// waited is the time spent on the list of the store's graphs.
 	waited time.Duration
 	// forwards is true on a route where the caller may see all that the store says of a failure.
@@ -31,10 +33,12 @@ type scope struct {
 }
 
 func newScope(ctx context.Context, db *database.Database, subject policy.Subject, limits *limit.Limits, action policy.Action) *scope {
-	sc := &scope{ctx: ctx, db: db, subject: subject, limits: limits}
-	sc.view = rewrite.View{Read: sc.graphs(policy.Read, &sc.read), Stored: sc.stored, Trusted: subject.Superuser()}
+	sc := &scope{ctx: ctx, db: db, subject: subject, limits: limits, hidden: subject.HiddenProperties(db.Name)}
+	sc.read = Graphs(db, subject, policy.Read)
+	sc.view = rewrite.View{Read: &sc.read, Stored: sc.stored, Trusted: subject.Superuser()}
 	if action == policy.Write {
-		sc.view.Write = sc.graphs(policy.Write, &sc.write)
+		sc.write = Graphs(db, subject, policy.Write)
+		sc.view.Write = &sc.write
 	}
 	sc.guardVirtual()
 	return sc
@@ -47,13 +51,12 @@ func scopeOf(call *route.Call, db *database.Database, action policy.Action) *sco
 	return sc
 }
 
-// graphs returns the set for an action, kept in space where graph security is on.
-func (sc *scope) graphs(action policy.Action, space *policy.GraphSet) rewrite.Graphs {
-	if !sc.db.GraphSecurity && sc.subject.May(action, policy.TypeDB.Named(sc.db.Name)) {
-		return everyGraph{}
+// Graphs returns the graphs of a database that the policy lets a user read, or write.
+func Graphs(db *database.Database, subject policy.Subject, action policy.Action) policy.GraphSet {
+	if db.GraphSecurity {
+		return subject.Graphs(action, db.Name)
 	}
-	*space = sc.subject.Graphs(action, sc.db.Name)
-	return space
+	return subject.GraphsByDatabase(action, db.Name)
 }
 
 func (sc *scope) stored() ([]string, error) {
@@ -66,13 +69,15 @@ func (sc *scope) stored() ([]string, error) {
 	return names, nil
 }
 
-// everyGraph is what a right on the database covers while graph security is off.
+// everyGraph is the view for a text that is only examined, and never sent.
 type everyGraph struct{}
 
 func (everyGraph) All() bool            { return true }
 func (everyGraph) Contains(string) bool { return true }
 func (everyGraph) Names() []string      { return nil }
 func (everyGraph) Prefixes() []string   { return nil }
+
+func (everyGraph) Denied() (names, prefixes []string) { return nil, nil }
 
 // decide is the one judgement of a query or an update, for real requests and for Explain alike.
 // The caller has the right on the database that the kind needs.

@@ -77,6 +77,9 @@ func (s *Service) appendOthers(form []store.Field, sc *scope, given params, resu
 	if sc.db.Profile != database.Stardog {
 		return appendPassed(form, given, sc.db.Profile)
 	}
+	if err := sc.checkReasoning(given); err != nil {
+		return nil, err
+	}
 	for _, field := range given {
 		var err error
 		switch name := field.Name; {
@@ -151,7 +154,7 @@ func (s *Service) checkBinding(sc *scope, result *rewrite.Result, variable, term
 	if namesGraph && !sc.db.Rewriter.MayRead(iri, sc.view) {
 		return "", apierror.Forbidden("$%s names the graph %.500s, on which %s has no READ", variable, term, sc.subject.Name()).For("graph")
 	}
-	return term, nil
+	return term, sc.checkBoundIRI(variable, iri)
 }
 
 // checkUploadType keeps from Stardog the bodies that are not data to it. JSON names a file on the server, and the

@@ -147,11 +147,17 @@ func (p *Passage) label(contentType string) {
 	p.Request.Header = append(p.Request.Header, store.Field{Name: "Content-Type", Value: contentType})
 }
 
-// RequireEveryGraph returns a 403 unless the caller may read, or write, every graph that the database stores.
+// RequireEveryGraph returns a 403 unless the caller may read, or write, every graph that the database stores,
+// with every property.
 func (p *Passage) RequireEveryGraph(action policy.Action) error {
 	sc := p.sc
-	if action == policy.Read && sc.readsStored() || action == policy.Write && sc.view.Write.All() {
-		return nil
+	if action == policy.Read && sc.read.All() || action == policy.Write && sc.write.All() {
+		return sc.requireEveryProperty("This request")
+	}
+	for _, denied := range []policy.Action{action, policy.Read} {
+		if err := RequireUndenied(sc.subject, denied, policy.Graph(sc.db.Name, policy.Wildcard)); err != nil {
+			return err
+		}
 	}
 	return apierror.Forbidden("The gateway cannot confine this request to some graphs, so it needs %s on db:%s and on named-graph:%[2]s\\*, which %s lacks",
 		strings.ToUpper(action.String()), sc.db.Name, sc.subject.Name()).For("graph")

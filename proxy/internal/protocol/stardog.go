@@ -66,6 +66,9 @@ func (s *Service) variant(takes kind, adjust func(*request)) func(*route.Call) e
 var planFormats = &formats{types: []string{"text/plain", "application/json"}}
 
 func (s *Service) sendForPlan(call *route.Call, sc *scope, form []store.Field) error {
+	if err := sc.requireEveryProperty("A query plan, with its counts,"); err != nil {
+		return err
+	}
 	header := headers(call, planFormats.negotiate(call.R.Header["Accept"], nil))
 	return s.relay(call, sc, &store.Request{Method: http.MethodPost, Endpoint: sc.db.Server.Join(sc.db.Name, "explain"), Header: header, Form: form})
 }
@@ -145,7 +148,7 @@ func (p *Passage) checkChange(verb string) error {
 		call.Audit.GraphsWritten = []string{policy.Wildcard}
 		return p.RequireEveryGraph(policy.Write)
 	case verb == "clear":
-		return nil
+		return sc.requireEveryProperty("Emptying a graph")
 	}
 
 	upload, err := p.service.attachUpload(call, sc, request, target)

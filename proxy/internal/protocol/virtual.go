@@ -19,7 +19,7 @@ func IsVirtual(iri string) bool {
 // since a virtual graph cannot be written.
 func (sc *scope) guardVirtual() {
 	if sc.db.Profile == database.Stardog && !sc.subject.May(policy.Read, policy.TypeVirtualGraph.Named(policy.Wildcard)) {
-		sc.view.Read = &virtualGuard{sc.view.Read, sc.subject}
+		sc.view.Read = &virtualGuard{&sc.read, sc.subject}
 	}
 }
 
@@ -28,32 +28,27 @@ func Readable(db *database.Database, subject policy.Subject) rewrite.Graphs {
 	return newScope(context.Background(), db, subject, nil, policy.Read).view.Read
 }
 
-// readsStored reports whether the caller may read every graph that the database stores.
-func (sc *scope) readsStored() bool {
-	if guard, ok := sc.view.Read.(*virtualGuard); ok {
-		return guard.Graphs.All()
-	}
-	return sc.view.Read.All()
-}
+// readsStored reports whether the caller may read all that the database stores: every graph, and every property.
+func (sc *scope) readsStored() bool { return sc.read.All() && len(sc.hidden) == 0 }
 
 // virtualGuard is a set of graphs less some virtual ones. It is never All, even around a set that is: a query can
 // compute a graph's name, so only a dataset keeps it from the others.
 type virtualGuard struct {
-	rewrite.Graphs
+	*policy.GraphSet
 	subject policy.Subject
 }
 
 func (*virtualGuard) All() bool { return false }
 
 func (g *virtualGuard) Contains(iri string) bool {
-	return g.Graphs.Contains(iri) && (!IsVirtual(iri) || g.subject.May(policy.Read, policy.TypeVirtualGraph.Named(iri)))
+	return g.GraphSet.Contains(iri) && (!IsVirtual(iri) || g.subject.May(policy.Read, policy.TypeVirtualGraph.Named(iri)))
 }
 
 func (g *virtualGuard) Prefixes() []string {
-	if g.Graphs.All() {
+	if g.GraphSet.All() {
 		return []string{""}
 	}
-	return g.Graphs.Prefixes()
+	return g.GraphSet.Prefixes()
 }
 
 // checkVirtual adds the checks of the virtual graphs that a request names.
@@ -61,7 +56,7 @@ func (e *Explanation) checkVirtual(sc *scope, graphs []string) {
 	if _, guarded := sc.view.Read.(*virtualGuard); !guarded {
 		return
 	}
-	if sc.readsStored() {
+	if sc.read.All() {
 		e.Notes = append(e.Notes, "Without READ on virtual-graph:*, the graphs are listed even for a caller who may read them all.")
 	}
 	for _, graph := range graphs {

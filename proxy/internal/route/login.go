@@ -9,6 +9,11 @@ import (
 	"sparqlgate/proxy/internal/apierror"
 )
 
+// SubjectOf returns the rights of somebody whom a realm has vouched for.
+func SubjectOf(snapshot *policy.Snapshot, identity authn.Identity) policy.Subject {
+	return snapshot.Subject(identity.Name, identity.Roles, identity.Superuser).WithGroups(identity.Groups)
+}
+
 // LoginFailed returns the answer to an error of the Authenticator. The reason goes to the audit log alone.
 func (c *Call) LoginFailed(err error) error {
 	failed, ok := errors.AsType[*authn.Error](err)
@@ -44,7 +49,7 @@ func (c *Call) ActAs(logins *authn.Authenticator, name string) (identity authn.I
 	} else if err != nil {
 		return identity, target, c.LoginFailed(err)
 	}
-	target = c.Snapshot.Subject(identity.Name, identity.Roles, identity.Superuser)
+	target = SubjectOf(c.Snapshot, identity)
 	if decision := c.Subject.MayActAs(target); !decision.Allowed {
 		return identity, policy.Subject{}, refuseActing(decision.Reason())
 	}

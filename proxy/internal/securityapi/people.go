@@ -45,7 +45,7 @@ func (a *api) findUser(call *route.Call) (person, error) {
 			return person{}, apierror.New(http.StatusNotFound, apierror.NotFound, "User %s does not exist", name).Because(errNoUser)
 		}
 	}
-	p.subject = call.Snapshot.Subject(name, p.realm.Roles, p.realm.Superuser)
+	p.subject = call.Snapshot.Subject(name, p.realm.Roles, p.realm.Superuser).WithGroups(p.realm.Groups)
 	return p, nil
 }
 

@@ -97,8 +97,11 @@ func (e *errand) mayCache(body object) error {
 		return err
 	}
 	if body["database"] == nil && protocol.IsVirtual(graph) {
-		if err := e.call.Require(policy.Read, virtualGraph.Named(graph)); err != nil || !e.db.GraphSecurity {
+		if err := e.call.Require(policy.Read, virtualGraph.Named(graph)); err != nil {
 			return err
+		}
+		if !e.db.GraphSecurity {
+			return protocol.RequireUndenied(e.call.Subject, policy.Read, policy.Graph(policy.Wildcard, graph))
 		}
 		return e.call.Require(policy.Read, policy.Graph(policy.Wildcard, graph))
 	}
@@ -107,8 +110,11 @@ func (e *errand) mayCache(body object) error {
 		return err
 	}
 	source, _, err := e.in(name, policy.Read)
-	if err == nil && (!source.MayRead(graph) || !protocol.IsStored(graph) && !protocol.IsVirtual(graph)) {
+	if err != nil {
+		return err
+	}
+	if !source.MayRead(graph) || !protocol.IsStored(graph) && !protocol.IsVirtual(graph) {
 		return apierror.Forbidden("%.500q is not a graph on which %s has READ", graph, e.call.Subject.Name()).For("graph")
 	}
-	return err
+	return source.RequireEveryProperty("A cache")
 }

@@ -22,6 +22,7 @@ func dataRows() []row {
 	readAll, validate := plus(read, "READ on every graph"), plus(all(readICV, read), "READ on every graph")
 	inGraph := []string{"graph-uri", "reasoning", "schema"}
 	graphQL := []string{"query", "variables", "reasoning", "timeout"}
+	changeDocuments := documents(policy.Write, nil)
 
 	rows := []row{
 		{method: "GET POST", path: "/{db}/export", need: readAll, parameters: []string{"graph-uri", "format"}, inspect: unconfined(nil), summary: "Exports graphs"},
@@ -33,12 +34,12 @@ func dataRows() []row {
 		{method: "GET", path: "/{db}/reasoning/consistency", need: readAll, parameters: inGraph, inspect: unconfined(nil), summary: "Checks consistency"},
 		{method: "GET", path: "/{db}/reasoning/schema", need: readAll, parameters: inGraph, inspect: unconfined(nil), summary: "Shows the reasoning schema"},
 
-		{method: "GET", path: "/{db}/docs/size", need: read, summary: "Counts the documents"},
-		{method: "GET", path: "/{db}/docs/{name}", need: read, summary: "Fetches a document"},
-		{method: "POST", path: "/{db}/docs", need: write, inspect: files, finish: writing, summary: "Stores a document"},
-		{method: "DELETE", path: "/{db}/docs", need: write, finish: writing, summary: "Removes all documents"},
-		{method: "DELETE", path: "/{db}/docs/{name}", need: write, finish: writing, summary: "Removes a document"},
-		{method: "POST", path: "/{db}/docs/reindex", need: write, finish: writing, summary: "Indexes the documents again"},
+		{method: "GET", path: "/{db}/docs/size", need: read, inspect: documents(policy.Read, nil), summary: "Counts the documents"},
+		{method: "GET", path: "/{db}/docs/{name}", need: read, inspect: documents(policy.Read, nil), summary: "Fetches a document"},
+		{method: "POST", path: "/{db}/docs", need: write, inspect: documents(policy.Write, files), finish: writing, summary: "Stores a document"},
+		{method: "DELETE", path: "/{db}/docs", need: write, inspect: changeDocuments, finish: writing, summary: "Removes all documents"},
+		{method: "DELETE", path: "/{db}/docs/{name}", need: write, inspect: changeDocuments, finish: writing, summary: "Removes a document"},
+		{method: "POST", path: "/{db}/docs/reindex", need: write, inspect: changeDocuments, finish: writing, summary: "Indexes the documents again"},
 
 		{method: "GET", path: "/{db}/icv", need: readICV, summary: "Lists the integrity constraints"},
 		{method: "POST", path: "/{db}/icv/convert", need: readICV, parameters: []string{"graph-uri"}, inspect: turtle, summary: "Turns a constraint into SPARQL"},
@@ -89,6 +90,20 @@ func unconfined(body func(*errand) error) func(*errand) error {
 		}
 		if body == nil {
 			return nil
+		}
+		return body(e)
+	}
+}
+
+// documents inspects a request on documents. The server keeps the triples that it extracts from each in a graph of its own.
+func documents(action policy.Action, body func(*errand) error) func(*errand) error {
+	return func(e *errand) error {
+		graphs := policy.Graph(e.db.Name, "tag:stardog:api:docs:"+e.db.Name+":"+policy.Wildcard)
+		if err := protocol.RequireUndenied(e.call.Subject, action, graphs); err != nil {
+			return err
+		}
+		if err := e.RequireEveryProperty("A document"); err != nil || body == nil {
+			return err
 		}
 		return body(e)
 	}

@@ -24,9 +24,9 @@ func transactionRows() []row {
 	})
 	reasoning := []string{"reasoning", "schema"}
 	return []row{
-		{method: "POST", path: "/{db}/transaction/begin", need: either, parameters: reasoning, finish: begin,
+		{method: "POST", path: "/{db}/transaction/begin", need: either, parameters: reasoning, inspect: (*errand).CheckReasoning, finish: begin,
 			summary: "Begins a transaction, which belongs to the caller"},
-		{method: "POST", path: "/{db}/transaction/begin/{tx}", need: either, parameters: reasoning, finish: begin,
+		{method: "POST", path: "/{db}/transaction/begin/{tx}", need: either, parameters: reasoning, inspect: (*errand).CheckReasoning, finish: begin,
 			summary: "Begins a transaction under a UUID that is not in use"},
 		{method: "POST", path: "/{db}/transaction/commit/{tx}", need: protocol.InTransaction(either), finish: commit,
 			summary: "Commits a transaction"},
