@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"sparqlgate/rewrite/internal/confine"
 	"sparqlgate/rewrite/sparql"
 )
 
@@ -66,10 +67,17 @@ func deny(door Door, iri, format string) *Error {
 // shown keeps a message short whatever the caller sent.
 func shown(iri string) string { return fmt.Sprintf("<%.300s>", iri) }
 
-// classify turns the parser's errors into ours, and leaves any other as it is.
+var refusalKinds = map[confine.Kind]Kind{
+	confine.BadArgument: BadArgument, confine.Denied: Denied, confine.Unsupported: Unsupported, confine.TooManyCopies: TooManyCopies,
+}
+
+// classify turns the errors of the parser and the passes into ours, and leaves any other as it is.
 func (r *Rewriter) classify(err error) error {
 	var syntax *sparql.SyntaxError
+	var refusal *confine.Refusal
 	switch {
+	case errors.As(err, &refusal):
+		return &Error{Kind: refusalKinds[refusal.Kind], Message: refusal.Message, Door: Door(refusal.Feature), IRI: refusal.IRI}
 	case errors.As(err, &syntax):
 		return refuse(Malformed, "%v", syntax)
 	case errors.Is(err, sparql.ErrTooDeep):

@@ -7,8 +7,11 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 
+	"sparqlgate/rewrite/internal/confine"
+	"sparqlgate/rewrite/internal/profile"
 	"sparqlgate/rewrite/sparql"
 )
 
@@ -20,7 +23,7 @@ type Options struct {
 	DefaultGraph string
 	// Prefixes maps the prefixes that users may leave undeclared (without the colon) to their IRIs.
 	Prefixes map[string]string
-	// AllowServices, AllowLoads and AllowFunctions open side doors. Each is a list of IRIs with an optional trailing star.
+	// AllowServices, AllowLoads and AllowFunctions allow restricted features. Each is a list of IRIs with an optional trailing star.
 	AllowServices, AllowLoads, AllowFunctions []string
 	// DatasetParameters promises that Result.DefaultGraphs and Result.NamedGraphs are sent with the text.
 	// Oxigraph with --union-default-graph cannot be confined without them.
@@ -35,47 +38,65 @@ type Options struct {
 
 // Rewriter rewrites requests for one database. It is safe for concurrent use.
 type Rewriter struct {
-	profile      *profile
-	union        bool
-	parsing      sparql.Options
-	maxCopies    int
-	doors        doors
-	inParameters bool
+	store   *confine.Store
+	parsing sparql.Options
 }
+
+var commonPrefixes = map[string]string{
+	"rdf":  "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+	"rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+	"owl":  "http://www.w3.org/2002/07/owl#",
+	"xsd":  "http://www.w3.org/2001/XMLSchema#",
+}
+
+// Profiles lists the stores that Options.Profile can name.
+func Profiles() []string { return slices.Sorted(maps.Keys(profile.ByName)) }
 
 // New checks the options and returns their Rewriter.
 func New(options Options) (*Rewriter, error) {
-	store, known := profiles[cmp.Or(options.Profile, "generic")]
+	kind, known := profile.ByName[cmp.Or(options.Profile, "generic")]
 	if !known {
 		return nil, fmt.Errorf("unknown profile %q; choose one of %s", options.Profile, strings.Join(Profiles(), ", "))
 	}
-	if options.DefaultGraph != "" && options.DefaultGraph != "union" && options.DefaultGraph != "separate" {
-		return nil, fmt.Errorf("the default graph is separate or union, not %q", options.DefaultGraph)
-	}
-	prefixes := maps.Clone(commonPrefixes)
-	maps.Copy(prefixes, store.prefixes)
-	for name, iri := range options.Prefixes {
-		if !sparql.IsIRI(iri) {
-			return nil, fmt.Errorf("the prefix %q stands for %q, which is not an absolute IRI", name, iri)
-		}
-		prefixes[name] = iri
-	}
-	doors, err := newDoors(options, store)
-	if err != nil {
+	if err := options.check(); err != nil {
 		return nil, err
 	}
-	return &Rewriter{
-		profile:      store,
-		union:        options.DefaultGraph == "union" || options.DefaultGraph == "" && store.union,
-		parsing:      sparql.Options{Prefixes: prefixes, MaxNesting: cmp.Or(options.MaxNesting, 200), MaxGrowth: cmp.Or(options.MaxGrowth, 16<<20)},
-		maxCopies:    cmp.Or(options.MaxCopies, 256),
-		doors:        doors,
-		inParameters: options.DatasetParameters && store.unionReplacesFrom,
-	}, nil
+	prefixes := maps.Clone(commonPrefixes)
+	maps.Copy(prefixes, kind.Prefixes)
+	maps.Copy(prefixes, options.Prefixes)
+	store := &confine.Store{
+		Profile:         kind,
+		Union:           options.DefaultGraph == "union" || options.DefaultGraph == "" && kind.Union,
+		TakesParameters: options.DatasetParameters,
+		Services:        slices.Clone(options.AllowServices),
+		Loads:           slices.Clone(options.AllowLoads),
+		Functions:       slices.Concat(options.AllowFunctions, kind.Harmless),
+		MaxGrowth:       cmp.Or(options.MaxGrowth, 16<<20),
+		MaxCopies:       cmp.Or(options.MaxCopies, 256),
+	}
+	parsing := sparql.Options{Prefixes: prefixes, MaxNesting: cmp.Or(options.MaxNesting, 200), MaxGrowth: store.MaxGrowth}
+	return &Rewriter{store, parsing}, nil
+}
+
+func (o *Options) check() error {
+	if o.DefaultGraph != "" && o.DefaultGraph != "union" && o.DefaultGraph != "separate" {
+		return fmt.Errorf("the default graph is separate or union, not %q", o.DefaultGraph)
+	}
+	for name, iri := range o.Prefixes {
+		if !sparql.IsIRI(iri) {
+			return fmt.Errorf("the prefix %q stands for %q, which is not an absolute IRI", name, iri)
+		}
+	}
+	for _, entry := range slices.Concat(o.AllowServices, o.AllowLoads, o.AllowFunctions) {
+		if entry != "*" && !sparql.IsIRI(strings.TrimSuffix(entry, "*")) {
+			return fmt.Errorf("%q is not an absolute IRI with an optional trailing *; write it without angle brackets", entry)
+		}
+	}
+	return nil
 }
 
 // Union reports whether the store's default graph is all its graphs together.
-func (r *Rewriter) Union() bool { return r.union }
+func (r *Rewriter) Union() bool { return r.store.Union }
 
 // Request is a client's text, with the protocol's dataset parameters.
 type Request struct {

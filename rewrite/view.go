@@ -1,6 +1,19 @@
 package rewrite
 
+import (
+	"slices"
+
+	"sparqlgate/internal/graphset"
+	"sparqlgate/rewrite/internal/confine"
+)
+
+// DefaultGraph is the name that grants and requests use for a store's unnamed graph.
+const DefaultGraph = graphset.Unnamed
+
 // Graphs is a set of graph names, made of exact names and of prefixes.
+//
+// A set that takes back part of a prefix must also have the method Denied() (names, prefixes []string), which returns
+// new slices. The store tests a graph against the prefixes and against those exceptions, without Contains.
 type Graphs interface {
 	// All reports whether every graph is in the set, the unnamed one included.
 	All() bool
@@ -18,7 +31,9 @@ type View struct {
 	// Stored returns the sorted names of the store's graphs, as GraphListQuery finds them.
 	// It is called only when a grant by prefix has to become a list. The slice is not changed.
 	Stored func() ([]string, error)
-	// Trusted opens every side door. It is for superusers.
+	// HiddenProperties are absolute IRIs. For this caller, no triple has one as its predicate.
+	HiddenProperties []string
+	// Trusted needs no allowlist. It is for superusers.
 	Trusted bool
 }
 
@@ -28,4 +43,10 @@ const GraphListQuery = "SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } FILTER(
 
 func holdsAll(set Graphs) bool { return set != nil && set.All() }
 
-func holds(set Graphs, iri string) bool { return set != nil && set.Contains(iri) }
+func (v View) internal() confine.View {
+	hidden := v.HiddenProperties
+	if !slices.IsSorted(hidden) {
+		hidden = slices.Sorted(slices.Values(hidden))
+	}
+	return confine.View{Read: graphset.Of(v.Read), Write: graphset.Of(v.Write), Hidden: hidden, Stored: v.Stored, Trusted: v.Trusted}
+}

@@ -1,6 +1,9 @@
 package graphset
 
-import "strings"
+import (
+	"strings"
+	"unicode/utf8"
+)
 
 // DotSegmentPattern is HasDotSegment as a regular expression, for a store to evaluate.
 const DotSegmentPattern = `(^[^/:]*:|[/?#])([.]|%2[eE]){1,2}([/?#]|$)`
@@ -35,4 +38,68 @@ func cutDot(text string) (rest string, found bool) {
 		return text[len("%2e"):], true
 	}
 	return strings.CutPrefix(text, ".")
+}
+
+// Names with a meaning of their own.
+const (
+	// Special starts Stardog's names for the unnamed graph and for sets of graphs.
+	Special = "tag:stardog:api:context:"
+	// Unnamed is the name that grants and requests use for a store's unnamed graph.
+	Unnamed = Special + "default"
+	// Empty stands wherever a hidden graph or an empty list would. Nobody can write to it through the gateway.
+	Empty = "urn:sparqlgate:empty"
+)
+
+// reserved start the names that mean something other than one graph to some store.
+// They hold for every profile, so that a wrong profile cannot make one of them an ordinary graph.
+var reserved = []string{
+	Empty,
+	Special,
+	"urn:x-arq:",
+	"http://rdf4j.org/schema/rdf4j#",
+	"http://www.openrdf.org/schema/sesame#",
+	"http://www.ontotext.com/",
+	"http://www.bigdata.com/",
+	"http://aws.amazon.com/neptune/vocab/",
+	"http://qlever.cs.uni-freiburg.de/builtin-functions/",
+}
+
+// IsOrdinary reports whether every store takes the name, as it is written, for one graph of that name.
+func IsOrdinary(iri string) bool {
+	for _, start := range reserved {
+		if strings.HasPrefix(iri, start) {
+			return false
+		}
+	}
+	return hasScheme(iri) && isPrintable(iri) && !HasDotSegment(iri)
+}
+
+// SchemePattern matches the start of an absolute IRI.
+const SchemePattern = `^[A-Za-z][A-Za-z0-9+.-]*:`
+
+func hasScheme(iri string) bool {
+	for i := range len(iri) {
+		switch c := iri[i]; {
+		case c|0x20 >= 'a' && c|0x20 <= 'z':
+		case i > 0 && (c >= '0' && c <= '9' || c == '+' || c == '-' || c == '.'):
+		default:
+			return c == ':' && i > 0
+		}
+	}
+	return false
+}
+
+// isPrintable reports whether a name can stand between angle brackets as it is.
+func isPrintable(iri string) bool {
+	for i := range len(iri) {
+		switch c := iri[i]; c {
+		case '<', '>', '"', '{', '}', '|', '^', '`', '\\':
+			return false
+		default:
+			if c <= ' ' {
+				return false
+			}
+		}
+	}
+	return utf8.ValidString(iri)
 }

@@ -1,0 +1,196 @@
+package confine
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"slices"
+	"strconv"
+	"strings"
+
+	"sparqlgate/internal/graphset"
+	"sparqlgate/rewrite/internal/traits"
+	"sparqlgate/rewrite/internal/tree"
+	"sparqlgate/rewrite/sparql"
+)
+
+// View is what one caller may see and change.
+type View struct {
+	Read, Write graphset.Set
+	// Hidden are the sorted properties whose triples do not exist for the caller.
+	Hidden []string
+	// Stored returns the sorted names of the store's graphs.
+	Stored func() ([]string, error)
+	// Trusted callers need no allowlist.
+	Trusted bool
+}
+
+// Parameters are the protocol's dataset.
+type Parameters struct{ Defaults, Named []string }
+
+func (p Parameters) given() bool { return len(p.Defaults)+len(p.Named) > 0 }
+
+// Input is a request as the client sent it.
+type Input struct {
+	Text string
+	Tree *tree.Node
+	Parameters
+}
+
+// Output is a confined request. rewrite.Result explains its fields.
+type Output struct {
+	Tree   *tree.Node
+	Probes []*tree.Node
+	Parameters
+	Kept, Dropped, Written []string
+	Reads, WritesUnlisted  bool
+}
+
+// Job is the confinement of one request.
+type Job struct {
+	*Store
+	View
+	input  Input
+	Output Output
+	err    error
+	Traits map[*tree.Node]traits.Set
+
+	// room is how many more bytes the passes may add.
+	room   int
+	copies int
+	// base is the BASE in force, or nil.
+	base *tree.Node
+
+	// hash is that of the client's text, which the text itself cannot hold. stem starts each fresh name.
+	hash, stem string
+	names      int
+
+	// stored is the store's list of graphs, and listed the readable graphs. Each is nil until it is needed.
+	stored, listed []string
+	// written holds the same graphs as Output.Written.
+	written map[string]bool
+	// mayHaveNewGraphs is true once an operation could have made a readable graph whose name we cannot know.
+	mayHaveNewGraphs bool
+}
+
+// Operation is the query, or one operation of an update, on its way through the passes.
+type Operation struct {
+	*Job
+	Node *tree.Node
+	Needs
+	Dataset Dataset
+	// with is the graph of the WITH clause, if there is one.
+	with string
+	// guarded lists the variables that stand for graphs in the templates, unless the caller may write every graph.
+	guarded []string
+	// namesUnnamed is true if a template calls the unnamed graph by a special name.
+	namesUnnamed bool
+	// makesGraphs is true if it inserts into a variable that no GRAPH clause binds, which can name a new graph.
+	makesGraphs bool
+}
+
+// Needs are what a store's faults ask of the standard's passes.
+type Needs struct {
+	// Copies are tests for a clause that the store cannot be trusted with under GRAPH ?g.
+	Copies []func(clause *tree.Node) bool
+	// Dataset is true if the GRAPH clauses alone do not confine the pattern.
+	Dataset bool
+	// MaxGraphs is the most graphs that FROM or FROM NAMED can list. Zero means no limit.
+	MaxGraphs int
+}
+
+// Confine changes the input's tree. Its error is a *Refusal, sparql.ErrTooLarge, or one of View.Stored.
+func (s *Store) Confine(input Input, view View) (Output, error) {
+	j := &Job{Store: s, View: view, input: input, room: s.MaxGrowth, Output: Output{Tree: input.Tree}}
+	j.Traits = traits.Of(input.Tree)
+	j.input.Defaults, j.input.Named = j.checkParameter(input.Defaults), j.checkParameter(input.Named)
+	for _, part := range input.Tree.Kids {
+		if part.Op == tree.Base {
+			j.base = part
+		} else if part.Op.IsQuery() || part.Op.IsUpdate() {
+			j.run(&Operation{Job: j, Node: part})
+		}
+	}
+	out := j.Output
+	out.Kept, out.Dropped, out.Written = graphset.Sorted(out.Kept), graphset.Sorted(out.Dropped), graphset.Sorted(out.Written)
+	return out, j.err
+}
+
+func (j *Job) run(op *Operation) {
+	for _, pass := range j.Passes {
+		if j.err == nil && (pass.Stage == Check || pass.Stage == Finish || op.isConfined()) {
+			pass.Run(op)
+		}
+	}
+	if op.makesGraphs {
+		j.mayHaveNewGraphs, j.listed = true, nil
+	}
+}
+
+// reads reports whether the operation matches a pattern against a dataset.
+func (op *Operation) reads() bool { return op.Node.Op.IsQuery() || op.Node.Op == tree.Modify }
+
+func (op *Operation) isConfined() bool { return op.reads() && !op.Dataset.Open }
+
+// Walk visits the operation, but not its templates, nor the pattern of a SERVICE, which is about another store.
+func (op *Operation) Walk(visit func(*tree.Node) bool) { WalkLocal(op.Node, visit) }
+
+// WalkLocal is like Operation.Walk for a part of an operation.
+func WalkLocal(n *tree.Node, visit func(*tree.Node) bool) {
+	tree.Walk(n, func(n *tree.Node) bool { return n.Op != tree.Template && visit(n) && n.Op != tree.Service })
+}
+
+func (j *Job) checkParameter(values []string) []string {
+	iris := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return value == "" })
+	for _, iri := range iris {
+		if !sparql.IsIRI(iri) {
+			j.fail(refuse(BadArgument, "the graph parameter %.300q is not an absolute IRI", iri))
+		}
+	}
+	return iris
+}
+
+// spend takes from the room. Work that an update can ask for again in each operation pays too, as if it were written.
+func (j *Job) spend(bytes int) {
+	j.room -= bytes
+	if j.room < 0 {
+		j.fail(sparql.ErrTooLarge)
+	}
+}
+
+func (j *Job) spendOn(iris []string) {
+	const perName = len("\nFROM NAMED <>")
+	for _, iri := range iris {
+		j.spend(len(iri) + perName)
+	}
+}
+
+func (j *Job) textHash() string {
+	if j.hash == "" {
+		digest := sha256.Sum256([]byte(j.input.Text))
+		j.hash = hex.EncodeToString(digest[:12])
+	}
+	return j.hash
+}
+
+// freshStem returns a start for variable names and blank node labels that the client cannot have used.
+func (j *Job) freshStem() string {
+	if j.stem == "" {
+		j.stem = "sg_"
+		if strings.Contains(j.input.Text, j.stem) {
+			j.stem = "sg" + j.textHash() + "_"
+		}
+	}
+	return j.stem
+}
+
+// Fresh returns a variable that the client cannot have used. The same role gives the same variable.
+func (j *Job) Fresh(role string) *tree.Node { return tree.NewVariable(j.freshStem() + role) }
+
+// UniqueString returns a literal that stands nowhere else in the request.
+func (j *Job) UniqueString() *tree.Node {
+	j.names++
+	return NewString(j.textHash() + ":" + strconv.Itoa(j.names))
+}
+
+// NewString returns a simple literal.
+func NewString(value string) *tree.Node { return tree.Named(tree.Literal, sparql.Quote(value)) }

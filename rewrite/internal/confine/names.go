@@ -1,0 +1,84 @@
+package confine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"sparqlgate/internal/graphset"
+	"sparqlgate/rewrite/sparql"
+)
+
+// Meaning is what a graph name stands for.
+type Meaning uint8
+
+// The meanings of a name. One without any stands for no graph.
+const (
+	UnnamedGraph Meaning = 1 << iota
+	NamedGraphs
+	ordinaryGraph
+	allGraphs = UnnamedGraph | NamedGraphs
+)
+
+var stardogNames = map[string]Meaning{
+	graphset.Unnamed:           UnnamedGraph,
+	graphset.Special + "named": NamedGraphs,
+	graphset.Special + "local": allGraphs,
+	graphset.Special + "all":   allGraphs,
+}
+
+func (s *Store) meaningOf(iri string) Meaning {
+	if graphset.IsOrdinary(iri) {
+		return ordinaryGraph
+	}
+	return stardogNames[iri] | s.Aliases[iri]
+}
+
+// needsTranslation reports whether the store would mistake one of Stardog's special names for an ordinary graph.
+func (s *Store) needsTranslation(iri string) bool {
+	return !s.KnowsSpecialNames && strings.HasPrefix(iri, graphset.Special)
+}
+
+// MayRead reports whether the caller may read one graph as a whole, which may be graphset.Unnamed.
+func (s *Store) MayRead(graph string, view View) bool {
+	switch {
+	case graph == graphset.Unnamed:
+		return view.Read.All() || !s.Union && view.Read.HasUnnamed()
+	case view.Read.All():
+		return !s.needsTranslation(graph)
+	}
+	return view.Read.Contains(graph)
+}
+
+// MayWrite returns nil if the caller may change one graph, which may be graphset.Unnamed.
+func (s *Store) MayWrite(graph string, view View) error {
+	everything := view.Write.All()
+	switch {
+	case graph == graphset.Unnamed && !view.Write.HasUnnamed():
+		return deny(0, graph, "you may not write the unnamed graph, %s")
+	case graph == graphset.Unnamed && s.Union && !everything:
+		// Such stores delete from every graph, or insert into one of their own choice.
+		return refuse(Unsupported, "this store's default graph is all its graphs together, so it cannot be written; name a graph")
+	case graph == graphset.Unnamed:
+		return nil
+	case strings.HasPrefix(graph, graphset.Empty), s.needsTranslation(graph), !everything && !graphset.IsOrdinary(graph):
+		return deny(0, graph, "%s cannot be written: it is reserved, relative, or has a . or .. segment")
+	case !everything && !view.Write.Contains(graph):
+		return deny(0, graph, "you may not write the graph %s")
+	}
+	return nil
+}
+
+// MayWritePredicate returns nil if the caller may add and remove triples with this predicate.
+func (s *Store) MayWritePredicate(iri string, view View) error {
+	if _, hidden := slices.BinarySearch(view.Hidden, iri); hidden || len(view.Hidden) > 0 && mayBeResolved(iri) {
+		return &Refusal{Kind: Denied, Message: fmt.Sprintf("you may not write the property <%.300s>: it is sensitive, or could be resolved to one that is", iri)}
+	}
+	if !view.Trusted && mayBeIn(s.Commands, iri) && !s.Functions.allows(iri) {
+		return deny(Function, iri, "a triple with the predicate %s is a command to the store, and is not allowed")
+	}
+	return nil
+}
+
+// mayBeResolved reports whether a store could read the IRI as another one.
+func mayBeResolved(iri string) bool { return !sparql.IsIRI(iri) || graphset.HasDotSegment(iri) }
