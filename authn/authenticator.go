@@ -6,6 +6,8 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -83,7 +85,7 @@ func (a *Authenticator) Authenticate(ctx context.Context, c Credentials) (Identi
 		id, err = a.resume(ctx, c.Session, sessionAudience)
 	case a.options.CertificateName != "" && c.TLS != nil && len(c.TLS.VerifiedChains) > 0:
 		id, err = a.certificate(ctx, c.TLS.VerifiedChains[0][0])
-	case a.options.Anonymous:
+	case a.admitsAnonymous(c):
 		id, err = a.anonymous()
 	default:
 		err = Wrong("no credentials")
@@ -116,6 +118,17 @@ func (a *Authenticator) CheckDirectory(ctx context.Context) error {
 func splitAuthorization(header string) (scheme, value string) {
 	scheme, value, _ = strings.Cut(strings.TrimSpace(header), " ")
 	return scheme, strings.TrimSpace(value)
+}
+
+// admitsAnonymous leaves out the callers who are to be challenged: many clients log in only after a 401.
+func (a *Authenticator) admitsAnonymous(c Credentials) bool {
+	if !a.options.Anonymous || c.WantsLogin {
+		return false
+	}
+	name := strings.TrimSuffix((&url.URL{Host: c.Host}).Hostname(), ".")
+	return len(a.options.AnonymousHosts) == 0 || slices.ContainsFunc(a.options.AnonymousHosts, func(host string) bool {
+		return strings.EqualFold(host, c.Host) || strings.EqualFold(strings.Trim(host, "[]"), name)
+	})
 }
 
 func (a *Authenticator) anonymous() (Identity, error) {

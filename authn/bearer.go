@@ -1,7 +1,6 @@
 package authn
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -11,7 +10,6 @@ import (
 	"time"
 
 	"sparqlgate/authn/token"
-	"sparqlgate/internal/names"
 )
 
 // A token is good for one of these alone, so that a browser's cookie is no bearer token.
@@ -23,7 +21,7 @@ const (
 // ErrNoToken means that the login is good, but no token can be issued for it. Errors that wrap it are fit to show.
 var ErrNoToken = errors.New("no token can be issued")
 
-var errChanged = Wrong("the user's password or directory entry has changed since this login, or the Kerberos settings have")
+var errChanged = Wrong("the user's password or directory entry has changed since this login, or the realm's settings have")
 
 // IssueToken returns a bearer token for id, which Authenticate has just made of c.
 // Its error wraps ErrNoToken or is an *Error.
@@ -37,6 +35,9 @@ func (a *Authenticator) IssueToken(ctx context.Context, id Identity, c Credentia
 // StartSession returns the value of a browser's session cookie, to come back as Credentials.Session.
 // Called with the identity of a session, it renews that session. Its arguments and errors are those of IssueToken.
 func (a *Authenticator) StartSession(ctx context.Context, id Identity, c Credentials) (string, error) {
+	if id.proof.realm == RealmOIDC && c.Session != "" {
+		return c.Session, nil // only a new sign-in shows that the provider still vouches for the user
+	}
 	return a.issueOrLogInAgain(ctx, id, c, sessionAudience)
 }
 
@@ -45,9 +46,34 @@ func (id Identity) Session() string { return id.proof.session }
 
 // EndSession logs out: no token of the user's session is accepted again. Each replica has to be told.
 func (a *Authenticator) EndSession(name, session string) {
-	if a.options.Tokens != nil && session != "" {
+	switch {
+	case a.options.Tokens == nil, session == "":
+	case session == everySession:
+		a.options.Tokens.EndAll(name)
+	default:
 		a.options.Tokens.End(name, session)
 	}
+}
+
+// Logout is a session that has been ended here. Name and Session are for EndSession on the other replicas.
+type Logout struct {
+	Name, Session string
+	// Realm checked the login.
+	Realm string
+}
+
+// LogOut ends the session of a cookie from StartSession. It asks neither the policy nor a directory,
+// so no outage keeps a user logged in. Its error is always an *Error.
+func (a *Authenticator) LogOut(cookie string) (Logout, error) {
+	if a.options.Tokens == nil {
+		return Logout{}, attribute(Wrong("tokens are turned off"), RealmToken, "")
+	}
+	claims, err := a.options.Tokens.Verify(cookie, sessionAudience)
+	if err != nil {
+		return Logout{Realm: claims.Realm}, attribute(Wrong("%v", err), RealmToken, claims.Name)
+	}
+	a.EndSession(claims.Name, claims.Session)
+	return Logout{Name: claims.Name, Session: claims.Session, Realm: claims.Realm}, nil
 }
 
 func (a *Authenticator) issueOrLogInAgain(ctx context.Context, id Identity, c Credentials, audience string) (string, error) {
@@ -66,7 +92,7 @@ func (a *Authenticator) issue(ctx context.Context, id Identity, audience string)
 	if a.options.Tokens == nil {
 		return "", fmt.Errorf("%w: tokens are turned off", ErrNoToken)
 	}
-	if id.proof.realm == "" {
+	if id.proof.realm == "" || id.proof.realm == RealmOIDC {
 		return "", fmt.Errorf("%w: log in as this user with a password, a Kerberos ticket or a certificate", ErrNoToken)
 	}
 	claims := token.Claims{
@@ -108,8 +134,11 @@ func (a *Authenticator) stamp(id Identity) string {
 	if id.proof.version != nil {
 		version = *id.proof.version
 	}
-	if id.proof.realm == RealmKerberos {
+	switch id.proof.realm {
+	case RealmKerberos:
 		version += a.options.KerberosRules
+	case RealmOIDC:
+		version += a.options.IssuerRules
 	}
 	return a.options.Tokens.Seal(strconv.Quote(id.Name) + version)
 }
@@ -123,12 +152,12 @@ func (a *Authenticator) bearer(ctx context.Context, text string) (Identity, erro
 	}
 	id, err := a.options.Issuer.Verify(ctx, text)
 	if err == nil {
-		err = cmp.Or(a.admitOutsider(id.Name, names.Fold(id.Name)), admitUnlisted(id.Name))
+		id, err = a.fromProvider(ctx, id, time.Time{})
 	}
 	if err != nil {
 		return Identity{}, attribute(err, RealmOIDC, id.Name)
 	}
-	return Identity{Name: id.Name, Realm: RealmOIDC, Roles: id.Roles, Groups: id.Groups, Superuser: id.Superuser}, nil
+	return id, nil
 }
 
 // resume logs in with one of the gateway's own tokens. The token only names its holder: rights are looked up afresh.
@@ -174,6 +203,8 @@ func (a *Authenticator) holder(ctx context.Context, claims token.Claims, since t
 	switch {
 	case !a.realmIsOn(claims.Realm):
 		return Identity{}, Wrong("the token is from the realm %s, which is off", claims.Realm)
+	case claims.Realm == RealmOIDC:
+		return a.signedInHolder(ctx, claims, since)
 	case claims.Realm == RealmLocal, claims.Realm == RealmKerberos && claims.Name == adminName:
 		account, err := a.enabledAccount(claims.Name)
 		return localIdentity(claims.Name, claims.Realm, account), err
@@ -191,6 +222,8 @@ func (a *Authenticator) realmIsOn(realm string) bool {
 		return a.options.Kerberos != nil
 	case RealmCertificate:
 		return a.options.CertificateName != ""
+	case RealmOIDC:
+		return a.CanSignIn()
 	}
 	return false
 }

@@ -13,6 +13,7 @@ import (
 func TestWhatEndsAToken(t *testing.T) {
 	for reason, change := range map[string]func(a authn.Account) authn.Account{
 		"is disabled":  func(a authn.Account) authn.Account { a.Disabled = true; return a },
+		"has expired":  func(a authn.Account) authn.Account { a.Expired = true; return a },
 		"was disabled": func(a authn.Account) authn.Account { a.LastDisabled = time.Now(); return a },
 		"removed":      func(authn.Account) authn.Account { return authn.Account{} },
 		"":             func(authn.Account) authn.Account { return withPassword("etlpassword") },

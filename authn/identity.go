@@ -41,6 +41,8 @@ type Identity struct {
 	// Groups holds what a GroupPattern captures from the caller's groups in the directory or at the provider.
 	// It is complete: a login whose groups cannot all be known fails. It is shared like Roles.
 	Groups []string
+	// Provider is set for a login at an identity provider.
+	Provider ProviderLogin
 
 	proof proof
 }
@@ -66,6 +68,10 @@ type Credentials struct {
 	TLS *tls.ConnectionState
 	// Client is the caller's address.
 	Client netip.Addr
+	// Host is the value of that header.
+	Host string
+	// WantsLogin asks for a challenge where the caller would otherwise be anonymous.
+	WantsLogin bool
 }
 
 // The three ways in which a login fails. Their texts are fit to show to the caller.

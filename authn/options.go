@@ -36,11 +36,19 @@ type Options struct {
 	Tokens *token.Signer
 	// Issuer checks the bearer tokens of an OpenID Connect provider.
 	Issuer Issuer
+	// SignIn logs browsers in at that provider.
+	SignIn SignIn
+	// IssuerUsesDirectory gives the provider's users the name, state and roles of their entry, which they must have.
+	IssuerUsesDirectory bool
+	// IssuerRules is any text that changes with what the provider's claims mean. Sessions from other rules are refused.
+	IssuerRules string
 	// NoBearerTokens stops bearer tokens of both kinds from being issued or accepted. Browser sessions still work.
 	NoBearerTokens bool
 
 	// Anonymous lets a request without credentials in as the user "anonymous".
 	Anonymous bool
+	// AnonymousHosts, unless empty, limits Anonymous to requests for these hosts, each with or without a port.
+	AnonymousHosts []string
 
 	// CacheSize is the number of verified passwords that are remembered. Zero means 10,000.
 	CacheSize int
@@ -58,6 +66,8 @@ type Options struct {
 type Account struct {
 	Exists   bool
 	Disabled bool
+	// Expired tells that the account's end date has come.
+	Expired bool
 	// PasswordHash is empty for people who log in elsewhere.
 	PasswordHash string
 	// LastDisabled keeps the tokens from before that time ended when the account is enabled again.
@@ -111,10 +121,4 @@ type Ticket struct {
 	Admin bool
 	// Reply proves the gateway to the client.
 	Reply []byte
-}
-
-// Issuer checks tokens that were signed elsewhere; see package oidc.
-type Issuer interface {
-	// Verify gives the Name, Roles, Groups and Superuser that the token vouches for.
-	Verify(ctx context.Context, token string) (Identity, error)
 }

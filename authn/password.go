@@ -122,10 +122,10 @@ func (a *Authenticator) attempt(ctx context.Context, key loginKey, name, passwor
 // countedName is the name under which failures count. All the names of one account share it, as they share its lockout.
 func (a *Authenticator) countedName(ctx context.Context, realm, typed string) (string, error) {
 	aliases, ok := a.options.Directory.(Aliases)
-	if !ok || realm != RealmLDAP || a.admitOutsider(strings.TrimSpace(typed), names.Fold(typed)) != nil {
-		return typed, nil
+	if ok && realm == RealmLDAP && a.admitOutsider(strings.TrimSpace(typed), names.Fold(typed)) == nil {
+		return aliases.AccountOf(ctx, typed)
 	}
-	return aliases.AccountOf(ctx, typed)
+	return typed, nil
 }
 
 func (a *Authenticator) localPassword(ctx context.Context, name, password string, client netip.Addr, account Account) (*login, error) {

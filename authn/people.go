@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"sparqlgate/internal/names"
 )
+
+var errNamesake = Wrong("two directory entries have this name, so it does not say whose roles apply")
 
 // Lookup gives the identity that name would have after a login, to act as that user or to explain their rights.
 // It proves nothing, so no token can be issued for the result. A disabled user is ErrWrong. A name that
@@ -21,6 +24,8 @@ func (a *Authenticator) Lookup(ctx context.Context, name string) (Identity, erro
 		return Identity{Name: name, Realm: RealmAnonymous}, nil
 	case name == adminName || account.PasswordHash != "":
 		return Identity{Name: name, Realm: RealmLocal}, nil
+	case strings.HasPrefix(name, servicePrefix):
+		return Identity{Name: name, Realm: RealmNone}, nil
 	}
 	id, err := a.vouchedFor(ctx, name, RealmNone, time.Time{})
 	if err != nil {
@@ -64,8 +69,11 @@ func (a *Authenticator) account(name string) (Account, error) {
 
 func (a *Authenticator) enabledAccount(name string) (Account, error) {
 	account, err := a.account(name)
-	if err == nil && account.Disabled {
+	switch {
+	case account.Disabled:
 		return Account{}, Wrong("the user is disabled")
+	case account.Expired:
+		return Account{}, Wrong("the account has expired")
 	}
 	return account, err
 }
@@ -73,6 +81,14 @@ func (a *Authenticator) enabledAccount(name string) (Account, error) {
 // admitOutsider keeps "one name, one person": every name that comes from outside the local realm passes here.
 // folded is names.Fold(name), so that "Admin" cannot pose as "admin" in a log, nor "Hank" get past a disabled "hank".
 func (a *Authenticator) admitOutsider(name, folded string) error {
+	if strings.HasPrefix(folded, servicePrefix) {
+		return Wrong("names that begin with %s belong to the identity provider's clients", servicePrefix)
+	}
+	return a.admitName(name, folded)
+}
+
+// admitName is admitOutsider for a name that may be a service's.
+func (a *Authenticator) admitName(name, folded string) error {
 	if !names.Valid(name) {
 		return Wrong("the name is empty, too long, or has control characters or spaces around it")
 	}
@@ -133,7 +149,7 @@ func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, sinc
 	case !listed:
 		return Identity{Name: name, Realm: realm, proof: proof{realm: realm}}, admitUnlisted(name)
 	case entry.HasNamesake && realm != RealmLDAP && realm != RealmNone:
-		return Identity{}, Wrong("two directory entries have this name, so it does not say whose roles apply")
+		return Identity{}, errNamesake
 	}
 	return entry.identity(realm), nil
 }

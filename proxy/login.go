@@ -4,6 +4,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 
 	"sparqlgate/authn"
 	"sparqlgate/proxy/internal/apierror"
@@ -19,7 +20,7 @@ func (p *Proxy) authenticate(call *route.Call) error {
 	if len(authorization) > 1 {
 		return apierror.BadRequest("The request has more than one Authorization header")
 	}
-	call.Credentials = authn.Credentials{TLS: call.R.TLS, Client: call.Client}
+	call.Credentials = authn.Credentials{TLS: call.R.TLS, Client: call.Client, Host: call.R.Host, WantsLogin: wantsLogin(call.R)}
 	if len(authorization) == 1 {
 		call.Credentials.Authorization = authorization[0]
 	}
@@ -44,6 +45,11 @@ func (p *Proxy) authenticate(call *route.Call) error {
 		return call.LoginFailed(&authn.Error{Kind: authn.ErrWrong, Name: identity.Name, Realm: identity.Realm, Reason: call.Subject.WhyDisabled()})
 	}
 	return nil
+}
+
+// wantsLogin finds the parameter login, with which a client that waits for a 401 declines to be anonymous.
+func wantsLogin(r *http.Request) bool {
+	return r.Header["Authorization"] == nil && strings.Contains(r.URL.RawQuery, "login") && r.URL.Query().Has("login")
 }
 
 // impersonate puts the user that SD-Run-As names in the caller's place.

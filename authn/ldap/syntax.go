@@ -11,6 +11,8 @@ import (
 
 	"github.com/go-ldap/ldap/v3"
 	"golang.org/x/net/idna"
+
+	"sparqlgate/authn/internal/lists"
 )
 
 // placeholder stands for the typed name in templates and search filters.
@@ -85,11 +87,17 @@ func ParseDN(text string) (string, error) {
 
 // ParseDNList reads one distinguished name, or several in double quotes with commas between them.
 func ParseDNList(text string) ([]string, error) {
-	dns, err := parseList(text)
+	dns, err := lists.Parse(text)
 	for _, dn := range dns {
 		err = cmp.Or(err, checkDN(dn))
 	}
 	return dns, err
+}
+
+// ParseRoleMappings reads `"role": "groupDN", "other": ["groupDN", "groupDN"]`, with or without braces around it.
+// A role that is named twice gets the groups of both.
+func ParseRoleMappings(text string) (map[string][]string, error) {
+	return lists.ParseMappings(text, checkDN)
 }
 
 func checkDN(text string) error {
@@ -175,7 +183,7 @@ type Template struct {
 
 // ParseTemplates reads templates in double quotes with commas between them. A single one needs no quotes.
 func ParseTemplates(text string) ([]Template, error) {
-	items, err := parseList(text)
+	items, err := lists.Parse(text)
 	if err != nil {
 		return nil, err
 	}

@@ -32,9 +32,20 @@ const (
 	minRSABits = 2048
 )
 
+// discovery is what the gateway uses of the provider's description of itself.
+type discovery struct {
+	Issuer        string   `json:"issuer"`
+	Keys          string   `json:"jwks_uri"`
+	Authorization string   `json:"authorization_endpoint"`
+	Token         string   `json:"token_endpoint"`
+	EndSession    string   `json:"end_session_endpoint"`
+	AuthMethods   []string `json:"token_endpoint_auth_methods_supported"`
+}
+
 // published is the outcome of the latest fetch. After a failure it still has the keys from before.
 type published struct {
 	keys           []jose.JSONWebKey
+	at             discovery
 	fetched, tried time.Time
 }
 
@@ -96,33 +107,48 @@ func (s *keySet) refresh(ctx context.Context) (*published, error) {
 		next = *known
 		time.Sleep(fetchGap - s.now().Sub(known.tried))
 	}
-	keys, err := s.fetch(ctx)
-	if next.tried = s.now(); err == nil {
-		next.keys, next.fetched = keys, next.tried
+	at, keys, err := s.fetch(ctx)
+	next.tried = s.now()
+	if err == nil {
+		next.at, next.keys, next.fetched = at, keys, next.tried
 	}
 	s.latest.Store(&next)
 	return &next, err
 }
 
-func (s *keySet) fetch(ctx context.Context) ([]jose.JSONWebKey, error) {
-	// The library's discovery would read an answer of any size.
-	var discovery struct {
-		Issuer  string `json:"issuer"`
-		KeysURL string `json:"jwks_uri"`
+// endpoints asks the provider anew, so that no browser is sent to one that is down.
+func (s *keySet) endpoints(ctx context.Context) (discovery, error) {
+	if known := s.latest.Load(); known != nil && s.now().Sub(known.fetched) < fetchGap {
+		return known.at, nil
 	}
-	switch err := s.get(ctx, strings.TrimSuffix(s.issuer, "/")+"/.well-known/openid-configuration", &discovery); {
+	fresh, err := s.refreshing.Do(ctx, "", s.refresh)
+	if err != nil {
+		return discovery{}, authn.Unavailable("the provider %s cannot be reached: %v", s.issuer, err)
+	}
+	return fresh.at, nil
+}
+
+// isSafe reports whether an address that the provider names is a web address, with TLS if the provider's own has it.
+func (s *keySet) isSafe(address string) bool {
+	return strings.HasPrefix(address, "https://") || strings.HasPrefix(address, "http://") && !strings.HasPrefix(s.issuer, "https:")
+}
+
+func (s *keySet) fetch(ctx context.Context) (at discovery, keys []jose.JSONWebKey, err error) {
+	// The library's discovery would read an answer of any size.
+	switch err := s.get(ctx, strings.TrimSuffix(s.issuer, "/")+"/.well-known/openid-configuration", &at); {
 	case err != nil:
-		return nil, err
-	case discovery.Issuer != s.issuer:
-		return nil, fmt.Errorf("the provider calls itself %.300q", discovery.Issuer)
-	case strings.HasPrefix(s.issuer, "https:") && !strings.HasPrefix(discovery.KeysURL, "https:"):
-		return nil, fmt.Errorf("the provider publishes its keys at %.300q, without TLS", discovery.KeysURL)
+		return at, nil, err
+	case at.Issuer != s.issuer:
+		return at, nil, fmt.Errorf("the provider calls itself %.300q", at.Issuer)
+	case !s.isSafe(at.Keys):
+		return at, nil, fmt.Errorf("the provider publishes its keys at %.300q, without TLS", at.Keys)
 	}
 	var set struct{ Keys []json.RawMessage }
-	if err := s.get(ctx, discovery.KeysURL, &set); err != nil {
-		return nil, err
+	if err := s.get(ctx, at.Keys, &set); err != nil {
+		return at, nil, err
 	}
-	return signingKeys(set.Keys)
+	keys, err = signingKeys(set.Keys)
+	return at, keys, err
 }
 
 func (s *keySet) get(ctx context.Context, url string, document any) error {

@@ -1,4 +1,4 @@
-// Package oidc accepts the signed tokens of one OpenID Connect provider as logins.
+// Package oidc accepts the signed tokens of one OpenID Connect provider as logins, and signs browsers in there.
 package oidc
 
 import (
@@ -9,8 +9,6 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
@@ -39,13 +37,40 @@ type Options struct {
 	// GroupPattern, unless nil, gives Identity.Groups from the values of GroupsClaim. Empty means RolesClaim.
 	GroupPattern *authn.GroupPattern
 	GroupsClaim  string
+	// Rules may be nil.
+	Rules *Rules
 	// Roots verify the provider's certificate. Nil means the system's.
 	Roots *x509.CertPool
+}
+
+// Rules narrow what the provider's tokens can do.
+type Rules struct {
+	// Clients, unless empty, are the only applications whose tokens are accepted.
+	Clients []string
+	// Roles lists, for each role, the values of RolesClaim that give it. A path such as /a stands for /a/b too.
+	// If it is empty, each value is a role's name, except for the built-in role "reader".
+	Roles map[string][]string
+}
+
+type indexedRules struct {
+	Rules
+	rolesByValue map[string][]string
+}
+
+func (r Rules) indexed() *indexedRules {
+	byValue := map[string][]string{}
+	for role, values := range r.Roles {
+		for _, value := range values {
+			byValue[value] = append(byValue[value], role)
+		}
+	}
+	return &indexedRules{r, byValue}
 }
 
 // Issuer is an authn.Issuer. It is safe for concurrent use.
 type Issuer struct {
 	options Options
+	rules   *indexedRules
 	keys    *keySet
 	claims  *oidc.IDTokenVerifier
 }
@@ -65,110 +90,62 @@ func New(options Options, log *slog.Logger) (*Issuer, error) {
 			TLSClientConfig: &tls.Config{RootCAs: options.Roots, MinVersion: tls.VersionTLS12},
 		},
 	}
-	// Verify checks the signature first. The library would not tell an outage from a forgery, nor drop a withdrawn key.
-	checks := &oidc.Config{ClientID: options.Audience, InsecureSkipSignatureCheck: true}
-	for _, algorithm := range algorithms {
-		checks.SupportedSigningAlgs = append(checks.SupportedSigningAlgs, string(algorithm))
-	}
 	return &Issuer{
 		options: options,
+		rules:   cmp.Or(options.Rules, new(Rules)).indexed(),
 		keys:    &keySet{issuer: options.Issuer, client: client, log: log, now: time.Now},
-		claims:  oidc.NewVerifier(options.Issuer, nil, checks),
+		claims:  newClaimsVerifier(options.Issuer, options.Audience),
 	}, nil
 }
 
-// Verify checks a token's signature, issuer, audience and times, and returns whom it vouches for.
-func (i *Issuer) Verify(ctx context.Context, text string) (authn.Identity, error) {
-	signed, err := jose.ParseSignedCompact(text, algorithms)
-	if err != nil {
-		return authn.Identity{}, authn.Wrong("not a JSON Web Token with a public-key signature")
+// newClaimsVerifier leaves the signature to checkSignature. The library would not tell an outage from a forgery,
+// nor drop a withdrawn key.
+func newClaimsVerifier(issuer, audience string) *oidc.IDTokenVerifier {
+	checks := &oidc.Config{ClientID: audience, InsecureSkipSignatureCheck: true}
+	for _, algorithm := range algorithms {
+		checks.SupportedSigningAlgs = append(checks.SupportedSigningAlgs, string(algorithm))
 	}
-	if err := i.keys.verify(ctx, signed); err != nil {
+	return oidc.NewVerifier(issuer, nil, checks)
+}
+
+// Verify checks a token's signature, issuer, audience, times, purpose and client, and returns whom it vouches for.
+func (i *Issuer) Verify(ctx context.Context, text string) (authn.Identity, error) {
+	claims, audiences, err := i.open(ctx, text, i.claims)
+	if err != nil {
 		return authn.Identity{}, err
 	}
-	var claims map[string]any
-	token, err := i.claims.Verify(ctx, text)
-	if err == nil {
-		err = token.Claims(&claims)
-	}
-	if err != nil {
-		return authn.Identity{}, authn.Wrong("%v", err)
+	if err := i.checkClient(claims, audiences); err != nil {
+		return authn.Identity{Name: claims.text(i.options.NameClaim)}, err
 	}
 	return i.identity(claims)
 }
 
+// open returns the claims of an access or ID token that the provider has signed and verifier accepts.
+func (i *Issuer) open(ctx context.Context, text string, verifier *oidc.IDTokenVerifier) (claims claimSet, audiences []string, err error) {
+	header, err := i.checkSignature(ctx, text)
+	if err != nil {
+		return nil, nil, err
+	}
+	token, err := verifier.Verify(ctx, text)
+	if err == nil {
+		err = token.Claims(&claims)
+	}
+	if err != nil {
+		return nil, nil, authn.Wrong("%v", err)
+	}
+	return claims, token.Audience, checkPurpose(header, claims)
+}
+
+func (i *Issuer) checkSignature(ctx context.Context, text string) (jose.Header, error) {
+	signed, err := jose.ParseSignedCompact(text, algorithms)
+	if err != nil {
+		return jose.Header{}, authn.Wrong("not a JSON Web Token with a public-key signature")
+	}
+	return signed.Signatures[0].Header, i.keys.verify(ctx, signed)
+}
+
 // Check reports whether the provider's keys can be fetched now.
 func (i *Issuer) Check(ctx context.Context) error {
-	_, err := i.keys.fetch(ctx)
+	_, _, err := i.keys.fetch(ctx)
 	return err
-}
-
-func (i *Issuer) identity(claims map[string]any) (authn.Identity, error) {
-	var id authn.Identity
-	if id.Name, _ = claim(claims, i.options.NameClaim).(string); id.Name == "" {
-		return id, authn.Wrong("the token has no text in its %s claim", i.options.NameClaim)
-	}
-	// Many providers let people enter any address.
-	if verified, stated := claims["email_verified"]; i.options.NameClaim == "email" && stated && verified != true && verified != "true" {
-		return id, authn.Wrong("the provider has not verified the e-mail address")
-	}
-	var err error
-	if id.Roles, err = values(claims, i.options.RolesClaim); err != nil {
-		return id, err
-	}
-	id.Superuser = slices.Contains(id.Roles, i.options.SuperuserRole)
-	if i.options.GroupPattern == nil {
-		return id, nil
-	}
-	groups, err := values(claims, i.options.GroupsClaim)
-	id.Groups = i.options.GroupPattern.Select(withParents(groups))
-	return id, err
-}
-
-// values returns the texts in a claim that holds one or a list. It fails if the provider says that it left them out.
-func values(claims map[string]any, path string) ([]string, error) {
-	elsewhere, _ := claims["_claim_names"].(map[string]any)
-	outermost, _, _ := strings.Cut(path, ".")
-	if elsewhere[path] != nil || elsewhere[outermost] != nil || path == "groups" && claims["hasgroups"] != nil {
-		return nil, authn.Unavailable("the provider left the %s claim out of the token, as Entra ID does for a member of "+
-			"too many groups (overage); have it send only the groups assigned to the application, or use app roles", path)
-	}
-	value := claim(claims, path)
-	list, isList := value.([]any)
-	if !isList {
-		list = []any{value}
-	}
-	var texts []string
-	for _, item := range list {
-		if text, _ := item.(string); text != "" {
-			texts = append(texts, text)
-		}
-	}
-	return texts, nil
-}
-
-// withParents adds /a and /a/b for the path /a/b/c. A token lists only the groups that the user is in directly.
-func withParents(groups []string) []string {
-	all := slices.Clone(groups)
-	for _, path := range groups {
-		for strings.HasPrefix(path, "/") && strings.LastIndexByte(path, '/') > 0 {
-			path = path[:strings.LastIndexByte(path, '/')]
-			all = append(all, path)
-		}
-	}
-	return all
-}
-
-// claim follows a dotted path. A claim's own name may hold dots, as "https://example.com/roles" does.
-func claim(claims map[string]any, path string) any {
-	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '.') {
-		value, found := claims[path[:end]]
-		if found && end == len(path) {
-			return value
-		}
-		if nested, ok := value.(map[string]any); ok {
-			return claim(nested, path[end+1:])
-		}
-	}
-	return nil
 }

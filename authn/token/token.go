@@ -1,6 +1,7 @@
 // Package token signs and verifies the gateway's own JSON Web Tokens.
 //
-// A token says who logged in and when, never what they may do. Gateways with the same secret accept each other's tokens.
+// A token says who logged in and when. It holds roles only where a provider gave them, who cannot be asked again.
+// Gateways with the same secret accept each other's tokens.
 package token
 
 import (
@@ -9,6 +10,7 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -58,20 +60,23 @@ type Claims struct {
 	Listed bool
 	// Stamp is a Seal of the credentials behind the login.
 	Stamp string
+	// Asserted is JSON with what an identity provider said at the login, for a session that began there.
+	Asserted string
 }
 
 // payload is Claims as JSON.
 type payload struct {
-	Issuer   string `json:"iss"`
-	Subject  string `json:"sub"`
-	Audience string `json:"aud"`
-	IssuedAt int64  `json:"iat"`
-	Expiry   int64  `json:"exp"`
-	Session  string `json:"sid"`
-	Started  int64  `json:"login_us"`
-	Realm    string `json:"realm"`
-	Listed   bool   `json:"listed,omitempty"`
-	Stamp    string `json:"stamp"`
+	Issuer   string          `json:"iss"`
+	Subject  string          `json:"sub"`
+	Audience string          `json:"aud"`
+	IssuedAt int64           `json:"iat"`
+	Expiry   int64           `json:"exp"`
+	Session  string          `json:"sid"`
+	Started  int64           `json:"login_us"`
+	Realm    string          `json:"realm"`
+	Listed   bool            `json:"listed,omitempty"`
+	Stamp    string          `json:"stamp"`
+	Asserted json.RawMessage `json:"asserted,omitempty"`
 }
 
 // Signer makes and checks tokens. It is safe for concurrent use.
@@ -127,6 +132,7 @@ func (s *Signer) Sign(claims Claims) (string, error) {
 	return jwt.Signed(s.signer).Claims(payload{
 		Issuer: issuer, Subject: claims.Name, Audience: claims.Audience, IssuedAt: now.Unix(), Expiry: expiry,
 		Session: claims.Session, Started: claims.Started.UnixMicro(), Realm: claims.Realm, Listed: claims.Listed, Stamp: claims.Stamp,
+		Asserted: json.RawMessage(claims.Asserted),
 	}).Serialize()
 }
 
@@ -138,7 +144,7 @@ func (s *Signer) Verify(text, audience string) (Claims, error) {
 	}
 	claims := Claims{
 		Name: p.Subject, Realm: p.Realm, Started: time.UnixMicro(p.Started), Session: p.Session,
-		Audience: p.Audience, Listed: p.Listed, Stamp: p.Stamp,
+		Audience: p.Audience, Listed: p.Listed, Stamp: p.Stamp, Asserted: string(p.Asserted),
 	}
 	switch now := s.now(); {
 	case claims.Audience != audience:
@@ -177,3 +183,11 @@ func (s *Signer) Seal(text string) string {
 
 // End makes Verify refuse every token of the user's session.
 func (s *Signer) End(name, session string) { s.logouts.end(name, session, s.now(), s.sessionLifetime) }
+
+// EndAll makes Verify refuse every token of the sessions that name has begun until now.
+func (s *Signer) EndAll(name string) { s.logouts.EndAll([]string{name}, s.sessionLifetime) }
+
+// EndedSince reports whether EndAll has been called for name since a login at that time.
+func (s *Signer) EndedSince(name string, login time.Time) bool {
+	return s.logouts.has(Claims{Name: name, Started: login})
+}

@@ -38,7 +38,10 @@ func (s *server) newAuthenticator(ctx context.Context, cfg *config.Config, snaps
 		go warnOfDirectoryFaults(ctx, directory, s.log)
 	}
 	if issuer != nil {
-		options.Issuer = issuer
+		options.Issuer, options.IssuerRules = issuer, issuerRules(cfg)
+	}
+	if issuer != nil && cfg.Logins.SignIn != nil {
+		options.SignIn = oidc.NewSignIn(issuer, *cfg.Logins.SignIn)
 	}
 	if acceptor != nil {
 		options.Kerberos = ticketsFrom(acceptor)
@@ -73,7 +76,9 @@ func accountsIn(snapshot func() (*policy.Snapshot, error)) func(string) (authn.A
 			return authn.Account{}, err
 		}
 		user, exists := current.User(name)
-		return authn.Account{Exists: exists, Disabled: user.Disabled, PasswordHash: user.PasswordHash, LastDisabled: user.LastDisabled}, nil
+		return authn.Account{
+			Exists: exists, Disabled: user.Disabled, Expired: user.Expired, PasswordHash: user.PasswordHash, LastDisabled: user.LastDisabled,
+		}, nil
 	}
 }
 
@@ -111,6 +116,16 @@ func newIssuer(cfg *config.Config, log *slog.Logger) (issuer *oidc.Issuer, err e
 		return nil, err
 	}
 	return oidc.New(options, log)
+}
+
+// issuerRules changes with each setting that decides what name and rights a sign-in gives.
+func issuerRules(cfg *config.Config) string {
+	o := cfg.Logins.OIDC
+	claims := []string{o.Issuer, o.NameClaim, o.RolesClaim, o.SuperuserRole, o.GroupsClaim, o.GroupPattern.String()}
+	if cfg.Logins.SignIn != nil {
+		claims = append(claims, cfg.Logins.SignIn.ID)
+	}
+	return fmt.Sprintf("%q %q", claims, o.Rules.Roles)
 }
 
 func ticketsFrom(acceptor *kerberos.Acceptor) func([]byte, netip.Addr) (authn.Ticket, error) {

@@ -9,7 +9,6 @@ import (
 	"sparqlgate/authn/ldap"
 	"sparqlgate/authn/oidc"
 	"sparqlgate/authn/token"
-	"sparqlgate/internal/loopback"
 	"sparqlgate/internal/password"
 )
 
@@ -20,6 +19,7 @@ type Logins struct {
 	LDAP          *ldap.Options // nil if no login uses a directory
 	Tokens        token.Options
 	OIDC          *oidc.Options // nil without a provider
+	SignIn        *oidc.Client  // nil if the console does not use the provider
 }
 
 func readLogins(s *source) Logins {
@@ -30,6 +30,8 @@ func readLogins(s *source) Logins {
 			LocalPasswords:     realms.local,
 			DirectoryPasswords: realms.ldap,
 			Anonymous:          s.Bool("security.anonymous", false, "Let a request without credentials in as the user `anonymous`"),
+			AnonymousHosts: parsed(s, "security.anonymous.hosts", "",
+				"Hosts, with or without a port, under which that holds. Under any other, a request without credentials gets 401. Without it, all", parseHosts),
 			CertificateName: authn.CertificateField(s.Choice("security.certificate.name", string(authn.CommonName),
 				"The field of a client certificate that names its user: `cn`, `email`, `dns` or `uri`",
 				string(authn.CommonName), string(authn.EmailAddress), string(authn.DNSName), string(authn.URI))),
@@ -38,10 +40,11 @@ func readLogins(s *source) Logins {
 			HashesAtOnce: s.Int("security.login.hashes", 0, 0, "Password hashes that may be computed at once. `0` means half the cores"),
 		},
 		PasswordRules: readPasswordRules(s),
-		LDAP:          readDirectory(s, realms.ldap),
 	}
 	l.Options.NoBearerTokens = s.Bool("jwt.disable", false, "Neither issue nor accept bearer tokens, the OIDC provider's included. The console's sessions still work")
-	l.Tokens, l.OIDC = readTokens(s), readOIDC(s)
+	l.Tokens = readTokens(s)
+	readProvider(s, &l)
+	l.LDAP = readDirectory(s, realms.ldap, l.Options.IssuerUsesDirectory)
 	l.Options.EntryRequired = s.Bool("ldap.user.required", false, "Refuse a ticket or a certificate whose name has no entry in the directory")
 	if l.Options.EntryRequired {
 		s.Require("ldap.provider.url", "ldap.user.required asks for an entry there")
@@ -49,9 +52,8 @@ func readLogins(s *source) Logins {
 	if l.LDAP != nil {
 		l.LDAP.CacheSize = l.Options.CacheSize
 	}
-	if l.OIDC != nil && l.Options.NoBearerTokens {
-		s.Warn("oidc.issuer", "has no effect while jwt.disable is true")
-		l.OIDC = nil
+	if len(l.Options.AnonymousHosts) > 0 && !l.Options.Anonymous {
+		s.Warn("security.anonymous.hosts", "has no effect until security.anonymous is true")
 	}
 	return l
 }
@@ -74,6 +76,18 @@ func parseRealms(text string) (passwordRealms, error) {
 		return realms, fmt.Errorf("%q names no realm; write stardog, ldap, or both with a comma", text)
 	}
 	return realms, nil
+}
+
+var hostAndPort = regexp.MustCompile(`^([\w.-]+|\[[\da-fA-F:.]+\])(:\d+)?$`)
+
+func parseHosts(text string) ([]string, error) {
+	hosts := splitList(text)
+	for _, host := range hosts {
+		if !hostAndPort.MatchString(host) {
+			return nil, fmt.Errorf("%q is not a host such as data.example.com or data.example.com:5820; put commas between hosts", host)
+		}
+	}
+	return hosts, nil
 }
 
 func readPasswordRules(s *source) password.Rules {
@@ -125,38 +139,6 @@ func readTokens(s *source) token.Options {
 	}
 	if options.Secret == "" && s.IsSet("pack.peers") {
 		s.Warn("pack.peers", "replicas do not accept each other's tokens until all have the same jwt.secret")
-	}
-	return options
-}
-
-func readOIDC(s *source) *oidc.Options {
-	const issuerMeaning = "URL of an OpenID Connect provider whose tokens are accepted, exactly as its `iss` claim has it"
-	issuer := s.URL("oidc.issuer", issuerMeaning)
-	options := &oidc.Options{
-		Issuer:        s.String("oidc.issuer", "", issuerMeaning),
-		Audience:      s.String("oidc.audience", "", "Value that the `aud` claim of the provider's tokens must hold"),
-		NameClaim:     s.String("oidc.name.claim", "sub", "Claim that holds the user's name. Choose one that users cannot edit"),
-		RolesClaim:    s.String("oidc.roles.claim", "", "Claim that lists the user's roles, such as `groups` or `realm_access.roles`"),
-		SuperuserRole: s.String("oidc.superusers.role", "", "Value of that claim which makes a superuser"),
-		GroupsClaim:   s.String("oidc.groups.claim", "", "Claim that lists the groups for `oidc.group.pattern`. Without it, `oidc.roles.claim`"),
-		GroupPattern: parsed(s, "oidc.group.pattern", "",
-			"Regular expression for a group's whole name or path, such as `/projects/([^/]+)`. What it captures stands for `{group}` in grants", authn.ParseGroupPattern),
-	}
-	if issuer == nil {
-		if options.Audience != "" || options.RolesClaim != "" || options.GroupPattern != nil {
-			s.Require("oidc.issuer", "the other oidc settings describe its tokens")
-		}
-		return nil
-	}
-	if issuer.Scheme != "https" && !loopback.Is(issuer.Hostname()) {
-		s.Fail("oidc.issuer", "must begin with https://, or anyone on the way could hand the gateway keys of their own")
-	}
-	s.Require("oidc.audience", "without it, a token that the provider made for any other application would log in here")
-	if options.SuperuserRole != "" {
-		s.Require("oidc.roles.claim", "oidc.superusers.role is looked for in that claim")
-	}
-	if options.GroupPattern != nil && options.RolesClaim == "" {
-		s.Require("oidc.groups.claim", "oidc.group.pattern is matched against the values of that claim")
 	}
 	return options
 }

@@ -15,7 +15,7 @@ import (
 const defaultGroupFilter = "(|(objectClass=group)(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)(objectClass=posixGroup))"
 
 // readDirectory returns nil if neither passwords nor the roles of other realms come from a directory.
-func readDirectory(s *source, checksPasswords bool) *ldap.Options {
+func readDirectory(s *source, checksPasswords, forProvider bool) *ldap.Options {
 	options := &ldap.Options{
 		Servers:  parsed(s, "ldap.provider.url", "", "`ldap://` or `ldaps://` URL of the directory. Of several, with spaces or commas between them, the next is tried when one is down", ldap.ParseServers),
 		StartTLS: s.Bool("ldap.starttls", false, "Upgrade `ldap://` connections to TLS, and give up if that fails"),
@@ -45,7 +45,7 @@ func readDirectory(s *source, checksPasswords bool) *ldap.Options {
 	if !s.IsSet("ldap.provider.url") {
 		return nil
 	}
-	if !checksPasswords && !s.IsSet("krb5.keytab") && !s.IsSet("tls.client.ca.file") {
+	if !checksPasswords && !s.IsSet("krb5.keytab") && !s.IsSet("tls.client.ca.file") && !forProvider {
 		s.Warn("ldap.provider.url", "has no effect until security.realms names ldap")
 		return nil
 	}

@@ -40,6 +40,7 @@ func TestLoginDefaults(t *testing.T) {
 
 func TestLoginSettingsThatStopTheStart(t *testing.T) {
 	const issuer = "oidc.issuer = https://id.example.com\n"
+	const provider = issuer + "oidc.audience = a\n"
 	for text, want := range map[string]string{
 		"security.realms = kerberos":                                             "turned on by krb5.keytab",
 		"security.realms = ,":                                                    "names no realm",
@@ -59,6 +60,15 @@ func TestLoginSettingsThatStopTheStart(t *testing.T) {
 		"jwt.token.time = 0s":                                                    "jwt.disable",
 		issuer:                                                                   "oidc.audience",
 		issuer + "oidc.audience = a\noidc.superusers.role = root":                "oidc.roles.claim",
+		provider + `oidc.role.mappings = "a": "/b"`:                              "oidc.roles.claim",
+		provider + `oidc.role.mappings = "a": "/b/"`:                             "matches no group",
+		provider + "oidc.role.mappings = {}":                                     "maps no role",
+		provider + "oidc.group.pattern = (.*)":                                   "oidc.groups.claim",
+		provider + "oidc.directory = true":                                       "ldap.provider.url",
+		provider + "oidc.client.secret = hunter2":                                "oidc.client.id",
+		"oidc.client.id = console":                                               "oidc.issuer",
+		someDirectory + "ldap.group.pattern = (.*)":                              "ldap.group.search.base",
+		"security.anonymous.hosts = https://data.example.com":                    "is not a host",
 		"oidc.issuer = http://id.example.com\noidc.audience = a":                 "https://",
 	} {
 		if _, err := loadLogins(t, text); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
@@ -71,6 +81,7 @@ func TestLoginSettingsThatDrawAWarning(t *testing.T) {
 	for text, want := range map[string]string{
 		strings.Replace(someDirectory, "ldaps:", "ldap:", 1): "in the clear",
 		"ldap.provider.url = ldaps://a":                      "has no effect",
+		"oidc.issuer = https://a\noidc.audience = a":         "oidc.clients",
 		"jwt.token.time = 24h":                               "jwt.session.time",
 	} {
 		if cfg, err := loadLogins(t, text); err != nil || !strings.Contains(strings.Join(cfg.Warnings, "\n"), want) {

@@ -76,7 +76,9 @@ func (s *Service) Routes() []route.Route {
 		{Method: "GET", Path: apiRoot + "/login", Need: route.NoLogin, Handle: s.offerLogins, Summary: "The logins on offer"},
 		s.login("/login", noChallenge, "Starts a session by password or client certificate"),
 		s.login("/negotiate", onlyNegotiate, "Starts a session by Kerberos"),
+		{Method: "DELETE", Path: apiRoot + "/session", Need: route.OwnLogin("a session"), Handle: s.logOut, Summary: "Ends the session, on every replica"},
 	}
+	routes = append(routes, s.signInRows()...)
 	for _, row := range slices.Concat(s.ownRows(), s.mountedRows()) {
 		routes = append(routes, inSession(row))
 	}
@@ -87,7 +89,6 @@ func (s *Service) ownRows() []route.Route {
 	readDB := route.Permission(policy.Read, policy.TypeDB, "{db}")
 	return []route.Route{
 		{Method: "POST", Path: "/session", Need: route.AnyLogin, Handle: s.renew, Summary: "Renews the session, and describes its user"},
-		{Method: "DELETE", Path: "/session", Need: route.AnyLogin, Handle: s.logOut, Summary: "Ends the session, on every replica"},
 		{Method: "GET", Path: "/status", Need: route.AnyLogin, Handle: s.status, Summary: "As much of the gateway's state as the caller may know"},
 		{Method: "GET", Path: "/databases/{db}/graphs", Need: readDB, Handle: s.suggestGraphs, Summary: "Some of the graphs that the caller may read"},
 		{Method: "GET", Path: "/databases/{db}/access", Need: readDB, Handle: s.access, Summary: "One page of the access grid"},

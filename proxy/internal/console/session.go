@@ -17,9 +17,10 @@ type object = map[string]any
 func (s *Service) offerLogins(call *route.Call) error {
 	return call.JSON(http.StatusOK, object{
 		"password":    s.Passwords,
+		"provider":    s.Logins.CanSignIn(),
 		"kerberos":    s.Kerberos,
 		"certificate": s.Certificates && call.R.TLS != nil && len(call.R.TLS.VerifiedChains) > 0,
-		"session":     sessionToken(call.R) != "",
+		"session":     sessionCookie.value(call.R) != "",
 	})
 }
 
@@ -45,20 +46,38 @@ func (s *Service) renew(call *route.Call) error {
 	case err != nil:
 		return call.LoginFailed(err)
 	}
-	setCookie(call, token)
+	sessionCookie.set(call, token)
 	return call.JSON(http.StatusOK, s.describe(call))
 }
 
+// logOut needs only the cookie, so that an outage of the directory or the policy store keeps nobody logged in.
+// After a sign-in at the provider, its response names the address that ends the session there.
 func (s *Service) logOut(call *route.Call) error {
-	if call.Impersonating {
+	if err := requireOwnPage(call); err != nil {
+		return err
+	}
+	if call.R.Header["Sd-Run-As"] != nil {
 		return errActing
 	}
-	s.Logins.EndSession(call.Actor, call.Identity.Session())
-	setCookie(call, "")
-	if err := s.Peers.EndSession(call.R.Context(), call.Actor, call.Identity.Session()); err != nil {
-		return apierror.New(http.StatusBadGateway, apierror.Other, "You are logged out here, but not every replica has confirmed it").Because(err)
+	logout, err := s.Logins.LogOut(sessionCookie.value(call.R))
+	sessionCookie.set(call, "")
+	if logout.Realm == authn.RealmOIDC {
+		hintCookie.set(call, "")
 	}
-	return call.Status(http.StatusNoContent)
+	switch {
+	case err != nil && logout.Realm != authn.RealmOIDC: // the provider's session can outlast this one
+		return call.LoginFailed(err)
+	case err == nil:
+		call.Audit.User, call.Audit.Realm = logout.Name, authn.RealmToken
+		if err := s.Peers.EndSession(call.R.Context(), logout.Name, logout.Session); err != nil {
+			return apierror.New(http.StatusBadGateway, apierror.Other, "You are logged out here, but not every replica has confirmed it").Because(err)
+		}
+	}
+	if logout.Realm != authn.RealmOIDC {
+		return call.Status(http.StatusNoContent)
+	}
+	page, _ := ownPage(call) // without it, the provider shows a page of its own afterwards
+	return call.JSON(http.StatusOK, object{"next": s.Logins.ProviderLogoutURL(call.R.Context(), hintCookie.value(call.R), page)})
 }
 
 // describe tells the pages what to offer. It decides nothing: each request is judged on its own.

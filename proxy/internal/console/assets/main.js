@@ -2,7 +2,7 @@
 import { accessPage } from "./access.js";
 import { Refusal, abandonRequests, get, messageOf, send } from "./api.js";
 import { fill, h } from "./dom.js";
-import { brand, loginPage } from "./login.js";
+import { brand, finishSignIn, loginPage, thisPage } from "./login.js";
 import { queryPage } from "./query.js";
 import { rolePage, rolesPage } from "./roles.js";
 import { statusPage } from "./status.js";
@@ -90,14 +90,19 @@ async function leave(remark, offer) {
 async function logOut() {
   if (loggingOut) return;
   loggingOut = true;
-  const failure = await send("DELETE", "/session").then(() => null, (error) => error);
+  /** @type {{next?: string, failure?: unknown}} */
+  const { next, failure } = await send("DELETE", `/session?${thisPage}`)
+    .then((response) => (response.status === 200 ? response.json() : {}))
+    .catch((error) => ({ failure: error }));
   loggingOut = false;
   // With 401 the session had ended already. The gateway's own 502 says that it has ended here, though not on every replica.
   const status = failure instanceof Refusal && failure.code ? failure.status : 0;
   if (failure && status !== 401 && status !== 502) return toast(`You are still logged in. ${messageOf(failure)}`);
   announce("");
   history.replaceState(null, "", location.pathname);
-  await leave(status === 502 ? messageOf(failure) : "You have logged out.");
+  const stillThere = next === "" ? " Your session at the identity provider goes on: the gateway could not end it." : "";
+  await leave(status === 502 ? messageOf(failure) : `You have logged out.${stillThere}`);
+  if (next) location.assign(next);
 }
 
 window.addEventListener("unauthorized", () => main.isConnected && !loggingOut && leave("Your session has ended. Log in to go on."));
@@ -110,5 +115,6 @@ window.addEventListener("hashchange", () => {
   if (main.isConnected) void show().then(() => window.scrollTo(0, 0));
 });
 
+const refused = await finishSignIn();
 const first = await get("/login").catch(() => undefined);
-await (first?.session ? enter() : leave("", first));
+await (first?.session && !refused ? enter() : leave(refused, first));

@@ -1,4 +1,5 @@
-package ldap
+// Package lists reads the quoted lists and mappings in the settings of the realms.
+package lists
 
 import (
 	"errors"
@@ -7,14 +8,14 @@ import (
 	"unicode"
 )
 
-// ParseRoleMappings reads `"role": "groupDN", "other": ["groupDN", "groupDN"]`, with or without braces around it.
+// ParseMappings reads `"role": "group", "other": ["group", "group"]`, with or without braces around it.
 // A role that is named twice gets the groups of both.
-func ParseRoleMappings(text string) (map[string][]string, error) {
+func ParseMappings(text string, checkGroup func(string) error) (map[string][]string, error) {
 	s := &scanner{rest: text}
 	braced := s.take("{")
 	roles := map[string][]string{}
 	for !s.atEnd() && !strings.HasPrefix(s.rest, "}") {
-		role, groups, err := s.mapping()
+		role, groups, err := s.mapping(checkGroup)
 		if err != nil {
 			return nil, err
 		}
@@ -32,8 +33,8 @@ func ParseRoleMappings(text string) (map[string][]string, error) {
 	return roles, nil
 }
 
-// parseList reads quoted items with commas between them, or one item without quotes.
-func parseList(text string) ([]string, error) {
+// Parse reads quoted items with commas between them, or one item without quotes.
+func Parse(text string) ([]string, error) {
 	s := &scanner{rest: text}
 	if s.atEnd() {
 		return nil, nil
@@ -48,7 +49,7 @@ func parseList(text string) ([]string, error) {
 	return items, err
 }
 
-// scanner reads the JSON-like lists of the LDAP settings. Unlike JSON it keeps a backslash
+// scanner reads the JSON-like lists. Unlike JSON it keeps a backslash
 // before any character but a quote or a backslash, since DNs have escapes of their own.
 type scanner struct {
 	rest string
@@ -111,7 +112,7 @@ func (s *scanner) items() ([]string, error) {
 	return items, nil
 }
 
-func (s *scanner) mapping() (role string, groups []string, err error) {
+func (s *scanner) mapping(checkGroup func(string) error) (role string, groups []string, err error) {
 	if role, err = s.quoted(); err != nil {
 		return "", nil, err
 	}
@@ -128,7 +129,7 @@ func (s *scanner) mapping() (role string, groups []string, err error) {
 		groups[0], err = s.quoted()
 	}
 	for i := 0; err == nil && i < len(groups); i++ {
-		err = checkDN(groups[i])
+		err = checkGroup(groups[i])
 	}
 	return role, groups, err
 }
