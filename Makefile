@@ -7,7 +7,7 @@ SEED ?= $(shell date +%s)
 FUZZTIME ?= 10m
 PART ?= .
 
-.PHONY: build test soak fuzz bench lint demo docs dist image test-release
+.PHONY: build test test-identity soak fuzz bench lint demo docs dist image test-release
 
 # The static binary, in bin/.
 build:
@@ -18,6 +18,11 @@ build:
 test:
 	$(INSTALL) test
 	go test -count 1 -timeout 15m ./...
+
+# Logins against Samba's domain controller and Keycloak. Needs root, for the controller's ports.
+test-identity:
+	$(INSTALL) identity
+	go test -tags identity -count 1 -timeout 15m -run 'TestActiveDirectory|TestKeycloak' ./internal/e2e
 
 # 100,000 random requests against each promise of graph security, and proof that this test can fail.
 soak:
@@ -39,7 +44,7 @@ bench: build
 
 lint:
 	$(INSTALL) lint
-	$(TOOLS)/golangci-lint run --build-tags bench,release,w3c ./...
+	$(TOOLS)/golangci-lint run --build-tags bench,identity,release,w3c ./...
 	shellcheck .ci/run deploy/debian/p* $$(find . -name '*.sh')
 	$(CACHE)/node_modules/.bin/tsc --project proxy/internal/console
 	$(CACHE)/node_modules/.bin/oxlint --deny-warnings --deny suspicious proxy/internal/console/assets

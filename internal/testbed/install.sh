@@ -6,6 +6,8 @@
 #   ENGINE                   one store, by a name that store.sh takes
 #   stores                   the stores that the tests run
 #   directory                OpenLDAP and MIT Kerberos
+#   samba, keycloak          that server
+#   identity                 all that the tests against those two need
 #   test                     all that the tests need
 #   bench                    the stores, the directory, nginx, Caddy, Apache httpd and wrk
 #   lint                     golangci-lint, shellcheck, TypeScript and oxlint
@@ -15,7 +17,7 @@ set -euo pipefail
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/sparqlgate
 servers=${XDG_CACHE_HOME:-$HOME/.cache}/sparql-stores
 PATH=$PATH:/usr/sbin
-debian=() npm=() tools=() maven=() pypi=() conda=()
+debian=() npm=() tools=() maven=() pypi=() conda=() keycloak=
 conda_client=$(command -v micromamba mamba conda | head -n 1 || true)
 
 # provide COMMAND PACKAGE: any copy of the command will do, wherever it came from.
@@ -57,6 +59,15 @@ want() {
       ;;
     stores) for group in oxigraph-server virtuoso-current fuseki rdf4j blazegraph graphdb; do want "$group"; done ;;
     directory) provide openssl openssl; debian+=(slapd ldap-utils krb5-kdc krb5-admin-server krb5-user) ;;
+    samba)
+      provide openssl openssl
+      debian+=(samba samba-ad-provision samba-dsdb-modules samba-vfs-modules winbind krb5-user)
+      ;;
+    keycloak)
+      provide java default-jdk-headless; provide python3 python3
+      [[ -d $servers/keycloak-26.7.3 ]] || { provide mvn maven; keycloak=26.7.3; }
+      ;;
+    identity) want samba; want keycloak; provide chromium chromium; debian+=(python3-gssapi) ;;
     test)
       for group in stores directory curl; do want "$group"; done
       provide node nodejs; provide npm npm
@@ -94,7 +105,8 @@ apt_install() {
   DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -qqy --no-install-recommends "$@"
   for package; do
     case $package in
-      slapd | krb5-kdc | krb5-admin-server | postgresql | prometheus | nginx | caddy) systemctl disable "$package" 2>/dev/null || true ;;
+      slapd | krb5-kdc | krb5-admin-server | winbind | postgresql | prometheus | nginx | caddy) systemctl disable "$package" 2>/dev/null || true ;;
+      samba) systemctl disable smbd nmbd samba-ad-dc 2>/dev/null || true ;;
     esac
   done
 }
@@ -154,6 +166,24 @@ XML
   mv "$work/lib" "$servers/$1"
 ) 9>"$servers/$1.lock"
 
+# Keycloak is built once for a database in memory, so that no start has to.
+fetch_keycloak() (
+  local folder=$servers/keycloak-$keycloak work
+  flock 9
+  [[ -d $folder ]] && return
+  echo "Installing Keycloak $keycloak"
+  work=$(mktemp -d "$servers/.keycloak.XXXX")
+  trap 'rm -rf "$work"' EXIT
+  cd "$work"
+  MAVEN_OPTS="${MAVEN_OPTS:-} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC" mvn -q -B dependency:copy \
+    "-Dartifact=org.keycloak:keycloak-quarkus-dist:$keycloak:tar.gz" -DoutputDirectory=.
+  tar xzf ./*.tar.gz
+  export JAVA=java DBUS_SYSTEM_BUS_ADDRESS=unix:path=$work/no-bus # or it looks for SSSD on the system's
+  for each in /usr/lib/jvm/*-2[1-9]-*/bin/java; do [[ ! -x $each ]] || JAVA=$each; done
+  JAVA_OPTS_APPEND=-XX:TieredStopAtLevel=1 "keycloak-$keycloak/bin/kc.sh" build --db=dev-mem
+  mv "keycloak-$keycloak" "$folder"
+) 9>"$servers/keycloak-$keycloak.lock"
+
 # One at a time, since Maven does not lock its local repository.
 install_maven() {
   local folder artifact alone
@@ -161,6 +191,7 @@ install_maven() {
     read -r folder artifact alone <<<"$each"
     fetch_jars "$folder" "$artifact" "$alone"
   done
+  [[ -z $keycloak ]] || fetch_keycloak
 }
 
 install_pypi() {
@@ -198,7 +229,7 @@ mkdir -p "$cache" "$servers"
 jobs=()
 ((${#npm[@]} == 0)) || { locked npm & jobs+=($!); }
 ((${#tools[@]} == 0)) || { locked tools & jobs+=($!); }
-((${#maven[@]} == 0)) || { locked maven & jobs+=($!); }
+((${#maven[@]} + ${#keycloak} == 0)) || { locked maven & jobs+=($!); }
 ((${#pypi[@]} == 0)) || { locked pypi & jobs+=($!); }
 ((${#conda[@]} == 0)) || { locked conda & jobs+=($!); }
 status=0
