@@ -44,6 +44,21 @@ func (s Subject) DecideByDenies(action Action, resource Resource) Decision {
 	return d
 }
 
+// Overruled returns a deny that leaves nothing of a grant to its holder: one of their own, or of a role that they have.
+func (s *Snapshot) Overruled(holder Holder, grant Permission) (deny Holding, overruled bool) {
+	if CheckDeny(grant) != nil {
+		return Holding{}, false
+	}
+	recipient := s.recipient(holder).justBefore(never)
+	grant = recipient.meaning(grant).effective()
+	for action := range grant.Action.each() {
+		if deny, overruled = recipient.denyOfAll(action, grant.Resource); !overruled {
+			break
+		}
+	}
+	return deny, overruled
+}
+
 // denyOfAny returns a deny that takes away any of the actions on any part of the resource.
 func (s Subject) denyOfAny(action Action, resource Resource) (Holding, bool) {
 	switch resource.Type {

@@ -37,11 +37,15 @@ func (p Permission) String() string { return p.Action.String() + " " + p.Resourc
 func (p Permission) Inert() string {
 	switch r := p.Resource; {
 	case !r.Type.Meaningful(p.Action):
-		return fmt.Sprintf("nothing needs %s on a resource of type %s", p.Action, r.Type)
+		return nothingNeeds(p)
 	case standsForManyGraphs(r.Graph):
 		return fmt.Sprintf(`%s is not a graph of its own; %s\* grants every graph`, r.Graph, r.Name)
 	}
 	return ""
+}
+
+func nothingNeeds(p Permission) string {
+	return fmt.Sprintf("nothing needs %s on a resource of type %s", p.Action, p.Resource.Type)
 }
 
 // forUser returns what the permission means when the named user holds it.

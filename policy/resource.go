@@ -102,6 +102,9 @@ func ParseType(name string) (Type, error) {
 
 func (t Type) String() string { return types[t].name }
 
+// NamesDatabase reports whether resources of this type are named after a database.
+func (t Type) NamesDatabase() bool { return types[t].perDatabase }
+
 // Meaningful reports whether the action does anything on this type. Other
 // pairs can be granted, and nothing ever asks for them.
 func (t Type) Meaningful(action Action) bool {

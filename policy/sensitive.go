@@ -237,3 +237,22 @@ func (s Subject) editableGroup(request PropertyGroup, check func(read Permission
 	}
 	return group, nil
 }
+
+// Inert is [Permission.Inert] that also knows which groups of sensitive properties exist.
+func (s *Snapshot) Inert(p Permission) string {
+	r := p.Resource
+	if why := p.Inert(); why != "" || r.Type != TypeSensitiveProperties {
+		return why
+	}
+	groups := s.PropertyGroups()
+	if len(groups) == 0 {
+		return nothingNeeds(p)
+	}
+	for _, g := range groups {
+		_, sameDatabase := narrower(g.Database, r.Name)
+		if sameDatabase && (r.Group == Wildcard || r.Group == g.Resource().Group) {
+			return ""
+		}
+	}
+	return "there is no such group of sensitive properties"
+}

@@ -110,6 +110,7 @@ func (p *Proxy) finish(x *exchange, err error) {
 		record.Reason = call.Granted.Reason()
 	}
 	record.Status, record.Duration = cmp.Or(record.Status, x.writer.status, http.StatusOK), time.Since(record.Time)
+	noteRules(call)
 	p.options.Audit.Write(record)
 	p.options.Metrics.Request(record.Database, record.Route, outcome, record.Duration, call.StoreTime)
 

@@ -16,3 +16,18 @@ type Explanation = protocol.Explanation
 func Explain(ctx context.Context, options Options, subject policy.Subject, database string, request rewrite.Request) *Explanation {
 	return options.protocol().Explain(ctx, subject, options.Limits, database, request)
 }
+
+// ExplainOffline is [Explain] that contacts no store, and takes it to have no graphs.
+func ExplainOffline(options Options, subject policy.Subject, database string, request rewrite.Request) *Explanation {
+	return options.protocol().ExplainOffline(subject, options.Limits, database, request)
+}
+
+// DecideGraph says whether a Proxy with these options would let a user read, or write, one graph of a database.
+// For a database that it does not have, that is the zero Decision.
+func DecideGraph(options Options, subject policy.Subject, action policy.Action, database, iri string) policy.Decision {
+	db := options.Databases.Find(database)
+	if db == nil {
+		return policy.Decision{}
+	}
+	return protocol.DecideGraph(db, subject, action, iri)
+}

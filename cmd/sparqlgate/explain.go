@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -51,12 +50,6 @@ func newExplainCommand() *cobra.Command {
 	return command
 }
 
-// wouldRefuse ends explain with a status of its own, so that a script can tell a refusal from a failure.
-type wouldRefuse struct{}
-
-func (wouldRefuse) Error() string { return "the request would be refused" }
-func (wouldRefuse) ExitCode() int { return 3 }
-
 func (f *explainFlags) run(command *cobra.Command, args []string) (err error) {
 	ctx, log := command.Context(), slog.New(slog.NewTextHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	if f.request.Text, err = readText(command.InOrStdin(), args); err != nil {
@@ -81,15 +74,12 @@ func (f *explainFlags) run(command *cobra.Command, args []string) (err error) {
 		explanation.Notes = append(explanation.Notes, "Neither the policy nor a directory knows "+f.user+".")
 	}
 	if f.json {
-		encoder := json.NewEncoder(command.OutOrStdout())
-		encoder.SetEscapeHTML(false)
-		encoder.SetIndent("", "  ")
-		err = encoder.Encode(explanation)
+		err = printJSON(command.OutOrStdout(), explanation)
 	} else {
 		_, err = io.WriteString(command.OutOrStdout(), formatExplanation(explanation))
 	}
 	if err == nil && !explanation.Allowed {
-		return wouldRefuse{}
+		return finding("the request would be refused")
 	}
 	return err
 }
@@ -146,13 +136,18 @@ func formatExplanation(e *proxy.Explanation) string {
 
 	var checks []string
 	for _, check := range e.Checks {
-		if check.Allowed {
+		switch {
+		case check.Allowed:
 			checks = append(checks, "yes  "+check.Needed+": "+check.Reason)
-		} else {
+		case check.Rule != "":
+			checks = append(checks, "no   "+check.Needed+": "+check.Rule)
+		default:
 			checks = append(checks, "no   "+check.Needed)
 		}
 	}
 	section("Permissions", checks...)
+	section("Denies", e.Denies...)
+	section("Properties hidden", e.Hidden...)
 	section("Graphs kept", e.Kept...)
 	section("Graphs dropped", e.Dropped...)
 	section("Graphs written", e.Written...)

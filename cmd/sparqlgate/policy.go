@@ -59,13 +59,15 @@ func loadPolicy(ctx context.Context, cfg *config.Config, log *slog.Logger) (*pol
 func checkPolicy(cfg *config.Config, log *slog.Logger) error {
 	options := cfg.Policy
 	var urlErr error
-	if live.IsPostgres(options.Store) {
+	partial := live.IsPostgres(options.Store)
+	if partial {
 		urlErr = cfg.Blame("policy.store", live.CheckPostgresURL(options.Store, log))
 		options.Store = ""
 	}
 	snapshot, err := live.Load(context.Background(), options, log)
 	if err == nil {
 		warnOfUnenforcedGrants(unenforcedGrants(cfg, snapshot), log)
+		policyReview{cfg, snapshot, partial}.warn(log)
 	}
 	return errors.Join(blamePolicy(cfg, err), urlErr)
 }

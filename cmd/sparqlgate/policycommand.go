@@ -16,8 +16,8 @@ import (
 )
 
 func newPolicyCommand() *cobra.Command {
-	return newGroupCommand("policy", "Work on the stored policy directly, with or without a running server",
-		newExportCommand(), newImportCommand(), newResetAdminCommand())
+	return newGroupCommand("policy", "Test and compare policy files, and work on the stored policy, without a running server",
+		newTestCommand(), newDiffCommand(), newExportCommand(), newImportCommand(), newResetAdminCommand())
 }
 
 // offlineCommand gives a command the flags that find the configuration, and runs it with that.
@@ -48,10 +48,10 @@ func newExportCommand() *cobra.Command {
 func newImportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "import FILE",
-		Short: "Store the users and roles of a policy file; - reads standard input",
+		Short: "Store the users, roles and sensitive properties of a policy file; - reads standard input",
 		Args:  cobra.ExactArgs(1),
 	}
-	replace := command.Flags().Bool("replace", false, "also remove every stored user and role that the file does not have")
+	replace := command.Flags().Bool("replace", false, "also remove every stored entry that the file does not have")
 	return offlineCommand(command, func(cfg *config.Config, args []string, log *slog.Logger) error {
 		text, err := readFileOrInput(args[0], command.InOrStdin())
 		if err != nil {
@@ -64,6 +64,9 @@ func newImportCommand() *cobra.Command {
 			return err
 		}
 		counts := fmt.Sprintf("users: %d, roles: %d", len(entries.Users), len(entries.Roles))
+		if len(entries.Sensitive) > 0 {
+			counts += fmt.Sprintf(", groups of sensitive properties: %d", len(entries.Sensitive))
+		}
 		fmt.Fprintf(command.OutOrStdout(), "Imported %s (%s).\n", args[0], counts)
 		auditCommand(cfg, fmt.Sprintf("import %s (%s, replace: %t)", args[0], counts, *replace), log)
 		return nil

@@ -46,9 +46,13 @@ type Record struct {
 	Reason        string
 	GraphsWritten []string
 	GraphsRefused []string
-	Status        int
-	Duration      time.Duration
-	Query         string // the query or update as the client sent it
+	// RefusedBy are the denies and end dates behind GraphsRefused.
+	RefusedBy []string
+	// PropertiesHidden are the groups of sensitive properties that did not exist for the caller.
+	PropertiesHidden []string
+	Status           int
+	Duration         time.Duration
+	Query            string // the query or update as the client sent it
 }
 
 // Change describes one change of the policy.
@@ -57,7 +61,7 @@ type Change struct {
 	Client    netip.Addr
 	User      string // who made it; "" for an edit of the policy file
 	ActingAs  string
-	Source    string // "api" or "file"
+	Source    string // "api", "file", "command" or "clock"
 	Summary   string // such as "grant read db:myDb to role modelers"; never a password or its hash
 }
 
@@ -76,7 +80,8 @@ func (r *Record) line(buffer []byte, withQuery bool) line {
 		text("user", r.User).text("realm", r.Realm).text("acting_as", r.ActingAs).
 		text("method", r.Method).text("route", r.Route).text("database", r.Database).
 		text("decision", string(r.Decision)).text("reason", r.Reason).
-		list("graphs_written", r.GraphsWritten, maxWritten).list("graphs_refused", r.GraphsRefused, maxRefused)
+		list("graphs_written", r.GraphsWritten, maxWritten).list("graphs_refused", r.GraphsRefused, maxRefused).
+		list("refused_by", r.RefusedBy, maxRefused).list("properties_hidden", r.PropertiesHidden, maxRefused)
 	l = strconv.AppendInt(l.key("status"), int64(r.Status), 10)
 	l = strconv.AppendFloat(l.key("duration_ms"), float64(r.Duration.Microseconds())/1000, 'f', -1, 64)
 	if r.Query != "" {

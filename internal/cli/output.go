@@ -3,6 +3,7 @@ package cli
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"unicode"
@@ -51,4 +52,15 @@ func list(items []string) string {
 		return "-"
 	}
 	return strings.Join(items, ", ")
+}
+
+// withoutEmptyLastColumn drops the last column of a table if it holds nothing below its title.
+func withoutEmptyLastColumn(rows [][]string) [][]string {
+	last := len(rows[0]) - 1
+	if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[last] != "-" }) {
+		for i := range rows {
+			rows[i] = rows[i][:last]
+		}
+	}
+	return rows
 }

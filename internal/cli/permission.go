@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"net/http"
 	"slices"
@@ -18,19 +19,46 @@ type permission struct {
 	Resource []string `json:"resource"`
 	Role     string   `json:"role,omitempty"`
 	Inert    string   `json:"inert,omitempty"`
+	Expires  string   `json:"expires,omitempty"`
+	Expired  bool     `json:"expired,omitempty"`
 }
 
-func toWire(p policy.Permission) permission {
-	return permission{Action: p.Action.String(), Type: p.Resource.Type.String(), Resource: p.Resource.Parts()}
+func toWire(p policy.Permission) object {
+	return object{"action": p.Action.String(), "resource_type": p.Resource.Type.String(), "resource": p.Resource.Parts()}
+}
+
+// ruleCommands returns the commands that users and roles have in common.
+func ruleCommands(kind string) []*cobra.Command {
+	return []*cobra.Command{grant(kind), revoke(kind), deny(kind), undeny(kind), listPermissions(kind)}
 }
 
 func grant(kind string) *cobra.Command {
-	return permissionCommand(kind, "grant", "Grant a permission to a "+kind, func(s *session, name string, p policy.Permission) error {
-		err := s.change(http.MethodPut, path("permissions", kind, name), toWire(p), "Granted %s to %s %s.", p, kind, name)
+	var end *endDate
+	command := permissionCommand(kind, "grant", "Grant a permission to a "+kind, func(s *session, name string, p policy.Permission) error {
+		body := toWire(p)
+		if err := end.addTo(s, body); err != nil {
+			return err
+		}
+		err := s.change(http.MethodPut, path("permissions", kind, name), body, "Granted %s to %s %s%s.", p, kind, name, end.until())
 		if why := p.Inert(); err == nil && why != "" {
 			s.warn("%s does nothing: %s", p, why)
 		}
 		return err
+	})
+	end = expiresFlag(command, "the grant")
+	return command
+}
+
+func deny(kind string) *cobra.Command {
+	short := "Deny a " + kind + " read, write or all on a database or on graphs, whatever is granted"
+	return permissionCommand(kind, "deny", short, func(s *session, name string, p policy.Permission) error {
+		return s.change(http.MethodPut, path("denies", kind, name), toWire(p), "Denied %s to %s %s.", p, kind, name)
+	})
+}
+
+func undeny(kind string) *cobra.Command {
+	return permissionCommand(kind, "undeny", "Lift a deny from a "+kind, func(s *session, name string, p policy.Permission) error {
+		return s.change(http.MethodPost, path("denies", kind, name, "delete"), toWire(p), "Lifted the deny of %s from %s %s.", p, kind, name)
 	})
 }
 
@@ -106,17 +134,23 @@ func completePermission(command *cobra.Command) {
 }
 
 func listPermissions(kind string) *cobra.Command {
-	command := named(kind, "permission", "List the permissions of a "+kind)
+	command := named(kind, "permission", "List the permissions and denies of a "+kind)
 	command.Long = command.Short + ".\n\nThe letters stand for Create, Delete, Read, Write, Grant, revoKe and eXecute."
 	return remote(command, func(s *session, args []string) error {
-		from := path("permissions", "role", args[0])
+		holder := []string{"role", args[0]}
 		if kind == "user" {
-			from = path("permissions", "effective", "user", args[0])
+			holder = []string{"effective", "user", args[0]}
 		}
 		var answer struct {
 			Permissions []permission `json:"permissions"`
+			Denies      []permission `json:"denies,omitempty"`
 		}
-		if err := s.get(from+details, &answer); err != nil {
+		if err := s.get(path(append([]string{"permissions"}, holder...)...)+details, &answer); err != nil {
+			return err
+		}
+		// The holder exists, so a 404 comes from a release without denies.
+		err := s.get(path(append([]string{"denies"}, holder...)...), &answer)
+		if exit, _ := errors.AsType[exitError](err); err != nil && exit.code != exitNotFound {
 			return err
 		}
 		for _, p := range answer.Permissions {
@@ -124,29 +158,36 @@ func listPermissions(kind string) *cobra.Command {
 				s.warn("%s %s:%s does nothing: %s", strings.ToLower(p.Action), p.Type, printable(p.name()), printable(p.Inert))
 			}
 		}
-		return s.print(answer, permissionTable(answer.Permissions, kind == "user"))
+		rows := permissionTable("ACTIONS", answer.Permissions, kind == "user")
+		if len(answer.Denies) > 0 {
+			rows = slices.Concat(rows, [][]string{nil}, permissionTable("DENIED", answer.Denies, kind == "user"))
+		}
+		return s.print(answer, rows)
 	})
 }
 
 func (p permission) name() string { return strings.Join(p.Resource, `\`) }
 
-// permissionTable has one row for each resource and holder.
-func permissionTable(permissions []permission, withRoles bool) [][]string {
-	held := map[[3]string]policy.Action{}
+// permissionTable has one row for each resource, holder and end date.
+func permissionTable(title string, permissions []permission, withRoles bool) [][]string {
+	held := map[[4]string]policy.Action{}
 	for _, p := range permissions {
 		action, _ := policy.ParseAction(p.Action) // an unknown one shows as none
-		held[[3]string{p.Type, p.name(), p.Role}] |= action
+		if p.Expired {
+			p.Expires += " (expired)"
+		}
+		held[[4]string{p.Type, p.name(), p.Role, p.Expires}] |= action
 	}
-	rows := [][]string{{"TYPE", "NAME", "ACTIONS", "FROM ROLE"}}
-	for _, key := range slices.SortedFunc(maps.Keys(held), func(a, b [3]string) int { return slices.Compare(a[:], b[:]) }) {
-		rows = append(rows, []string{key[0], key[1], mask(held[key]), cmp.Or(key[2], "-")})
+	rows := [][]string{{"TYPE", "NAME", title, "FROM ROLE", "EXPIRES"}}
+	for _, key := range slices.SortedFunc(maps.Keys(held), func(a, b [4]string) int { return slices.Compare(a[:], b[:]) }) {
+		rows = append(rows, []string{key[0], key[1], mask(held[key]), cmp.Or(key[2], "-"), cmp.Or(key[3], "-")})
 	}
 	if !withRoles {
 		for i := range rows {
-			rows[i] = rows[i][:3]
+			rows[i] = slices.Delete(rows[i], 3, 4)
 		}
 	}
-	return rows
+	return withoutEmptyLastColumn(rows)
 }
 
 // mask writes a set of actions as stardog-admin does, such as --RW---.

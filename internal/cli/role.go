@@ -8,7 +8,7 @@ import (
 )
 
 func roleCommands() []*cobra.Command {
-	return []*cobra.Command{addRole(), listRoles(), removeRole(), listMembers(), grant("role"), revoke("role"), listPermissions("role")}
+	return append(ruleCommands("role"), addRole(), listRoles(), removeRole(), listMembers())
 }
 
 func addRole() *cobra.Command {

@@ -1,22 +1,24 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 )
 
 func userCommands() []*cobra.Command {
-	return []*cobra.Command{
-		addUser(), listUsers(), removeUser(), changePassword(), token(),
+	return append(ruleCommands("user"),
+		addUser(), expireUser(), listUsers(), removeUser(), changePassword(), token(),
 		setFlag("enable", "Let a user log in again", "enabled", true, "Enabled"),
 		setFlag("disable", "Stop a user from logging in, in every realm", "enabled", false, "Disabled"),
 		setFlag("promote", "Make a user a superuser", "superuser", true, "Promoted"),
 		setFlag("demote", "Make a superuser a regular user", "superuser", false, "Demoted"),
-		addRoleToUser(), removeRoleFromUser(), grant("user"), revoke("user"), listPermissions("user"),
-	}
+		addRoleToUser(), removeRoleFromUser(),
+	)
 }
 
 func newPasswordFlag(command *cobra.Command) func(s *session, user string) (string, error) {
@@ -34,8 +36,12 @@ func addUser() *cobra.Command {
 	newPassword := newPasswordFlag(command)
 	superuser := command.Flags().BoolP("superuser", "s", false, "make the user a superuser")
 	external := command.Flags().Bool("external", false, "no password: the user logs in through LDAP, Kerberos, a certificate or an issuer")
+	end := expiresFlag(command, "the account")
 	return remote(command, func(s *session, args []string) error {
 		body := object{"username": args[0], "superuser": *superuser}
+		if err := end.addTo(s, body); err != nil {
+			return err
+		}
 		switch {
 		case *external && command.Flags().Changed("new-password"):
 			return usageError(command, errors.New("an --external user has no password"))
@@ -48,7 +54,7 @@ func addUser() *cobra.Command {
 			}
 			body["password"] = strings.Split(password, "")
 		}
-		return s.change(http.MethodPost, path("users"), body, "Added user %s.", args[0])
+		return s.change(http.MethodPost, path("users"), body, "Added user %s%s.", args[0], end.until())
 	})
 }
 
@@ -57,22 +63,29 @@ func listUsers() *cobra.Command {
 	return remote(command, func(s *session, _ []string) error {
 		var answer struct {
 			Users []struct {
-				Name      string   `json:"username"`
-				Enabled   bool     `json:"enabled"`
-				Superuser bool     `json:"superuser"`
-				External  bool     `json:"external"`
-				Source    string   `json:"source"`
-				Roles     []string `json:"roles"`
+				Name        string            `json:"username"`
+				Enabled     bool              `json:"enabled"`
+				Superuser   bool              `json:"superuser"`
+				External    bool              `json:"external"`
+				Source      string            `json:"source"`
+				Roles       []string          `json:"roles"`
+				Expires     string            `json:"expires,omitempty"`
+				RoleExpires map[string]string `json:"role_expires,omitempty"`
 			} `json:"users"`
 		}
 		if err := s.get(path("users", "list")+details, &answer); err != nil {
 			return err
 		}
-		rows := [][]string{{"NAME", "ENABLED", "SUPERUSER", "EXTERNAL", "SOURCE", "ROLES"}}
+		rows := [][]string{{"NAME", "ENABLED", "SUPERUSER", "EXTERNAL", "SOURCE", "ROLES", "EXPIRES"}}
 		for _, u := range answer.Users {
-			rows = append(rows, []string{u.Name, yesNo(u.Enabled), yesNo(u.Superuser), yesNo(u.External), u.Source, list(u.Roles)})
+			roles := slices.Clone(u.Roles)
+			for i, role := range roles {
+				end := endDate(u.RoleExpires[role])
+				roles[i] += end.until()
+			}
+			rows = append(rows, []string{u.Name, yesNo(u.Enabled), yesNo(u.Superuser), yesNo(u.External), u.Source, list(roles), cmp.Or(u.Expires, "-")})
 		}
-		return s.print(answer, rows)
+		return s.print(answer, withoutEmptyLastColumn(rows))
 	})
 }
 
@@ -133,9 +146,16 @@ func withRole(verb, short string, run func(s *session, user, role string) error)
 }
 
 func addRoleToUser() *cobra.Command {
-	return withRole("addrole", "Assign a role to a user", func(s *session, user, role string) error {
-		return s.change(http.MethodPost, path("users", user, "roles"), object{"rolename": role}, "Assigned role %s to user %s.", role, user)
+	var end *endDate
+	command := withRole("addrole", "Assign a role to a user", func(s *session, user, role string) error {
+		body := object{"rolename": role}
+		if err := end.addTo(s, body); err != nil {
+			return err
+		}
+		return s.change(http.MethodPost, path("users", user, "roles"), body, "Assigned role %s to user %s%s.", role, user, end.until())
 	})
+	end = expiresFlag(command, "the assignment")
+	return command
 }
 
 func removeRoleFromUser() *cobra.Command {

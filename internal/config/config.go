@@ -52,6 +52,16 @@ type Property struct {
 // The error lists every problem, one a line. The Config that comes with an error is nil or incomplete,
 // and is good only for finding further problems.
 func Load(home, file string, environ []string) (*Config, error) {
+	return load(home, file, environ, false)
+}
+
+// LoadWithoutSecrets is Load for judging a policy away from the gateway. It reads no secret, and reports only
+// the problems of the areas that decisions depend on: Databases, Policy and Limits.
+func LoadWithoutSecrets(home, file string, environ []string) (*Config, error) {
+	return load(home, file, environ, true)
+}
+
+func load(home, file string, environ []string, withoutSecrets bool) (*Config, error) {
 	variables := gatewayVariables(environ)
 	home, err := filepath.Abs(cmp.Or(home, variables[homeVariable]))
 	if err != nil {
@@ -61,6 +71,7 @@ func Load(home, file string, environ []string) (*Config, error) {
 		return nil, fmt.Errorf("the home %s is not a folder; a properties file goes with --config", home)
 	}
 	s := newSource(home, catalog())
+	s.withoutSecrets = withoutSecrets
 	if file = cmp.Or(file, findFile(home)); file == "" {
 		s.notices = append(s.notices, "there is no sparqlgate.properties in "+home+", so only defaults and the environment apply")
 	} else if err := s.loadFile(file); err != nil {
@@ -94,7 +105,12 @@ func (s *source) readAreas() *Config {
 
 func readArea[T any](s *source, title string, read func(*source) T) T {
 	s.area = title
-	return read(s)
+	earlier := len(s.problems)
+	area := read(s)
+	if s.withoutSecrets && !slices.Contains([]string{"Databases", "Policy", "Limits"}, title) {
+		s.problems = s.problems[:earlier]
+	}
+	return area
 }
 
 func findFile(home string) string {

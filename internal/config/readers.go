@@ -47,6 +47,9 @@ func slipHint(text string) string {
 // Secret reads text that is never shown. It may come from the file that KEY.file names instead.
 func (s *source) Secret(key, meaning string) string {
 	secret := s.read(declaration{key: key, meaning: meaning, secret: true})
+	if s.withoutSecrets {
+		return ""
+	}
 	if file, found := s.settings[key+fileSuffix]; found && s.IsSet(key) {
 		var err error
 		if secret, err = s.readSecretFile(strings.TrimSpace(file.value)); err != nil {

@@ -49,6 +49,8 @@ type source struct {
 	declaring bool
 	area      string
 
+	withoutSecrets bool // every secret reads as empty
+
 	settings  map[string]setting
 	effective map[string]Property
 	failed    map[string]bool

@@ -11,7 +11,11 @@ import (
 	"sparqlgate/internal/testbed"
 )
 
-const superuserOnly = "superuser"
+const (
+	superuserOnly = "superuser"
+	payGroup      = `{"database": "d", "group": "hr", "properties": ["urn:pay"]}`
+	onPay         = `sensitive-properties:d\hr`
+)
 
 // securityRoutes run in this order, on the user ann and the role team, which holds read db:d.
 var securityRoutes = []struct {
@@ -43,6 +47,17 @@ var securityRoutes = []struct {
 	{"GET /roles/{role}/users", "", 200, []string{superuserOnly}, ""},
 	{"PUT /users/{user}/enabled", `{"enabled": true}`, 200, []string{superuserOnly}, ""},
 	{"PUT /users/{user}/superuser", `{"superuser": false}`, 200, []string{superuserOnly}, ""},
+	{"PUT /users/{user}/expires", `{"expires": "never"}`, 200, []string{superuserOnly}, ""},
+	{"PUT /denies/user/{user}", permissionJSON("read db:e"), 201, []string{"revoke db:e", "read db:e"}, ""},
+	{"PUT /denies/role/{role}", permissionJSON("read db:e"), 201, []string{"revoke db:e", "read db:e"}, ""},
+	{"GET /denies/user/{user}", "", 200, []string{"read user:ann"}, ""},
+	{"GET /denies/effective/user/{user}", "", 200, []string{"read user:ann"}, ""},
+	{"GET /denies/role/{role}", "", 200, []string{"read role:team"}, ""},
+	{"POST /denies/user/{user}/delete", permissionJSON("read db:e"), 201, []string{"grant db:e", "read db:e"}, ""},
+	{"POST /denies/role/{role}/delete", permissionJSON("read db:e"), 201, []string{"grant db:e", "read db:e"}, ""},
+	{"PUT /sensitive-properties", payGroup, 200, []string{"write metadata:d", "revoke " + onPay, "read " + onPay}, ""},
+	{"GET /sensitive-properties", "", 200, []string{"read " + onPay}, `"urn:pay"`},
+	{"POST /sensitive-properties/delete", payGroup, 200, []string{"write metadata:d", "grant " + onPay, "read " + onPay}, ""},
 	{"DELETE /users/{user}/roles/{role}", "", 204, []string{"revoke role:team", "read db:d"}, ""},
 	{"PUT /users/{user}/roles", `{"roles": ["reader"]}`, 200, []string{"grant role:reader", "read *:*"}, ""},
 	{"POST /permissions/user/{user}/delete", permissionJSON("write db:d"), 201, []string{"revoke db:d", "write db:d"}, ""},
@@ -85,7 +100,7 @@ func TestEverySecurityRouteWithAndWithoutItsPermission(t *testing.T) {
 
 	// The reference is written from the route table, so a new route cannot escape this test.
 	var listed []string
-	row := regexp.MustCompile("([A-Z]+)[ |`]+/admin(/(?:users|roles|permissions)[^`]*)`")
+	row := regexp.MustCompile("([A-Z]+)[ |`]+/admin(/(?:users|roles|permissions|denies|sensitive-properties)[^`]*)`")
 	for _, match := range row.FindAllStringSubmatch(testbed.ReadFile(t, testbed.Path(t, "docs/routes.md")), -1) {
 		listed = append(listed, match[1]+" "+match[2])
 	}

@@ -90,13 +90,14 @@ func differences[T any](kind string, before, after []T, name func(T) string) (ch
 
 // warn reports what in the policy file is allowed but probably not meant.
 func (p *Policy) warn() {
+	snapshot := p.current.Load()
 	warned := map[policy.Permission]bool{}
 	check := func(kind policy.Type, name string, permissions []policy.Permission) {
 		if !norm.NFC.IsNormalString(name) {
 			p.log.Warn("a name in the policy file has an accent as a character of its own, and does not match the name as most keyboards type it", kind.String(), name)
 		}
 		for _, permission := range permissions {
-			if why := permission.Inert(); why != "" && !warned[permission] {
+			if why := snapshot.Inert(permission); why != "" && !warned[permission] {
 				warned[permission] = true
 				p.log.Warn("a permission in the policy file does nothing", kind.String(), name, "permission", permission.String(), "reason", why)
 			}
@@ -108,7 +109,12 @@ func (p *Policy) warn() {
 	for _, user := range p.declared.Users {
 		check(policy.TypeUser, user.Name, user.Permissions)
 	}
-	for _, holder := range p.current.Load().Hidden() {
+	for _, name := range snapshot.Everyone() {
+		if _, exists := snapshot.Role(name); !exists {
+			p.log.Warn("security.roles.everyone names an unknown role, so nobody gets its grants or its denies", "role", name)
+		}
+	}
+	for _, holder := range snapshot.Hidden() {
 		p.log.Warn("the policy file hides a stored entry of the same name, which returns if the file drops it", holder.Type.String(), holder.Name)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"sparqlgate/internal/password"
+	"sparqlgate/internal/textfile"
 	"sparqlgate/policy"
 	"sparqlgate/policy/internal/policyfile"
 )
@@ -136,4 +137,31 @@ func changeOffline(ctx context.Context, options Options, log *slog.Logger, decid
 		}
 	}
 	return errors.Join(err, p.Close())
+}
+
+// ReadFiles returns the policy of options.File, and opens no store. stored, unless empty, is the path of an export that
+// stands for the store.
+func ReadFiles(options Options, stored string) (*policy.Snapshot, error) {
+	snapshot := policy.New(options.Decisions).WithEveryone(options.Everyone)
+	declared, err := readEntries(options.File, nil)
+	if err != nil {
+		return nil, err
+	}
+	var declaredRoles []string
+	for _, role := range declared.Roles {
+		declaredRoles = append(declaredRoles, role.Name)
+	}
+	exported, err := readEntries(stored, declaredRoles)
+	return snapshot.WithDeclared(declared).WithStored(exported), err
+}
+
+func readEntries(path string, otherRoles []string) (policy.Entries, error) {
+	if path == "" {
+		return policy.Entries{}, nil
+	}
+	text, err := textfile.Read(path)
+	if err != nil {
+		return policy.Entries{}, err
+	}
+	return policyfile.Parse(path, text, otherRoles)
 }

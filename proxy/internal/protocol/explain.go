@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"sparqlgate/internal/database"
 	"sparqlgate/internal/limit"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
@@ -35,10 +36,15 @@ type Explanation struct {
 	Kept    []string `json:"graphs_kept"`
 	Dropped []string `json:"graphs_dropped"`
 	Written []string `json:"graphs_written"`
+	// Denies are the user's denies in the database, and Hidden the properties whose triples do not exist for them.
+	Denies []string `json:"denies"`
+	Hidden []string `json:"properties_hidden"`
 	// AskFirst are the queries that run before an update. A row in any answer refuses it.
 	AskFirst []string `json:"ask_first"`
 	Text     string   `json:"text"`
 	Notes    []string `json:"notes"`
+
+	offline bool
 }
 
 // Check is one permission that a request needed.
@@ -46,18 +52,29 @@ type Check struct {
 	Needed  string `json:"needed"`
 	Allowed bool   `json:"allowed"`
 	Reason  string `json:"reason"`
+	// Rule is the deny or the end date that refused it, if one did.
+	Rule string `json:"rule,omitempty"`
 }
 
 // Explain judges a text as a real request would be judged, and sends nothing of it to the store.
 // Only the list of the store's graphs may be fetched.
 func (s *Service) Explain(ctx context.Context, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
-	e := &Explanation{User: subject.Name(), Roles: subject.Roles(), Superuser: subject.Superuser(), Database: name, Kind: "query"}
+	return s.explanation(ctx, false, subject, limits, name, text)
+}
+
+// ExplainOffline is Explain that takes the store to be empty, and so does not ask it.
+func (s *Service) ExplainOffline(subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+	return s.explanation(context.Background(), true, subject, limits, name, text)
+}
+
+func (s *Service) explanation(ctx context.Context, offline bool, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+	e := &Explanation{User: subject.Name(), Roles: subject.Roles(), Superuser: subject.Superuser(), Database: name, Kind: "query", offline: offline}
 	err := s.explain(ctx, e, subject, limits, &request{kind: queries, Request: text})
 	if e.Allowed = err == nil; err != nil {
 		refusal := apierror.From(err)
 		e.Status, e.Code, e.Reason = refusal.Status, string(refusal.Code), refusal.Message
 	}
-	for _, list := range []*[]string{&e.Roles, &e.Kept, &e.Dropped, &e.Written, &e.AskFirst, &e.Notes} {
+	for _, list := range []*[]string{&e.Roles, &e.Kept, &e.Dropped, &e.Written, &e.Denies, &e.Hidden, &e.AskFirst, &e.Notes} {
 		*list = append([]string{}, *list...) // JSON then has a list, never null
 	}
 	return e
@@ -91,10 +108,14 @@ func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Su
 	}
 
 	if e.GraphSecurity = db.GraphSecurity; !db.GraphSecurity {
-		e.Notes = append(e.Notes, "Graph security is off for this database, so a right on it covers every graph.")
+		e.Notes = append(e.Notes, "Graph security is off for this database, so a right on it covers every graph that is not denied.")
 	}
 	sc := newScope(ctx, db, subject, limits, r.kind.action())
+	e.noteRules(sc)
 	sc.view.Stored = func() ([]string, error) {
+		if e.offline {
+			return nil, nil
+		}
 		names, err := sc.stored()
 		if failure, ok := errors.AsType[*apierror.Error](err); ok {
 			e.Notes = []string{"The store's graphs could not be listed, so grants by prefix match none of them here. " + failure.Message}
@@ -110,7 +131,7 @@ func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Su
 	if r.kind == updates && result.Reads {
 		e.check(subject.Decide(policy.Read, resource))
 	}
-	if db.GraphSecurity {
+	if db.GraphSecurity || len(e.Denies) > 0 {
 		e.checkGraphs(sc, &result, refusedGraphs(err))
 	}
 	e.checkVirtual(sc, slices.Concat(result.Kept, result.Dropped))
@@ -120,8 +141,30 @@ func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Su
 	return err
 }
 
+// DecideGraph says whether a user's requests may read, or write, one graph.
+func DecideGraph(db *database.Database, subject policy.Subject, action policy.Action, iri string) policy.Decision {
+	decision := Graphs(db, subject, action).Decide(iri)
+	if decision.Allowed && action == policy.Read && !Readable(db, subject).Contains(iri) {
+		return subject.Decide(policy.Read, policy.TypeVirtualGraph.Named(iri))
+	}
+	return decision
+}
+
+// noteRules lists what narrows every request of the user in the database.
+func (e *Explanation) noteRules(sc *scope) {
+	e.Hidden = sc.hidden
+	if e.Superuser {
+		return
+	}
+	for _, deny := range sc.subject.Denies() {
+		if name := deny.Permission.Resource.Name; name == e.Database || name == policy.Wildcard {
+			e.Denies = append(e.Denies, deny.Holder.String()+" holds 'deny "+deny.Permission.String()+"'")
+		}
+	}
+}
+
 func (e *Explanation) checkGraphs(sc *scope, result *rewrite.Result, refused []string) {
-	if sc.read.All() && !e.Superuser && (e.Kind == "query" || result.Reads) {
+	if sc.read.All() && e.GraphSecurity && !e.Superuser && (e.Kind == "query" || result.Reads) {
 		e.check(sc.read.Decide(policy.Wildcard))
 	}
 	for _, graph := range slices.Concat(result.Kept, result.Dropped) {
@@ -141,6 +184,9 @@ func (e *Explanation) checkGraphs(sc *scope, result *rewrite.Result, refused []s
 
 func (e *Explanation) check(decision policy.Decision) Check {
 	check := Check{Needed: decision.Needed.String(), Allowed: decision.Allowed, Reason: decision.Reason()}
+	if decision.ByRule() {
+		check.Rule = decision.Cause()
+	}
 	e.Checks = append(e.Checks, check)
 	return check
 }

@@ -79,6 +79,7 @@ var refusals = []struct {
 	{policy.ErrInUse, http.StatusConflict, apierror.InUse},
 	{policy.ErrReadOnly, http.StatusConflict, apierror.OtherSecurity},
 	{live.ErrNoStore, http.StatusConflict, apierror.OtherSecurity},
+	{live.ErrTooSoon, http.StatusServiceUnavailable, apierror.Other},
 	{policy.ErrName, http.StatusBadRequest, apierror.BadResourceName},
 	{policy.ErrType, http.StatusBadRequest, apierror.BadResourceType},
 	{policy.ErrAction, http.StatusBadRequest, apierror.BadArgument},

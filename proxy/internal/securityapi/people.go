@@ -24,6 +24,8 @@ func listedPerson(snapshot *policy.Snapshot, entry policy.User) person {
 
 func (p person) isSuperuser() bool { return p.Superuser || p.realm.Superuser }
 
+func (p person) isEnabled() bool { return !p.Disabled && !p.Expired }
+
 var errNoUser = errors.New("no such user")
 
 // findUser returns the person that the path names.

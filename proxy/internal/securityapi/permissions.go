@@ -6,11 +6,14 @@ import (
 	"strings"
 
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 )
 
 func (a *api) ownPermissions(call *route.Call) error {
-	return a.aboutUser(call, func(p person) any { return object{"permissions": viewOf(call).permissions(ownPermissions(p))} })
+	return a.aboutUser(call, func(p person) any {
+		return object{"permissions": viewOf(call).permissions(ownPermissions(p), p.PermissionExpires)}
+	})
 }
 
 func (a *api) effectivePermissions(call *route.Call) error {
@@ -22,34 +25,68 @@ func rolePermissions(call *route.Call) error {
 	if err != nil {
 		return err
 	}
-	return ok(call, object{"permissions": viewOf(call).permissions(role.Permissions)})
+	return ok(call, object{"permissions": viewOf(call).permissions(role.Permissions, role.PermissionExpires)})
 }
 
 func (a *api) grant(call *route.Call) error {
-	return a.movePermission(call, "grant %s to %s", policy.Subject.Grant)
-}
-
-func (a *api) revoke(call *route.Call) error {
-	return a.movePermission(call, "revoke %s from %s", policy.Subject.Revoke)
-}
-
-func (a *api) movePermission(call *route.Call, summary string, rule func(policy.Subject, policy.Holder, policy.Permission) (policy.Change, error)) error {
-	var body permissionJSON
-	if err := call.ReadJSON(&body); err != nil {
-		return err
-	}
-	permission, err := body.parse()
+	request, err := readRule(call)
 	if err != nil {
 		return err
 	}
-	holder := policy.Holder{Type: policy.TypeUser, Name: call.Value("user")}
-	if holder.Name == "" {
-		holder = policy.Holder{Type: policy.TypeRole, Name: call.Value("role")}
+	expires := request.body.Expires
+	if request.body.Deny {
+		return apierror.BadRequest("This route grants. Send a deny to /admin/denies")
 	}
+	if !expires.given {
+		return a.commitRule(call, request, "grant %s to %s", policy.Subject.Grant)
+	}
+	if err := expires.check(); err != nil {
+		return err
+	}
+	grantUntil := func(caller policy.Subject, to policy.Holder, p policy.Permission) (policy.Change, error) {
+		return caller.GrantUntil(to, p, expires.end)
+	}
+	return a.commitRule(call, request, "grant %s to %s"+expires.summary(), grantUntil)
+}
+
+func (a *api) revoke(call *route.Call) error {
+	request, err := readRule(call)
+	if err != nil {
+		return err
+	}
+	return a.commitRule(call, request, "revoke %s from %s", policy.Subject.Revoke)
+}
+
+// A ruleRequest is a request about one grant or deny of a user or a role.
+type ruleRequest struct {
+	holder     policy.Holder
+	permission policy.Permission
+	body       struct {
+		permissionJSON
+		Expires expiry `json:"expires"`
+		Deny    bool   `json:"deny"` // a likely guess, which must not end as a grant
+	}
+}
+
+func readRule(call *route.Call) (request ruleRequest, err error) {
+	if err := call.ReadJSON(&request.body); err != nil {
+		return request, err
+	}
+	request.holder = policy.Holder{Type: policy.TypeUser, Name: call.Value("user")}
+	if request.holder.Name == "" {
+		request.holder = policy.Holder{Type: policy.TypeRole, Name: call.Value("role")}
+	}
+	request.permission, err = request.body.parse()
+	return request, err
+}
+
+type ruleEdit func(policy.Subject, policy.Holder, policy.Permission) (policy.Change, error)
+
+func (a *api) commitRule(call *route.Call, r ruleRequest, summary string, rule ruleEdit) error {
 	return a.commit(call, edit{
-		summary: fmt.Sprintf(summary, permission, holder),
+		summary: fmt.Sprintf(summary, r.permission, r.holder),
 		status:  http.StatusCreated, // Stardog's answer to a revocation too
-		rule:    func(caller policy.Subject) (policy.Change, error) { return rule(caller, holder, permission) },
+		rule:    func(caller policy.Subject) (policy.Change, error) { return rule(caller, r.holder, r.permission) },
 		enlist:  call.Value("user"),
 	})
 }

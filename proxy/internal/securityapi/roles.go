@@ -42,23 +42,28 @@ func roleMembers(call *route.Call) error {
 	return ok(call, object{"users": call.Snapshot.Members(role.Name)})
 }
 
-func readRoleName(call *route.Call) (string, error) {
+// readRole returns the body's role, and its end date.
+func readRole(call *route.Call) (string, expiry, error) {
 	var body struct {
-		Name *string `json:"rolename"`
+		Name    *string `json:"rolename"`
+		Expires expiry  `json:"expires"`
 	}
 	if err := call.ReadJSON(&body); err != nil {
-		return "", err
+		return "", expiry{}, err
 	}
 	if body.Name == nil {
-		return "", missingField("rolename", `{"rolename": "modelers"}`)
+		return "", expiry{}, missingField("rolename", `{"rolename": "modelers"}`)
 	}
-	return *body.Name, translate(policy.CheckName(*body.Name))
+	return *body.Name, body.Expires, cmp.Or(translate(policy.CheckName(*body.Name)), body.Expires.check())
 }
 
 func (a *api) createRole(call *route.Call) error {
-	name, err := readRoleName(call)
+	name, expires, err := readRole(call)
 	if err := cmp.Or(err, checkNewName(name)); err != nil {
 		return err
+	}
+	if expires.given {
+		return badExpiry("A role has no end date. Give one to its grants or to its assignments")
 	}
 	return a.commit(call, edit{
 		summary: "create role " + name,
@@ -78,15 +83,20 @@ func (a *api) deleteRole(call *route.Call) error {
 
 func (a *api) assignRole(call *route.Call) error {
 	user := call.Value("user")
-	role, err := readRoleName(call)
+	role, expires, err := readRole(call)
 	if err != nil {
 		return err
 	}
 	return a.commit(call, edit{
-		summary: fmt.Sprintf("assign role %s to user %s", role, user),
+		summary: fmt.Sprintf("assign role %s to user %s", role, user) + expires.summary(),
 		status:  http.StatusNoContent,
-		rule:    func(caller policy.Subject) (policy.Change, error) { return caller.AssignRole(user, role) },
-		enlist:  user,
+		rule: func(caller policy.Subject) (policy.Change, error) {
+			if expires.given {
+				return caller.AssignRoleUntil(user, role, expires.end)
+			}
+			return caller.AssignRole(user, role)
+		},
+		enlist: user,
 	})
 }
 
@@ -102,13 +112,17 @@ func (a *api) unassignRole(call *route.Call) error {
 
 func (a *api) setRoles(call *route.Call) error {
 	var body struct {
-		Roles []string `json:"roles"`
+		Roles   []string `json:"roles"`
+		Expires expiry   `json:"expires"`
 	}
 	if err := call.ReadJSON(&body); err != nil {
 		return err
 	}
 	if body.Roles == nil {
 		return missingField("roles", `{"roles": ["modelers"]}`)
+	}
+	if body.Expires.given {
+		return badExpiry("This route sets no end dates. Assign each role by POST, with its own")
 	}
 	user := call.Value("user")
 	return a.commit(call, edit{

@@ -42,6 +42,10 @@ func Routes(deps Deps) []route.Route {
 		listRoles  = route.InHandler("any login; shows one's own roles and those with READ `role`")
 		grant      = route.InHandler("GRANT on the resource, and the permission itself")
 		revoke     = route.InHandler("REVOKE on the resource, and the permission itself")
+		lift       = route.InHandler("GRANT on the resource, and the permission that is denied")
+		hide       = route.InHandler("WRITE `metadata`, and REVOKE and READ on the group")
+		show       = route.InHandler("WRITE `metadata`, and GRANT and READ on the group")
+		listGroups = route.InHandler("any login; shows the groups with READ on them or on `metadata`")
 	)
 	row := func(method, path string, need route.Need, handle func(*route.Call) error, summary string) route.Route {
 		return route.Route{Method: method, Path: "/admin" + path, Need: need, Handle: handle, Summary: summary}
@@ -59,10 +63,11 @@ func Routes(deps Deps) []route.Route {
 		row(put, "/users/{user}/enabled", route.Superuser, a.setEnabled, "Enables or disables a user"),
 		row(get, "/users/{user}/superuser", readOrSelf, a.showSuperuser, "Tells whether a user is a superuser"),
 		row(put, "/users/{user}/superuser", route.Superuser, a.setSuperuser, "Promotes or demotes a user"),
+		row(put, "/users/{user}/expires", route.Superuser, a.setExpiry, "Sets or lifts a user's end date"),
 		row(get, "/users/{user}/roles", readUser, a.showRoles, "Lists a user's roles"),
 		row(post, "/users/{user}/roles", route.InHandler("GRANT on the role, and all of its permissions"), a.assignRole, "Assigns a role"),
 		row(put, "/users/{user}/roles", route.InHandler("as for each role that is assigned or taken away"), a.setRoles, "Replaces a user's roles"),
-		row(remove, "/users/{user}/roles/{role}", route.InHandler("REVOKE `role:{role}`, and all of its permissions"), a.unassignRole, "Takes a role away"),
+		row(remove, "/users/{user}/roles/{role}", route.InHandler("REVOKE `role:{role}`, all of its permissions, and the right to lift its denies"), a.unassignRole, "Takes a role away"),
 
 		row(get, "/roles", listRoles, roleNames, "Lists the names of roles"),
 		row(get, "/roles/list", listRoles, roleList, "Lists roles with their permissions"),
@@ -79,6 +84,18 @@ func Routes(deps Deps) []route.Route {
 		row(post, "/permissions/role/{role}/delete", revoke, a.revoke, "Revokes a permission from a role"),
 		row(get, "/permissions/check", route.AnyLogin, checkPermission, "Tells whether the caller holds the permission in `action`, `resource_type` and `resource`"),
 		row(get, "/permissions/types", route.AnyLogin, resourceTypes, "Lists the resource types, each with the actions that do something on it"),
+
+		row(get, "/denies/user/{user}", readUser, a.ownDenies, "Lists the denies given to a user directly"),
+		row(get, "/denies/effective/user/{user}", readUser, a.effectiveDenies, "Lists a user's denies, with those of their roles"),
+		row(put, "/denies/user/{user}", revoke, a.deny, "Gives a user a deny"),
+		row(post, "/denies/user/{user}/delete", lift, a.liftDeny, "Lifts a deny from a user"),
+		row(get, "/denies/role/{role}", seeRole, roleDenies, "Lists a role's denies"),
+		row(put, "/denies/role/{role}", revoke, a.deny, "Gives a role a deny"),
+		row(post, "/denies/role/{role}/delete", lift, a.liftDeny, "Lifts a deny from a role"),
+
+		row(get, "/sensitive-properties", listGroups, sensitiveList, "Lists the groups of sensitive properties"),
+		row(put, "/sensitive-properties", hide, a.addSensitive, "Adds properties to a group"),
+		row(post, "/sensitive-properties/delete", show, a.removeSensitive, "Takes properties out of a group"),
 	}
 }
 

@@ -54,7 +54,7 @@ func (a *api) showRoles(call *route.Call) error {
 }
 
 func (a *api) showEnabled(call *route.Call) error {
-	return a.showFlag(call, "enabled", func(p person) bool { return !p.Disabled })
+	return a.showFlag(call, "enabled", person.isEnabled)
 }
 
 func (a *api) showSuperuser(call *route.Call) error {
@@ -76,6 +76,7 @@ func (a *api) createUser(call *route.Call) error {
 		Password  secret `json:"password"`
 		Superuser bool   `json:"superuser"`
 		External  bool   `json:"external"`
+		Expires   expiry `json:"expires"`
 	}
 	if err := call.ReadJSON(&body); err != nil {
 		return err
@@ -83,10 +84,10 @@ func (a *api) createUser(call *route.Call) error {
 	if err := call.Require(policy.Create, policy.TypeUser.Named(body.Name)); err != nil {
 		return err
 	}
-	if err := cmp.Or(translate(policy.CheckName(body.Name)), checkNewName(body.Name)); err != nil {
+	if err := cmp.Or(translate(policy.CheckName(body.Name)), checkNewName(body.Name), body.Expires.check()); err != nil {
 		return err
 	}
-	request := policy.NewUser{Name: body.Name, Superuser: body.Superuser}
+	request := policy.NewUser{Name: body.Name, Superuser: body.Superuser, Expires: body.Expires.end}
 	if body.External != (body.Password == "") {
 		return badPassword(`Send either a "password", or "external": true for somebody who logs in elsewhere`)
 	}
@@ -102,7 +103,7 @@ func (a *api) createUser(call *route.Call) error {
 		}
 	}
 	return a.commit(call, edit{
-		summary: fmt.Sprintf("create user %s (superuser: %t, external: %t)", body.Name, body.Superuser, body.External),
+		summary: fmt.Sprintf("create user %s (superuser: %t, external: %t)", body.Name, body.Superuser, body.External) + body.Expires.summary(),
 		status:  http.StatusCreated,
 		rule:    func(caller policy.Subject) (policy.Change, error) { return caller.CreateUser(request) },
 	})

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
@@ -23,8 +24,10 @@ type permissionJSON struct {
 	Explicit *bool    `json:"explicit,omitempty"` // granted to the user, not to a role
 
 	// Details.
-	Role  string `json:"role,omitempty"`
-	Inert string `json:"inert,omitempty"`
+	Role    string `json:"role,omitempty"`
+	Inert   string `json:"inert,omitempty"`
+	Expires string `json:"expires,omitempty"`
+	Expired bool   `json:"expired,omitempty"`
 }
 
 func (j permissionJSON) parse() (p policy.Permission, err error) {
@@ -46,9 +49,15 @@ type userJSON struct {
 	Permissions []permissionJSON `json:"permissions"`
 
 	// Details.
-	Source     string   `json:"source,omitempty"`
-	External   bool     `json:"external,omitempty"`
-	RealmRoles []string `json:"realm_roles,omitempty"`
+	Source        string   `json:"source,omitempty"`
+	External      bool     `json:"external,omitempty"`
+	RealmRoles    []string `json:"realm_roles,omitempty"`
+	EveryoneRoles []string `json:"everyone_roles,omitempty"`
+	Groups        []string `json:"groups,omitempty"`
+	Expires       string   `json:"expires,omitempty"`
+	Expired       bool     `json:"expired,omitempty"`
+	// RoleExpires also has the assignments that have expired, which Roles lacks.
+	RoleExpires map[string]string `json:"role_expires,omitempty"`
 }
 
 type roleJSON struct {
@@ -56,31 +65,44 @@ type roleJSON struct {
 	Permissions []permissionJSON `json:"permissions"`
 
 	// Details.
-	Source string `json:"source,omitempty"`
+	Source   string `json:"source,omitempty"`
+	Everyone bool   `json:"everyone,omitempty"`
 }
 
 // A view writes entries, with or without the details that Stardog does not have.
-type view struct{ details bool }
+type view struct {
+	details  bool
+	snapshot *policy.Snapshot
+}
 
-func viewOf(call *route.Call) view { return view{flag(call, "details")} }
+func viewOf(call *route.Call) view { return view{flag(call, "details"), call.Snapshot} }
 
 // flag reads a boolean of the URL. pystardog writes True.
 func flag(call *route.Call, name string) bool {
 	return strings.EqualFold(call.R.URL.Query().Get(name), "true")
 }
 
-func (v view) permission(p policy.Permission) permissionJSON {
-	j := permissionJSON{Action: strings.ToUpper(p.Action.String()), Type: p.Resource.Type.String(), Resource: p.Resource.Parts()}
+func spellPermission(p policy.Permission) permissionJSON {
+	return permissionJSON{Action: strings.ToUpper(p.Action.String()), Type: p.Resource.Type.String(), Resource: p.Resource.Parts()}
+}
+
+func (v view) permission(p policy.Permission, end time.Time) permissionJSON {
+	j := spellPermission(p)
 	if v.details {
-		j.Inert = p.Inert()
+		j.Inert, j.Expires, j.Expired = v.snapshot.Inert(p), spellEnd(end), v.snapshot.HasExpired(end)
 	}
 	return j
 }
 
-func (v view) permissions(permissions []policy.Permission) []permissionJSON {
-	list := make([]permissionJSON, len(permissions))
-	for i, p := range permissions {
-		list[i] = v.permission(p)
+// shows reports whether a grant with this end date is listed. Without details, one that has expired would look valid.
+func (v view) shows(end time.Time) bool { return v.details || !v.snapshot.HasExpired(end) }
+
+func (v view) permissions(permissions []policy.Permission, expires map[policy.Permission]time.Time) []permissionJSON {
+	list := []permissionJSON{}
+	for _, p := range permissions {
+		if v.shows(expires[p]) {
+			list = append(list, v.permission(p, expires[p]))
+		}
 	}
 	return list
 }
@@ -97,12 +119,12 @@ func ownPermissions(p person) []policy.Permission {
 // effective lists each permission once, or with details once for each holder.
 func (v view) effective(p person, markExplicit bool) []permissionJSON {
 	list, seen := []permissionJSON{}, map[policy.Permission]bool{}
-	add := func(permission policy.Permission, role string) {
-		if seen[permission] && !v.details {
+	add := func(permission policy.Permission, role string, end time.Time) {
+		if seen[permission] && !v.details || !v.shows(end) {
 			return
 		}
 		seen[permission] = true
-		j := v.permission(permission)
+		j := v.permission(permission, end)
 		if markExplicit {
 			j.Explicit = new(role == "")
 		}
@@ -112,31 +134,36 @@ func (v view) effective(p person, markExplicit bool) []permissionJSON {
 		list = append(list, j)
 	}
 	for _, permission := range ownPermissions(p) {
-		add(permission, "")
+		add(permission, "", p.PermissionExpires[permission])
 	}
 	for _, holding := range p.subject.Holdings() {
 		if holding.Holder.Type == policy.TypeRole {
-			add(holding.Permission, holding.Holder.Name)
+			add(holding.Permission, holding.Holder.Name, holding.Expires)
 		}
 	}
 	return list
 }
 
 func (v view) user(p person) userJSON {
-	j := userJSON{Enabled: !p.Disabled, Superuser: p.isSuperuser(), Roles: p.subject.Roles(), Permissions: v.effective(p, true)}
+	j := userJSON{Enabled: p.isEnabled(), Superuser: p.isSuperuser(), Roles: p.subject.Roles(), Permissions: v.effective(p, true)}
 	if v.details {
 		j.Source, j.External, j.RealmRoles = source(p.Declared), p.PasswordHash == "", p.realm.Roles
 		if !p.listed {
 			j.Source = "realm"
+		}
+		j.EveryoneRoles, j.Groups = v.snapshot.Everyone(), p.realm.Groups
+		j.Expires, j.Expired, j.RoleExpires = spellEnd(p.Expires), p.Expired, map[string]string{}
+		for role, end := range p.RoleExpires {
+			j.RoleExpires[role] = spellEnd(end)
 		}
 	}
 	return j
 }
 
 func (v view) role(role policy.Role) roleJSON {
-	j := roleJSON{Name: role.Name, Permissions: v.permissions(role.Permissions)}
+	j := roleJSON{Name: role.Name, Permissions: v.permissions(role.Permissions, role.PermissionExpires)}
 	if v.details {
-		j.Source = source(role.Declared)
+		j.Source, j.Everyone = source(role.Declared), slices.Contains(v.snapshot.Everyone(), role.Name)
 	}
 	return j
 }
