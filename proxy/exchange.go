@@ -115,7 +115,7 @@ func (p *Proxy) finish(x *exchange, err error) {
 	p.options.Metrics.Request(record.Database, record.Route, outcome, record.Duration, call.StoreTime)
 
 	if broken || outcome == metrics.Canceled {
-		panic(http.ErrAbortHandler) // an answer that lacks its end must not look whole
+		breakOff(x.writer.ResponseWriter, call.R)
 	}
 	convoy.Gather()
 	// The server sends the rest of the answer after this, and then lifts the deadline.
@@ -151,9 +151,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	if failure.Reason != "" {
 		p.options.Metrics.Denied(failure.Reason)
 	}
-	if failure.Cause != nil && failure.Status >= http.StatusInternalServerError {
-		p.log.Error("a request failed", "request_id", record.RequestID, "route", record.Route, "database", record.Database, "error", failure.Cause)
-	}
+	failure = p.logFailure(call, failure)
 	if x.writer.status == 0 {
 		skipBody(call)
 		dropChallenges(call)

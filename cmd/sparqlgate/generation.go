@@ -79,6 +79,7 @@ func (s *server) install(g *generation) {
 	for _, db := range g.databases.Configured() {
 		names = append(names, db.Name)
 	}
+	s.level.Set(g.cfg.Server.LogLevel)
 	s.metrics.Configure(names)
 	s.metrics.WatchPolicy(g.policy.State)
 	if g.keyPair != nil {

@@ -39,7 +39,7 @@ func newServerCommand() *cobra.Command {
 			"SIGHUP reloads the configuration and reopens the audit file. SIGTERM lets requests finish, and stops.",
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return runServer(flags, slog.New(slog.NewTextHandler(os.Stderr, nil)))
+			return runServer(flags)
 		},
 	}
 	flags.register(start)
@@ -57,6 +57,7 @@ func newServerCommand() *cobra.Command {
 type server struct {
 	flags   startFlags
 	log     *slog.Logger
+	level   slog.LevelVar
 	started time.Time
 	audit   *audit.Log
 	metrics *metrics.Metrics
@@ -73,8 +74,10 @@ type server struct {
 	overrides map[string]string // the properties set through the API
 }
 
-func runServer(flags startFlags, log *slog.Logger) (err error) {
-	s := &server{flags: flags, log: log, started: time.Now(), metrics: metrics.New(buildVersion()), stop: make(chan os.Signal, 1)}
+func runServer(flags startFlags) (err error) {
+	s := &server{flags: flags, started: time.Now(), metrics: metrics.New(buildVersion()), stop: make(chan os.Signal, 1)}
+	log := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: &s.level}))
+	s.log = log
 	hangUp := make(chan os.Signal, 1)
 	signal.Notify(hangUp, syscall.SIGHUP)
 	signal.Notify(s.stop, syscall.SIGTERM, os.Interrupt)
@@ -84,6 +87,7 @@ func runServer(flags startFlags, log *slog.Logger) (err error) {
 	if err != nil {
 		return err
 	}
+	s.level.Set(min(cfg.Server.LogLevel, slog.LevelWarn)) // the start's warnings are always shown
 	// The ports come first: a start that fails on one must not use up the one showing of admin's password.
 	ports, err := s.listen(cfg)
 	defer ports.close()

@@ -81,7 +81,7 @@ func readDatabase(s *source, name string, shared database.Options) Database {
 		Endpoints: database.Endpoints{
 			Query:  readEndpoint(s, prefix+".query.url", "The store's URL for queries. Required"),
 			Update: readEndpoint(s, prefix+".update.url", "The store's URL for updates. Without it they are refused"),
-			Store:  readEndpoint(s, prefix+".store.url", "The store's URL for the Graph Store Protocol. Without it that is refused"),
+			Store:  readEndpoint(s, prefix+".store.url", "The store's URL for the Graph Store Protocol. Without it that protocol is served through queries and updates"),
 		},
 		Store: readStore(s, prefix, rewrite.Profiles(), shared),
 	}
@@ -103,6 +103,7 @@ func readStore(s *source, prefix string, profiles []string, options database.Opt
 		"How long the list of the store's graphs is kept, for grants by prefix. `0s` asks every time. A write through the gateway updates it at once")
 	options.Client.Username = s.String(prefix+".username", "", "The gateway's own login at the store")
 	options.Client.Password = s.Secret(prefix+".password", "The password of that login")
+	options.Client.Token = readStoreToken(s, prefix)
 	scheme := s.Choice(prefix+".password.scheme", "",
 		"How that password is sent: `basic` or `digest`. Without it, `digest` for the profile `virtuoso` and `basic` for the others", "basic", "digest")
 	options.Client.Digest = scheme == "digest" || scheme == "" && options.Rewrite.Profile == "virtuoso"

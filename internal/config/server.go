@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"log/slog"
 	"net/netip"
 	"net/url"
 	"slices"
@@ -16,6 +17,7 @@ type Server struct {
 	TrustedProxies []netip.Prefix
 	// ShutdownDelay passes before the ports close, and ShutdownTimeout before requests are cut off.
 	ShutdownDelay, ShutdownTimeout time.Duration
+	LogLevel                       slog.Level
 }
 
 func readServer(s *source) Server {
@@ -28,8 +30,13 @@ func readServer(s *source) Server {
 		ShutdownDelay: s.Duration("server.shutdown.delay", "0s",
 			"Time that the server goes on serving after SIGTERM with a failing health check, so that a load balancer can turn away"),
 		ShutdownTimeout: s.Duration("server.shutdown.timeout", "30s", "Time that requests under way then get to finish"),
+		LogLevel: logLevels[s.Choice("log.level", "info",
+			"The least that the gateway's own log records: `debug`, `info`, `warn` or `error`. The audit log is not affected",
+			"debug", "info", "warn", "error")],
 	}
 }
+
+var logLevels = map[string]slog.Level{"debug": slog.LevelDebug, "info": slog.LevelInfo, "warn": slog.LevelWarn, "error": slog.LevelError}
 
 func listOf[T any](parse func(string) (T, error)) func(string) ([]T, error) {
 	return func(text string) ([]T, error) {

@@ -1,6 +1,8 @@
 package config
 
 import (
+	"strings"
+
 	"sparqlgate/authn/kerberos"
 	"sparqlgate/tls"
 )
@@ -12,6 +14,21 @@ type StoreLogin struct {
 	Service  string // "" for HTTP/ and the store's host name
 	KeyPair  tls.Source
 	CAFile   string
+}
+
+// readStoreToken reads the Bearer token below prefix.
+func readStoreToken(s *source, prefix string) string {
+	key := prefix + ".token"
+	token := s.Secret(key, "Bearer token with which the gateway logs in to the store, in place of a password")
+	if strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		s.Fail(key, "a token has only visible ASCII characters; give it without spaces and without the word Bearer")
+	}
+	for _, other := range []string{prefix + ".username", prefix + ".krb5.keytab"} {
+		if token != "" && s.IsSet(other) {
+			s.Fail(key, "%s is set too, and a request has room for one login; keep one of the two", other)
+		}
+	}
+	return token
 }
 
 // readStoreLogin reads the keys below prefix, which is "db.NAME" or "upstream".

@@ -55,6 +55,7 @@ type Database struct {
 	Client   store.Doer
 	Graphs   *store.GraphList
 	Rewriter *rewrite.Rewriter
+	Checks   Checks
 }
 
 // backend is what the databases of one server share.
@@ -68,6 +69,7 @@ func newBackend(options Options, limits *limit.Limits) (*backend, error) {
 	rewriting := options.Rewrite
 	rewriting.MaxNesting, rewriting.MaxCopies = limits.Nesting.Max, limits.Copies.Max
 	rewriting.MaxGrowth = int(limits.Growth.Max)
+	rewriting.DatasetParameters = true // see Database.Request
 	rewriter, err := rewrite.New(rewriting)
 	if err != nil {
 		return nil, err
@@ -79,9 +81,9 @@ func newBackend(options Options, limits *limit.Limits) (*backend, error) {
 func (b *backend) database(name string, endpoints Endpoints) *Database {
 	var client store.Doer = b.client
 	if b.options.ObserveStore != nil {
-		client = &observed{b.client, name, b.options.ObserveStore}
+		client = &observed{client: b.client, query: endpoints.Query, database: name, report: b.options.ObserveStore}
 	}
-	return &Database{
+	db := &Database{
 		Name:          name,
 		Profile:       cmp.Or(b.options.Rewrite.Profile, "generic"),
 		GraphSecurity: b.options.GraphSecurity,
@@ -90,4 +92,6 @@ func (b *backend) database(name string, endpoints Endpoints) *Database {
 		Graphs:        store.NewGraphList(client, endpoints.Query, b.options.KeepGraphs, b.options.ObserveGraphs),
 		Rewriter:      b.rewriter,
 	}
+	db.Checks = newChecks(db)
+	return db
 }

@@ -43,10 +43,22 @@ func TestStoreFailuresAreOurs(t *testing.T) {
 	}
 	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("X-SQL-State", "S1TAT") })
 	g.user("reader").Query(t, "db", anyAsk).Want(t, 504, "incomplete")
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "no such function", 400) })
-	g.user("reader").Query(t, "db", anyAsk).Want(t, 400, "no such function")
+
+	// Only a parser's message cannot quote data. The operator finds any other under the id that the caller gets.
+	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "Parse error: no such word", 400) })
+	g.user("reader").Query(t, "db", anyAsk).Want(t, 400, "no such word")
+	g.user("writer").Update(t, "db", "DELETE WHERE { GRAPH ?g { ?s ?p ?o } }").Want(t, 400, "no such word")
+	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "cannot cast SECRET", 400) })
+	wantNone(t, g.user("reader").Query(t, "db", anyAsk, "X-Request-Id", "cast").Want(t, 400, "request id cast").Body, "SECRET")
 	g.Stop(t)
-	wantNone(t, g.Log(), "HIDDEN")
+	for line := range strings.Lines(g.Log()) {
+		if strings.HasPrefix(line, "{") {
+			wantNone(t, line, "HIDDEN", "SECRET") // the audit log
+		} else if strings.Contains(line, "SECRET") {
+			wantAll(t, line, "request_id=cast")
+		}
+	}
+	wantAll(t, g.Log(), "HIDDEN VALUE", "cannot cast SECRET")
 
 	down := startTeam(t, "db.db.query.url = http://"+testbed.Address(testbed.FreePort(t))+"/query")
 	down.user("reader").Query(t, "db", anyAsk).Want(t, 502)

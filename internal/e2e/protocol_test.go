@@ -7,7 +7,7 @@ import (
 )
 
 func TestEveryWayToSendSPARQL(t *testing.T) {
-	g := startTeam(t, "")
+	g := startTeam(t, "db.db.profile = virtuoso") // which adds no parameter of its own
 	query, update := "query="+url.QueryEscape(anyAsk), "update="+url.QueryEscape(ownInsert)
 	for _, c := range []struct{ method, path, mediaType, body, storePath string }{
 		{"GET", "/db/query?" + query, "", "", "/query"},

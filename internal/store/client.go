@@ -18,6 +18,8 @@ type Options struct {
 	// scheme: whoever could forge one would get the password.
 	Username, Password string
 	Digest             bool
+	// Token, if set, is sent as a Bearer token, in place of a password.
+	Token string
 	// Negotiate, if set, gives the Authorization header of each request to a host, in place of a password.
 	Negotiate func(ctx context.Context, host string) (string, error)
 	// Timeout caps the time that one request spends waiting for the store. Time spent on a slow client does not count.

@@ -19,7 +19,7 @@ import (
 // login is the gateway's own login at the store.
 type login struct {
 	username, password string
-	basic              string
+	fixed              string // the header of Basic or Bearer
 	negotiate          func(ctx context.Context, host string) (string, error)
 
 	byDigest bool
@@ -29,11 +29,13 @@ type login struct {
 func newLogin(options Options) *login {
 	l := &login{username: options.Username, password: options.Password, negotiate: options.Negotiate}
 	switch {
+	case options.Token != "":
+		l.fixed = "Bearer " + options.Token
 	case options.Username == "" || options.Negotiate != nil:
 	case options.Digest:
 		l.byDigest = true
 	default:
-		l.basic = "Basic " + base64.StdEncoding.EncodeToString([]byte(options.Username+":"+options.Password))
+		l.fixed = "Basic " + base64.StdEncoding.EncodeToString([]byte(options.Username+":"+options.Password))
 	}
 	return l
 }
@@ -46,7 +48,7 @@ func (l *login) header(ctx context.Context, method, target string, endpoint *End
 	if digest := l.digest.Load(); digest != nil {
 		return digest.answer(l.username, l.password, method, target), nil
 	}
-	return l.basic, nil
+	return l.fixed, nil
 }
 
 // learn takes up the answer's Digest challenge, and reports whether it had one.

@@ -4,45 +4,50 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
-	"strings"
 )
 
-// Term is one value in the answer to a SELECT query.
+// Term is one value in the result of a SELECT query.
 type Term struct {
 	// Type is "uri", "bnode" or a kind of literal. It is empty for a row that binds nothing.
 	Type  string
 	Value string
 }
 
-// StatusError is a store's answer other than success.
-type StatusError struct {
-	Status int
-	// Text is the start of the body. It may quote the query, so it is for operators.
-	Text string
+// Row has the terms of one solution, by the names of their variables.
+type Row map[string]Term
+
+// Only returns the term of a row that has one column.
+func (r Row) Only() Term {
+	for _, term := range r {
+		return term
+	}
+	return Term{}
 }
 
-func (e *StatusError) Error() string {
-	return fmt.Sprintf("the store answered %d: %s", e.Status, e.Text)
-}
-
-// ReadStatusError describes a failed answer by the start of its body.
-func ReadStatusError(response *http.Response) *StatusError {
-	text, _ := io.ReadAll(io.LimitReader(response.Body, 2<<10)) // the status is the news; the text only adds to it
-	return &StatusError{Status: response.StatusCode, Text: strings.TrimSpace(strings.ToValidUTF8(string(text), ""))}
+// Query returns the request for a query.
+func Query(endpoint *Endpoint, text string) *Request {
+	return &Request{Method: http.MethodPost, Endpoint: endpoint, Form: []Field{{"query", text}}, Repeatable: true}
 }
 
 // Column runs a SELECT query of one column, and returns a term for each row.
 func Column(ctx context.Context, client Doer, endpoint *Endpoint, query string) ([]Term, error) {
-	response, err := client.Do(ctx, &Request{
-		Method:     http.MethodPost,
-		Endpoint:   endpoint,
-		Header:     []Field{{"Accept", "application/sparql-results+json"}},
-		Form:       []Field{{"query", query}},
-		Repeatable: true,
-	})
+	rows, err := Select(ctx, client, Query(endpoint, query))
+	if err != nil {
+		return nil, err
+	}
+	column := make([]Term, len(rows))
+	for i, row := range rows {
+		column[i] = row.Only()
+	}
+	return column, nil
+}
+
+// Select sends a SELECT query, and returns its rows. It adds the header Accept to the request.
+func Select(ctx context.Context, client Doer, request *Request) ([]Row, error) {
+	request.Header = append(request.Header, Field{"Accept", "application/sparql-results+json"})
+	response, err := client.Do(ctx, request)
 	if err != nil {
 		return nil, err
 	}
@@ -50,18 +55,18 @@ func Column(ctx context.Context, client Doer, endpoint *Endpoint, query string) 
 	if response.StatusCode != http.StatusOK {
 		return nil, ReadStatusError(response)
 	}
-	if response.Header.Get("X-SQL-State") != "" {
-		return nil, errors.New("the store ran out of time and gave a partial answer") // Virtuoso's "anytime" queries
+	if err := Partial(response); err != nil {
+		return nil, err
 	}
-	return readColumn(response.Body)
+	return readRows(response.Body)
 }
 
-func readColumn(body io.Reader) ([]Term, error) {
+func readRows(body io.Reader) ([]Row, error) {
 	text, err := io.ReadAll(body)
 	if err != nil {
 		return nil, err
 	}
-	var answer struct {
+	var result struct {
 		Results struct {
 			Bindings []map[string]struct {
 				Type  string
@@ -69,15 +74,16 @@ func readColumn(body io.Reader) ([]Term, error) {
 			}
 		}
 	}
-	if err := json.Unmarshal(text, &answer); err != nil || answer.Results.Bindings == nil {
-		return nil, errors.New("the store's answer is not a table in application/sparql-results+json")
+	if err := json.Unmarshal(text, &result); err != nil || result.Results.Bindings == nil {
+		return nil, errors.New("the store's response is not a table in application/sparql-results+json")
 	}
-	column := make([]Term, len(answer.Results.Bindings))
-	for i, row := range answer.Results.Bindings {
-		for _, term := range row {
+	rows := make([]Row, len(result.Results.Bindings))
+	for i, bindings := range result.Results.Bindings {
+		rows[i] = make(Row, len(bindings))
+		for name, term := range bindings {
 			value, _ := term.Value.(string)
-			column[i] = Term{term.Type, value}
+			rows[i][name] = Term{term.Type, value}
 		}
 	}
-	return column, nil
+	return rows, nil
 }

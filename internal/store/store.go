@@ -33,6 +33,8 @@ type Request struct {
 	Header []Field
 	// Form is encoded as it is sent.
 	Form []Field
+	// Update, in place of Form, is sent as application/sparql-update.
+	Update string
 	// Body, in place of Form, writes exactly Length bytes. It is called at most once. If it fails, even after the last
 	// byte, the store is left with a request that is visibly cut short.
 	Body   func(io.Writer) error

@@ -32,8 +32,13 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 
 	switch {
 	case request.Form != nil:
-		writeStrings(out, "Content-Type: application/x-www-form-urlencoded\r\n")
+		// Without a charset, Tomcat reads Latin-1.
+		writeStrings(out, "Content-Type: application/x-www-form-urlencoded; charset=UTF-8\r\n")
 		writeForm(out, request.Form)
+	case request.Update != "":
+		writeStrings(out, "Content-Type: application/sparql-update; charset=UTF-8\r\n")
+		writeLength(out, int64(len(request.Update)))
+		writeStrings(out, request.Update)
 	case request.Body != nil:
 		// The client chose these bytes. A store that answers without reading them must not take them for another request.
 		writeStrings(out, "Connection: close\r\n")

@@ -13,6 +13,7 @@ import (
 )
 
 // Recorder stands in for a store. It keeps every request, and answers with an empty result until told otherwise.
+// To the gateway's checks of its settings it is an empty store, and it does not keep those.
 type Recorder struct {
 	URL string
 
@@ -26,7 +27,7 @@ type Recorded struct {
 	Method string
 	Path   string
 	Header http.Header
-	Form   url.Values // from the URL, and from the body if that is a form
+	Form   url.Values // from the URL, and from the body if that is a form or an update
 	Body   string
 }
 
@@ -78,12 +79,22 @@ func (r *Recorder) serve(w http.ResponseWriter, request *http.Request) {
 			request.Form[name] = append(request.Form[name], values...)
 		}
 	}
+	if strings.HasPrefix(request.Header.Get("Content-Type"), "application/sparql-update") {
+		request.Form.Set("update", string(body))
+	}
+	if strings.Contains(request.Form.Get("query")+request.Form.Get("graph"), checkMarker) {
+		answerEmpty(w, request)
+		return
+	}
 	r.mu.Lock()
 	r.requests = append(r.requests, Recorded{request.Method, request.URL.Path, request.Header, maps.Clone(request.Form), string(body)})
 	answer := r.answer
 	r.mu.Unlock()
 	answer(w, request)
 }
+
+// checkMarker is database.CheckMarker. That package's own tests import this one.
+const checkMarker = "sparqlgate_check"
 
 var askKeyword = regexp.MustCompile(`(?i)(^|[\s>])ASK\b`)
 

@@ -1,6 +1,7 @@
 package sparql
 
 import (
+	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
 	"strconv"
@@ -86,17 +87,13 @@ func (p *parser) variableTerm() *tree.Node {
 func (p *parser) labelledBlank() *tree.Node {
 	p.needBlanks()
 	label := p.tok.text[len("_:"):]
-	switch {
-	case p.stream != nil && !p.opaque:
-		label = writtenLabels + label
-	case p.stream == nil && p.place != inTemplate:
+	if p.stream == nil && p.place != inTemplate {
 		p.claimLabel()
 	}
 	return p.leaf(tree.Blank, label)
 }
 
-// A document cannot be searched ahead for its labels, so those that it has and those that we make up start differently.
-const writtenLabels, madeLabels = "b_", "g_"
+const madeLabels = "g_"
 
 // newBlank returns a blank node with a label that the text does not use.
 func (p *parser) newBlank() *tree.Node {
@@ -106,7 +103,10 @@ func (p *parser) newBlank() *tree.Node {
 	}
 	if p.labelStem == "" {
 		p.labelStem = madeLabels
-		if p.stream == nil && strings.Contains(p.src, "_:"+madeLabels) {
+		if p.stream != nil {
+			// A document cannot be searched ahead, and Stardog keeps labels from one document to the next.
+			p.labelStem = rand.Text() + "_"
+		} else if strings.Contains(p.src, "_:"+madeLabels) {
 			p.labelStem = fmt.Sprintf("g%.12x_", sha256.Sum256([]byte(p.src)))
 		}
 	}

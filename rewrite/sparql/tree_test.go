@@ -2,6 +2,7 @@ package sparql
 
 import (
 	"errors"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -64,12 +65,13 @@ func TestASharedSubjectCountsAsGrowth(t *testing.T) {
 func TestStatementsOfADocument(t *testing.T) {
 	const document = `@prefix p: <x:> . @base <y:/> . p:g { _:g_1 p:p [ p:q <r> ] } [ p:a 1 ] p:b "é"@fr .
 		p:s p:c 1 . << p:s p:p 1 >> p:d 1, 2 .`
+	madeStem := regexp.MustCompile(`_:[A-Z2-7]{26}_`)
 	var got []string
 	err := ReadDocument(strings.NewReader(document), TriG, usual, func(graph Term, statement *tree.Node) error {
-		got = append(got, string(graph)+oneLine(statement))
+		got = append(got, string(graph)+madeStem.ReplaceAllString(oneLine(statement), "_:made"))
 		return nil
 	})
-	want := `<x:g>_:g_1 <x:q> <y:/r>|<x:g>_:b_g_1 <x:p> _:g_1|_:g_2 <x:a> 1|_:g_2 <x:b> "é"@fr|<x:s> <x:c> 1|` +
+	want := `<x:g>_:made1 <x:q> <y:/r>|<x:g>_:g_1 <x:p> _:made1|_:made2 <x:a> 1|_:made2 <x:b> "é"@fr|<x:s> <x:c> 1|` +
 		`<< <x:s> <x:p> 1 >> <x:d> 1 ; <x:d> 2`
 	if err != nil || strings.Join(got, "|") != want {
 		t.Errorf("%v\n got %s\nwant %s", err, strings.Join(got, "|"), want)

@@ -48,18 +48,27 @@ func decodeText(text, charset string) (string, error) {
 	return from.NewDecoder().String(text)
 }
 
-// decodeUpload returns a body of the Turtle family in UTF-8, and its length or -1.
-func decodeUpload(body io.Reader, length int64, charset string) (io.Reader, int64, error) {
+// decodeUpload returns a body of the Turtle family in UTF-8.
+func decodeUpload(body io.Reader, charset string) (io.Reader, error) {
 	buffered := bufio.NewReader(body)
 	start, err := buffered.Peek(len("\uFEFF"))
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, 0, err
+		return nil, err
 	}
 	from, err := encodingOf(string(start), charset)
 	if from == nil {
-		return buffered, length, err
+		return buffered, err
 	}
-	return from.NewDecoder().Reader(buffered), -1, nil
+	return from.NewDecoder().Reader(buffered), nil
+}
+
+// decodeXML returns a labelled body in UTF-8, behind a byte order mark, which wins over its XML declaration.
+func decodeXML(body io.Reader, charset string) (io.Reader, error) {
+	decoded, err := decodeUpload(body, charset)
+	if err != nil {
+		return nil, err
+	}
+	return io.MultiReader(strings.NewReader("\uFEFF"), unicode.UTF8BOM.NewDecoder().Reader(decoded)), nil
 }
 
 // turtleFamily reports a format that has no way of its own to state an encoding.

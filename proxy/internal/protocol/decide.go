@@ -35,7 +35,7 @@ type scope struct {
 func newScope(ctx context.Context, db *database.Database, subject policy.Subject, limits *limit.Limits, action policy.Action) *scope {
 	sc := &scope{ctx: ctx, db: db, subject: subject, limits: limits, hidden: subject.HiddenProperties(db.Name)}
 	sc.read = Graphs(db, subject, policy.Read)
-	sc.view = rewrite.View{Read: &sc.read, Stored: sc.stored, Trusted: subject.Superuser()}
+	sc.view = rewrite.View{Read: &sc.read, Stored: sc.stored, Trusted: subject.Superuser(), HiddenProperties: sc.hidden}
 	if action == policy.Write {
 		sc.write = Graphs(db, subject, policy.Write)
 		sc.view.Write = &sc.write

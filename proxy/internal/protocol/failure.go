@@ -12,58 +12,84 @@ import (
 	"sparqlgate/proxy/internal/apierror"
 )
 
-// storeFailure explains an exchange that gave no whole answer, or a failed query of the gateway's own.
+// Every error here has the store's own words as its Cause, which goes to the operator's log with the request's id.
+
+// storeFailure explains an exchange that gave no whole response, or a failed query of the gateway's own.
 func storeFailure(db *database.Database, limits *limit.Limits, err error) error {
 	if status, ok := errors.AsType[*store.StatusError](err); ok {
-		return failedStatus(db, status.Status)
+		return failedStatus(db, status)
+	}
+	if wrong, ok := errors.AsType[*database.Misconfigured](err); ok {
+		return badGateway(db, "is not used, because "+wrong.Finding+". An administrator must "+wrong.Remedy).Because(err)
 	}
 	switch {
 	case errors.Is(err, context.Canceled):
 		return err
 	case errors.Is(err, store.ErrTimeout):
-		return apierror.New(http.StatusGatewayTimeout, apierror.Other,
-			"The store of database '%s' took too long (%s). A write may still take effect", db.Name, limits.StoreTime)
+		return timedOut(db, fmt.Sprintf("took too long (%s). A write may still take effect", limits.StoreTime)).Because(err)
+	case errors.Is(err, store.ErrIncomplete):
+		return badGateway(db, "gave up on the request, and its result is incomplete").Because(err)
 	}
-	return badGateway(db, "is down or gave no usable answer. The gateway's log has the cause").Because(err)
+	return badGateway(db, "is down or gave no usable response. The gateway's log has the cause").Because(err)
 }
 
 func badGateway(db *database.Database, what string) *apierror.Error {
 	return apierror.New(http.StatusBadGateway, apierror.Other, "The store of database '%s' %s", db.Name, what)
 }
 
-// storeRefusal explains an answer other than success.
+func timedOut(db *database.Database, what string) *apierror.Error {
+	failure := badGateway(db, what)
+	failure.Status = http.StatusGatewayTimeout
+	return failure
+}
+
+// storeRefusal explains a response other than a whole success.
 func storeRefusal(sc *scope, request *store.Request, response *http.Response) error {
-	if refusal := stardogRefusal(sc, response); refusal != nil {
+	if response.StatusCode < http.StatusMultipleChoices {
+		return timedOut(sc.db, "ran out of time, and its result is incomplete").Because(store.Partial(response))
+	}
+	said := store.ReadStatusError(response)
+	if refusal := stardogRefusal(sc, response, said); refusal != nil {
 		return refusal
 	}
-	status := response.StatusCode
-	switch {
-	case status < http.StatusMultipleChoices:
-		return apierror.New(http.StatusGatewayTimeout, apierror.Other, "The store of database '%s' ran out of time, and its answer is incomplete", sc.db.Name)
-	case status == http.StatusNotFound && request.Endpoint == sc.db.Store && request.Method != http.MethodPut: // PUT needs no graph to exist
+	// PUT needs no graph to exist.
+	if said.Status == http.StatusNotFound && request.Endpoint == sc.db.Store && request.Method != http.MethodPut {
 		return errNoGraph
 	}
-	refusal := &apierror.Error{Status: status, Code: apierror.Other, Message: "The store refused the request"}
-	var showText bool
-	switch status {
-	case http.StatusBadRequest, http.StatusNotAcceptable, http.StatusRequestEntityTooLarge, http.StatusRequestURITooLong,
+	return sc.failure(said)
+}
+
+// failure explains the failure of the caller's request, or of a query that the gateway sent ahead of it.
+func (sc *scope) failure(err error) error {
+	said, ok := errors.AsType[*store.StatusError](err)
+	if !ok {
+		return storeFailure(sc.db, sc.limits, err)
+	}
+	refusal := &apierror.Error{Status: said.Status, Code: apierror.Other, Message: "The store refused the request", Cause: said}
+	// An error at run time, and the report of a broken constraint, can quote any graph. Some stores give those a 400.
+	showText := sc.readsStored()
+	switch said.Status {
+	case http.StatusNotAcceptable, http.StatusRequestEntityTooLarge, http.StatusRequestURITooLong,
 		http.StatusUnsupportedMediaType, http.StatusRequestHeaderFieldsTooLarge:
 		showText = true
-	case http.StatusConflict, http.StatusUnprocessableEntity: // the report of a broken constraint can quote any graph
-		showText = sc.readsStored()
-	default: // and so can an error at run time
-		refusal, showText = failedStatus(sc.db, status), status == http.StatusInternalServerError && sc.readsStored()
+	case http.StatusBadRequest, http.StatusConflict, http.StatusUnprocessableEntity:
+		showText = showText || said.FromParser()
+	default:
+		refusal = failedStatus(sc.db, said)
+		showText = showText && said.Status == http.StatusInternalServerError
 	}
 	if showText {
-		refusal.Detail = store.ReadStatusError(response).Text
+		refusal.Detail = said.Text
 	}
 	return refusal
 }
 
 // failedStatus explains a status that is no fault of the client's, without the store's own words.
-func failedStatus(db *database.Database, status int) *apierror.Error {
-	what := "failed"
+func failedStatus(db *database.Database, said *store.StatusError) *apierror.Error {
+	what, status := "failed", said.Status
 	switch {
+	case said.TimedOut():
+		return timedOut(db, "stopped the request at its time limit").Because(said)
 	case status == http.StatusUnauthorized, status == http.StatusForbidden, status == http.StatusProxyAuthRequired:
 		what = "refused the gateway's own login"
 	case status == http.StatusNotFound && !db.Configured:
@@ -71,7 +97,7 @@ func failedStatus(db *database.Database, status int) *apierror.Error {
 	case status == http.StatusNotFound, status == http.StatusMethodNotAllowed, status < http.StatusBadRequest:
 		what = "is not at the URL in the gateway's configuration"
 	}
-	failure := badGateway(db, fmt.Sprintf("%s (status %d)", what, status))
+	failure := badGateway(db, fmt.Sprintf("%s (status %d)", what, status)).Because(said)
 	switch status {
 	case http.StatusServiceUnavailable, http.StatusTooManyRequests:
 		failure.Status = http.StatusServiceUnavailable

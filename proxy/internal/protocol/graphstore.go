@@ -98,31 +98,31 @@ func (s *Service) getGraph(call *route.Call) error {
 		return apierror.Forbidden("The whole dataset is for callers who may read every graph. Ask for one with ?graph=IRI or ?default, or send a query").For("graph")
 	case target == rewrite.DefaultGraph && db.Rewriter.Union():
 		// The store's own default graph is more than the caller's. A query sees just what they may see in it.
-		return s.run(call, db, &request{kind: queries, Request: rewrite.Request{Text: "CONSTRUCT { ?s ?p ?o } WHERE { ?s ?p ?o }"}})
-	case db.Store == nil:
-		return notServed(db, "the Graph Store Protocol")
+		return s.getBySPARQL(call, sc, target)
 	case target != "" && !db.Rewriter.MayRead(target, sc.view):
 		call.Audit.GraphsRefused, call.Audit.Reason = []string{target}, sc.read.Decide(target).Reason()
 		hidden := *errNoGraph
 		return hidden.For("graph")
+	case sc.bySPARQL(call.R.Method):
+		return s.getBySPARQL(call, sc, target)
+	}
+	if err := sc.checkGraphStore(call, target); err != nil {
+		return err
 	}
 	if target == "" && (len(accept) == 0 || accept[0] == "*/*") {
 		accept = []string{"application/trig, application/n-quads, text/turtle"}
 	}
 	// HEAD goes on as GET, which every store has. The answer is dropped after its first bytes.
-	return s.relay(call, sc, &store.Request{
+	return s.export(call, sc, &store.Request{
 		Method: http.MethodGet, Endpoint: db.Store, Params: targetParams(target),
 		Header: headers(call, graphFormats.negotiate(accept, nil)), Repeatable: true,
-	})
+	}, target)
 }
 
 func (s *Service) changeGraph(call *route.Call) error {
 	db, err := s.authorize(call, policy.Write)
 	if err != nil {
 		return err
-	}
-	if db.Store == nil {
-		return notServed(db, "the Graph Store Protocol")
 	}
 	target, err := readTarget(call)
 	if err != nil {
@@ -195,6 +195,9 @@ func (s *Service) sendChange(call *route.Call, sc *scope, target string) (int, e
 	if addsNothing(call.R) {
 		return http.StatusNoContent, nil
 	}
+	if sc.bySPARQL(method) {
+		return s.changeBySPARQL(call, sc, target)
+	}
 	if method != http.MethodDelete {
 		upload, err := s.attachUpload(call, sc, request, target)
 		if err != nil {
@@ -203,9 +206,12 @@ func (s *Service) sendChange(call *route.Call, sc *scope, target string) (int, e
 		defer upload.close()
 		written = union(written, upload.graphs)
 	}
+	if err := sc.checkGraphStore(call, target); err != nil {
+		return 0, err
+	}
 
 	call.Audit.GraphsWritten = written
-	// The body of a caller who may write everywhere is not looked into.
+	// For a caller who may write everywhere, the body's graphs are not listed.
 	defer sc.db.Graphs.Wrote(written, method != http.MethodDelete && sc.view.Write.All())
 	return s.write(call, sc, request)
 }

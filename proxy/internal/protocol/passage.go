@@ -228,13 +228,13 @@ const unknownTransaction apierror.Code = "0D0TU2"
 var errorCode = regexp.MustCompile(`^\w{1,16}$`)
 
 // stardogRefusal returns Stardog's own status, code and message where the caller may see them, and otherwise nil.
-func stardogRefusal(sc *scope, response *http.Response) error {
+func stardogRefusal(sc *scope, response *http.Response, failure *store.StatusError) error {
 	status, code := response.StatusCode, apierror.Code(response.Header.Get("SD-Error-Code"))
 	aboutLogin := status == http.StatusUnauthorized || status == http.StatusForbidden || status == http.StatusProxyAuthRequired
 	if !sc.forwards && code != unknownTransaction || aboutLogin || status < http.StatusBadRequest || status > http.StatusInternalServerError {
 		return nil
 	}
-	text := store.ReadStatusError(response).Text
+	text := failure.Text
 	var said struct {
 		Message string
 		Code    apierror.Code
@@ -243,5 +243,5 @@ func stardogRefusal(sc *scope, response *http.Response) error {
 	if code = cmp.Or(code, said.Code); !errorCode.MatchString(string(code)) {
 		code = apierror.Other
 	}
-	return &apierror.Error{Status: status, Code: code, Message: "The server refused the request", Detail: cmp.Or(said.Message, text)}
+	return &apierror.Error{Status: status, Code: code, Message: "The server refused the request", Detail: cmp.Or(said.Message, text), Cause: failure}
 }

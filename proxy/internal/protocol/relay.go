@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
@@ -34,7 +35,7 @@ func (s *Service) exchange(call *route.Call, sc *scope, request *store.Request) 
 	if err != nil {
 		return nil, storeFailure(sc.db, sc.limits, err)
 	}
-	if response.StatusCode >= http.StatusMultipleChoices || response.Header["X-Sql-State"] != nil {
+	if response.StatusCode >= http.StatusMultipleChoices || store.Partial(response) != nil {
 		defer response.Body.Close()
 		return nil, storeRefusal(sc, request, response)
 	}
@@ -55,6 +56,16 @@ func (s *Service) write(call *route.Call, sc *scope, request *store.Request) (in
 	return response.StatusCode, nil
 }
 
+// ask returns the rows of a query that the gateway sends ahead of the caller's request.
+func (sc *scope) ask(call *route.Call, request *store.Request) ([]store.Row, error) {
+	request.Header, request.Waited = headers(call, ""), &call.StoreTime
+	rows, err := store.Select(sc.ctx, sc.db.Client, request)
+	if err != nil {
+		return nil, sc.failure(err)
+	}
+	return rows, nil
+}
+
 // passedHeaders and Content-Type are the only headers of a store that reach the client. Validators such as ETag would
 // tell of changes to hidden graphs. The last is how Virtuoso says that it cut an answer short.
 var passedHeaders = [...]string{"Content-Length", "X-Sparql-Maxrows"}
@@ -71,13 +82,15 @@ func (s *Service) relay(call *route.Call, sc *scope, request *store.Request) err
 		return err
 	}
 	defer response.Body.Close()
+	store.CheckEnding(response)
 	return stream(call, sc, response)
 }
 
 func stream(call *route.Call, sc *scope, response *http.Response) error {
 	mediaType := strings.ToLower(response.Header.Get("Content-Type"))
 	if strings.Contains(mediaType, "html") || response.Header["Content-Encoding"] != nil {
-		return badGateway(sc.db, "answered with a web page or an encoding that was not asked for. Check its URL")
+		cause := fmt.Errorf("the store sent Content-Type %q and Content-Encoding %q", mediaType, response.Header.Get("Content-Encoding"))
+		return badGateway(sc.db, "responded with a web page or an encoding that was not asked for. Check its URL").Because(cause)
 	}
 
 	buffer := buffers.Get().(*[route.Stride]byte)

@@ -3,7 +3,6 @@ package protocol
 import (
 	"net/http"
 	"slices"
-	"time"
 
 	"sparqlgate/internal/convoy"
 	"sparqlgate/internal/database"
@@ -45,14 +44,27 @@ func (s *Service) run(call *route.Call, db *database.Database, r *request) (err 
 	}
 	sc := scopeOf(call, db, r.kind.action())
 	convoy.Gather()
-	result, err := s.decide(sc, r)
-	call.StoreTime += sc.waited
+	result, err := s.confine(call, sc, r)
 	if err != nil {
 		if (r.byName || s.passesUnparsed(call.Subject, err)) && call.R.Method == http.MethodPost {
 			return s.sendUnparsed(call, sc, r)
 		}
-		call.Audit.GraphsRefused = refusedGraphs(err)
 		return err
+	}
+	others, err := s.appendOthers(nil, sc, r.others, &result)
+	if err != nil {
+		return err
+	}
+	return s.send(call, sc, r, &result, others)
+}
+
+// confine decides a request, and returns what may be sent once the settings that it relies on have been checked.
+func (s *Service) confine(call *route.Call, sc *scope, r *request) (rewrite.Result, error) {
+	result, err := s.decide(sc, r)
+	call.StoreTime, sc.waited = call.StoreTime+sc.waited, 0
+	if err != nil {
+		call.Audit.GraphsRefused = refusedGraphs(err)
+		return result, err
 	}
 	call.Audit.GraphsRefused = result.Dropped
 	size := len(result.Text)
@@ -60,54 +72,51 @@ func (s *Service) run(call *route.Call, db *database.Database, r *request) (err 
 		size += len(probe)
 	}
 	if err := call.Hold(int64(size)); err != nil {
-		return err
+		return result, err
 	}
-
-	name, _, _ := r.kind.names()
-	form, err := s.appendOthers([]store.Field{{Name: name, Value: result.Text}}, sc, r.others, &result)
-	if err != nil {
-		return err
-	}
-	if r.kind == updates {
-		return s.sendUpdate(call, sc, &result, form)
-	}
-	if r.plan {
-		return s.sendForPlan(call, sc, form)
-	}
-	accept := formatsOf(result.Form).negotiate(call.R.Header["Accept"], r.others)
-	return s.relay(call, sc, &store.Request{Method: http.MethodPost, Endpoint: db.Query, Header: headers(call, accept), Form: form, Repeatable: true})
+	return result, sc.checkSettings(call, r.kind == queries || result.Reads)
 }
 
-func (s *Service) sendUpdate(call *route.Call, sc *scope, result *rewrite.Result, form []store.Field) error {
-	if err := askFirst(call, sc.db, result.Probes); err != nil {
-		return err
-	}
-	if result.Text == "" {
+// send forwards a request, with the parameters that go beside its text, and responds to the client.
+func (s *Service) send(call *route.Call, sc *scope, r *request, result *rewrite.Result, others []store.Field) error {
+	if r.kind == updates {
+		if err := s.sendUpdate(call, sc, result, others); err != nil {
+			return err
+		}
 		return call.Status(http.StatusOK)
 	}
-	call.Audit.GraphsWritten = result.Written
-	request := &store.Request{Method: http.MethodPost, Endpoint: sc.db.Update, Header: headers(call, jsonResults+", */*;q=0.1"), Form: form}
-	_, err := s.write(call, sc, request)
-	sc.db.Graphs.Wrote(result.Written, result.WritesUnlisted)
-	if err != nil {
+	request := sc.db.Request(result, !sc.readsStored(), others...)
+	if r.plan {
+		return s.sendForPlan(call, sc, request.Form)
+	}
+	request.Header = headers(call, formatsOf(result.Form).negotiate(call.R.Header["Accept"], r.others))
+	return s.relay(call, sc, request)
+}
+
+func (s *Service) sendUpdate(call *route.Call, sc *scope, result *rewrite.Result, others []store.Field) error {
+	if err := askFirst(call, sc, result); err != nil || result.Text == "" {
 		return err
 	}
-	return call.Status(http.StatusOK)
+	call.Audit.GraphsWritten = result.Written
+	request := sc.db.Request(result, result.Reads && !sc.readsStored(), others...)
+	request.Header = headers(call, jsonResults+", */*;q=0.1")
+	_, err := s.write(call, sc, request)
+	sc.db.Graphs.Wrote(result.Written, result.WritesUnlisted)
+	return err
 }
 
 // askFirst refuses an update whose variable graphs, as the store now stands, include one that is not the caller's.
-func askFirst(call *route.Call, db *database.Database, probes []string) error {
-	for _, probe := range probes {
-		started := time.Now()
-		rows, err := store.Column(call.R.Context(), db.Client, db.Query, probe)
-		call.StoreTime += time.Since(started)
+func askFirst(call *route.Call, sc *scope, update *rewrite.Result) error {
+	for _, probe := range update.Probes {
+		rows, err := sc.ask(call, sc.db.Probe(update, probe))
 		if err != nil {
-			return storeFailure(db, call.Limits, err)
+			return err
 		}
 		if len(rows) > 0 {
-			graph := rows[0].Value
+			graph := rows[0].Only().Value
 			call.Audit.GraphsRefused = append(slices.Clip(call.Audit.GraphsRefused), graph)
-			return apierror.Forbidden("The update would write the graph <%.500s>, on which %s has no WRITE. Nothing was changed", graph, call.Subject.Name()).For("graph")
+			return apierror.Forbidden("The update would write the graph <%.500s>, on which %s has no WRITE. Nothing was changed",
+				graph, call.Subject.Name()).For("graph")
 		}
 	}
 	return nil
@@ -122,27 +131,22 @@ func (s *Service) sendUnparsed(call *route.Call, sc *scope, r *request) error {
 	if err := call.RequireSameSite(); err != nil {
 		return err
 	}
-	name, defaultGraphs, namedGraphs := r.kind.names()
-	form := []store.Field{{Name: name, Value: r.Text}}
-	for _, graph := range r.DefaultGraphs {
-		form = append(form, store.Field{Name: defaultGraphs, Value: graph})
-	}
-	for _, graph := range r.NamedGraphs {
-		form = append(form, store.Field{Name: namedGraphs, Value: graph})
-	}
-	form, err := s.appendOthers(form, sc, r.others, &rewrite.Result{})
+	others, err := s.appendOthers(nil, sc, r.others, &rewrite.Result{})
 	if err != nil {
 		return err
 	}
 	call.Audit.Reason = call.Subject.Name() + " is a superuser, and the text passed unparsed"
+	result := &rewrite.Result{Text: r.Text, DefaultGraphs: r.DefaultGraphs, NamedGraphs: r.NamedGraphs, WritesUnlisted: true}
 	if r.kind == updates {
-		return s.sendUpdate(call, sc, &rewrite.Result{Text: r.Text, WritesUnlisted: true}, form)
+		result.Form = rewrite.Update
 	}
-	if r.plan {
-		return s.sendForPlan(call, sc, form)
+	if r.kind == updates || r.plan {
+		return s.send(call, sc, r, result, others)
 	}
 	defer sc.db.Graphs.Wrote(nil, true)
 	accept := call.R.Header["Accept"]
-	header := headers(call, tableFormats.negotiate(accept, r.others)+", "+graphFormats.negotiate(accept, r.others))
-	return s.relay(call, sc, &store.Request{Method: http.MethodPost, Endpoint: sc.db.Query, Header: header, Form: form})
+	request := sc.db.Request(result, false, others...)
+	request.Header = headers(call, tableFormats.negotiate(accept, r.others)+", "+graphFormats.negotiate(accept, r.others))
+	request.Repeatable = false
+	return s.relay(call, sc, request)
 }

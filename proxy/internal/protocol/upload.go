@@ -14,7 +14,7 @@ import (
 	"sparqlgate/rewrite"
 )
 
-// upload is a body on its way to the store. It has a file if it had to be read to its end first.
+// upload is a body that waits in a temporary file for its way to the store.
 type upload struct {
 	call   *route.Call
 	file   *os.File
@@ -22,48 +22,73 @@ type upload struct {
 	graphs []string
 }
 
-// attachUpload gives request the client's body, as the rewriter lets it through. A body streams if its length is known
-// and it cannot name graphs. Any other goes to disk first, so that the store gets all of it or nothing.
-func (s *Service) attachUpload(call *route.Call, sc *scope, request *store.Request, target string) (*upload, error) {
+// readDocument returns the client's body as RDF for target, which is empty if the request names no graph.
+func readDocument(call *route.Call, sc *scope, target string) (rewrite.Document, error) {
 	mediaType, charset := contentType(call.R)
-	label := mediaType
-	switch {
-	case mediaType == "" || mediaType == formType:
-		return nil, unsupportedType("Set Content-Type to the format of the RDF, such as %s", turtle)
-	case turtleFamily(mediaType):
-	case sc.view.Write.All():
-		label = call.R.Header.Get("Content-Type")
-	case !isUTF8(charset):
-		// The check and the store must read the same characters.
-		return nil, wrongCharset(charset)
+	document := rewrite.Document{MediaType: mediaType, Target: cmp.Or(target, rewrite.DefaultGraph)}
+	if mediaType == "" || mediaType == formType {
+		return document, unsupportedType("Set Content-Type to the format of the RDF, such as %s", turtle)
 	}
 	if err := checkUploadType(sc, mediaType); err != nil {
-		return nil, err
+		return document, err
 	}
-	body, length, err := call.Body(call.Limits.Upload, call.Limits.Upload.Max)
-	if err == nil && turtleFamily(mediaType) {
-		body, length, err = decodeUpload(body, length, charset)
+	var err error
+	document.Body, _, err = call.Body(call.Limits.Upload, call.Limits.Upload.Max)
+	switch {
+	case err != nil:
+	case turtleFamily(mediaType):
+		document.Body, err = decodeUpload(document.Body, charset)
+	case mediaType == rdfXML && !isUTF8(charset):
+		document.Body, err = decodeXML(document.Body, charset)
 	}
+	return document, err
+}
+
+// attachUpload gives request the client's body, as the rewriter lets it through. All of it is checked and kept on disk
+// first, since some stores keep what they got of a request that was cut short.
+func (s *Service) attachUpload(call *route.Call, sc *scope, request *store.Request, target string) (*upload, error) {
+	document, err := readDocument(call, sc, target)
 	if err != nil {
 		return nil, err
 	}
-	request.Header = append(request.Header, store.Field{Name: "Content-Type", Value: strings.TrimSpace(label)})
-
 	u := &upload{call: call}
-	check := func(w io.Writer) (err error) {
-		u.graphs, err = sc.db.Rewriter.Upload(w, body, mediaType, cmp.Or(target, rewrite.DefaultGraph), sc.view)
+	err = u.spool(func(w io.Writer) (err error) {
+		u.graphs, err = sc.db.Rewriter.Statements(w, document, sc.view)
 		return err
-	}
-	if length >= 0 && !rewrite.NamesGraphs(mediaType) {
-		request.Body, request.Length = check, length
-		return u, nil
-	}
-	if err := u.spool(check); err != nil {
+	})
+	if err != nil {
 		u.close()
 		return nil, s.refusal(err, sc.limits)
 	}
+	label := cmp.Or(document.StatementsType(), call.R.Header.Get("Content-Type"))
+	request.Header = append(request.Header, store.Field{Name: "Content-Type", Value: label})
 	u.attachTo(request)
 	return u, nil
+}
+
+// appendUpload adds the client's body to an update, as INSERT DATA.
+func (s *Service) appendUpload(call *route.Call, sc *scope, update *strings.Builder, target string) error {
+	document, err := readDocument(call, sc, target)
+	if err != nil {
+		return err
+	}
+	return s.refusal(sc.db.Rewriter.InsertData(&heldText{call, update}, document, sc.view), sc.limits)
+}
+
+// heldText is an update that grows within the limits on one that a client sends.
+type heldText struct {
+	call *route.Call
+	text *strings.Builder
+}
+
+func (h *heldText) Write(p []byte) (int, error) {
+	if int64(h.text.Len()+len(p)) > h.call.Limits.Update.Max {
+		return 0, route.TooLarge(h.call.Limits.Update)
+	}
+	if err := h.call.Hold(int64(len(p))); err != nil {
+		return 0, err
+	}
+	return h.text.Write(p)
 }
 
 // attachTo makes the spooled file the request's body.

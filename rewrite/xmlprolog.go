@@ -19,9 +19,13 @@ const (
 	maxXMLEntity = 512
 )
 
-// copyRDFXML passes a document on once its prolog is known to make the store fetch nothing: an external entity would read
-// the store's files or call its endpoint, as LOAD does. Past the prolog, RDF/XML cannot name a graph.
-func copyRDFXML(dst io.Writer, src io.Reader) error {
+func mayBeXML(mediaType string) bool {
+	return strings.Contains(mediaType, "xml") || strings.Contains(mediaType, "trix") || mediaType == "text/html"
+}
+
+// copyXML passes a document on once its prolog is known to make the store fetch nothing: an external entity would read
+// the store's files or call its endpoint, as LOAD does.
+func copyXML(dst io.Writer, src io.Reader) error {
 	head, err := io.ReadAll(io.LimitReader(src, maxXMLProlog))
 	if err != nil {
 		return err
