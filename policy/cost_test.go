@@ -109,3 +109,50 @@ func BenchmarkOneGrant(b *testing.B) {
 		})
 	}
 }
+
+// An operation is as in BenchmarkDecision, for one graph that is allowed and one that is denied.
+// The denies are those of one role that all hold, half by name and half by prefix. A tenth of the users have an end date.
+func BenchmarkDecisionBesideDenies(b *testing.B) {
+	for _, size := range []struct{ users, denies, callers int }{{100, 2, 100}, {10_000, 1000, 100}, {10_000, 1000, 10_000}} {
+		entries, common := population(size.users).Stored(), role("common", `read named-graph:d\http://example.com/*`)
+		for i := range size.denies {
+			common.Denies = append(common.Denies, readGraph(graphName(500_000+i)+[]string{"", "*"}[i%2]))
+		}
+		for i := 0; i < size.users; i += 10 {
+			entries.Users[i].Expires = march
+		}
+		entries.Roles = append(entries.Roles, common)
+		snapshot := policy.New(policy.Options{}).WithStored(entries).WithEveryone([]string{"common"})
+		var names, allowed, denied []string
+		for i := range size.callers {
+			user := i * 7919 % size.users
+			names, allowed = append(names, userName(user)), append(allowed, graphName(user+5))
+			denied = append(denied, graphName(500_000+user%size.denies))
+		}
+		b.Run(fmt.Sprintf("users=%d/denies=%d/callers=%d", size.users, size.denies, size.callers), func(b *testing.B) {
+			for i := 0; b.Loop(); i = (i + 1) % size.callers {
+				graphs := snapshot.Subject(names[i], nil, false).Graphs(policy.Read, "d")
+				if !graphs.Contains(allowed[i]) || graphs.Contains(denied[i]) {
+					b.Fatal("wrong decision")
+				}
+			}
+		})
+	}
+}
+
+func BenchmarkHiddenProperties(b *testing.B) {
+	for _, properties := range []int{2, 1000} {
+		group := policy.PropertyGroup{Database: "d", Name: "hr"}
+		for i := range properties {
+			group.Properties = append(group.Properties, fmt.Sprint("urn:p", i))
+		}
+		subject := population(10).WithDeclared(policy.Entries{Sensitive: []policy.PropertyGroup{group}}).Subject(userName(1), nil, false)
+		b.Run(fmt.Sprintf("properties=%d", properties), func(b *testing.B) {
+			for b.Loop() {
+				if len(subject.HiddenProperties("d")) != properties {
+					b.Fatal("wrong list")
+				}
+			}
+		})
+	}
+}

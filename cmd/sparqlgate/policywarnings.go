@@ -85,6 +85,9 @@ func (p policyReview) ofMappings() (warnings []string) {
 	if ldap := p.cfg.Logins.LDAP; ldap != nil {
 		check("ldap.role.mappings", ldap.Roles)
 	}
+	if oidc := p.cfg.Logins.OIDC; oidc != nil {
+		check("oidc.role.mappings", oidc.Rules.Roles)
+	}
 	return warnings
 }
 

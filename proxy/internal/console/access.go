@@ -75,7 +75,8 @@ func (s *Service) access(call *route.Call) error {
 		unread = unreadGraphs(call.Snapshot, realmRoles, view.db.Name, view.graphs)
 		g.Unread = new(len(unread))
 		for i, name := range g.Holders {
-			if columns[i].isRole && !slices.Contains(realmRoles, name) && len(call.Snapshot.Members(name)) == 0 {
+			given := slices.Contains(realmRoles, name) || slices.Contains(call.Snapshot.Everyone(), name)
+			if columns[i].isRole && !given && len(call.Snapshot.Members(name)) == 0 {
 				g.Memberless = append(g.Memberless, name)
 			}
 		}

@@ -5,11 +5,13 @@ import (
 
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/protocol"
 )
 
 // A right is one half of a cell of the grid.
 type right struct {
-	// State is "yes", "no", or "partly" for a grant that does not give the right by itself, or not to every member.
+	// State is "yes", "no", "denied" by a deny, or "partly" for a grant that does not give the right by itself,
+	// or not to every member.
 	State  string `json:"state"`
 	Reason string `json:"reason"`
 }
@@ -18,13 +20,15 @@ type right struct {
 type column struct {
 	subject policy.Subject
 	isRole  bool
-	// personal are the role's grants that hold {user}.
+	// personal are the role's grants that hold {user} or {group}.
 	personal []policy.Permission
 }
 
 func roleColumn(snapshot *policy.Snapshot, name string) column {
 	role, _ := snapshot.Role(name)
-	personal := slices.DeleteFunc(slices.Clone(role.Permissions), func(p policy.Permission) bool { return !isPersonal(p.Resource.Graph) })
+	personal := slices.DeleteFunc(slices.Clone(role.Permissions), func(p policy.Permission) bool {
+		return !isPersonal(p.Resource.Graph) || snapshot.HasExpired(role.PermissionExpires[p])
+	})
 	return column{outsider(snapshot, "role", name, []string{name}), true, personal}
 }
 
@@ -34,15 +38,17 @@ func outsider(snapshot *policy.Snapshot, kind, name string, roles []string) poli
 }
 
 func (c column) right(action policy.Action, db *database.Database, graph string) right {
-	decision := c.subject.Decide(action, policy.TypeDB.Named(db.Name))
-	if db.GraphSecurity {
-		decision = c.subject.Graphs(action, db.Name).Decide(graph)
-	}
+	decision := protocol.Graphs(db, c.subject, action).Decide(graph)
 	if decision.Allowed {
 		return right{"yes", decision.Reason()}
 	}
+	if deny := c.subject.DecideByDenies(action, policy.Graph(db.Name, graph)); !deny.Allowed {
+		return right{"denied", deny.Cause()}
+	}
 	denied := right{"no", decision.Reason()}
-	if c.isRole {
+	if decision.ByRule() {
+		denied.Reason = decision.Cause()
+	} else if c.isRole {
 		denied.Reason = "the role does not hold '" + decision.Needed.String() + "'"
 	}
 	if !db.GraphSecurity {
@@ -56,7 +62,7 @@ func (c column) right(action policy.Action, db *database.Database, graph string)
 			continue
 		}
 		for _, member := range covered(grant.Resource.Graph, []string{graph}) {
-			return right{"partly", "the role holds '" + grant.String() + "', which gives this graph only to a member named " + member}
+			return right{"partly", "the role holds '" + grant.String() + "', which gives this graph only to a member " + member.String()}
 		}
 	}
 	return denied

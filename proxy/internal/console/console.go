@@ -63,6 +63,9 @@ var mounted = []string{
 	"GET /roles/list", "POST /roles", "DELETE /roles/{role}", "GET /roles/{role}/users",
 	"PUT /permissions/user/{user}", "POST /permissions/user/{user}/delete",
 	"PUT /permissions/role/{role}", "POST /permissions/role/{role}/delete", "GET /permissions/check", "GET /permissions/types",
+	"PUT /users/{user}/expires", "GET /denies/effective/user/{user}", "PUT /denies/user/{user}", "POST /denies/user/{user}/delete",
+	"GET /denies/role/{role}", "PUT /denies/role/{role}", "POST /denies/role/{role}/delete",
+	"GET /sensitive-properties", "PUT /sensitive-properties", "POST /sensitive-properties/delete",
 }
 
 // Routes returns the console's rows of the route table.

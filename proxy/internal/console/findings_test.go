@@ -29,16 +29,18 @@ func permissions(t *testing.T, texts ...string) (parsed []policy.Permission) {
 func TestUnreadGraphsAgreesWithAskingEveryUser(t *testing.T) {
 	grants := rapid.SliceOfN(rapid.SampledFrom(permissions(t,
 		"read db:db", "read db:*", "read db:other", `read named-graph:db\urn:a`, `all named-graph:*\urn:a*`, `write named-graph:db\*`,
-		`read named-graph:other\*`, `read named-graph:db\urn:x/*`, `read named-graph:db\urn:home:{user}`, `read named-graph:db\urn:home:{user}*`)), 0, 3)
+		`read named-graph:other\*`, `read named-graph:db\urn:x/*`, `read named-graph:db\urn:home:{user}`, `read named-graph:db\urn:home:{user}*`,
+		"read *:*", `read named-graph:db\urn:{group}/*`)), 0, 3)
+	denies := rapid.SliceOfN(rapid.SampledFrom(permissions(t, `read named-graph:db\urn:a*`, `all named-graph:*\urn:home:{user}`, `write named-graph:db\*`)), 0, 1)
 	if err := flag.Set("rapid.seed", "7"); err != nil {
 		t.Fatal(err)
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		entries := policy.Entries{Roles: []policy.Role{{Name: "r", Permissions: grants.Draw(t, "r")}, {Name: "s", Permissions: grants.Draw(t, "s")}}}
+		entries := policy.Entries{Roles: []policy.Role{{Name: "r", Permissions: grants.Draw(t, "r"), Denies: denies.Draw(t, "r")}, {Name: "s", Permissions: grants.Draw(t, "s")}}}
 		for _, name := range []string{"ann", "b b", "cy"} {
 			entries.Users = append(entries.Users, policy.User{
 				Name: name, PasswordHash: "hash", Permissions: grants.Draw(t, name), Roles: rapid.SliceOfN(rapid.SampledFrom([]string{"r", "s"}), 0, 2).Draw(t, "roles"),
-				Disabled: rapid.Bool().Draw(t, "disabled"), Superuser: name == "cy" && rapid.Bool().Draw(t, "superuser"),
+				Denies: denies.Draw(t, name), Disabled: rapid.Bool().Draw(t, "disabled"), Superuser: name == "cy" && rapid.Bool().Draw(t, "superuser"),
 			})
 		}
 		snapshot := policy.New(policy.Options{EmptyAllowsAll: rapid.Bool().Draw(t, "open")}).WithDeclared(entries)
@@ -85,5 +87,17 @@ func TestTheCellsOfARole(t *testing.T) {
 		if got := fmt.Sprint(roleColumn(snapshot, "r").right(c.action, db, c.graph)); got != c.want {
 			t.Errorf("%s %s is %s, want %s", c.action, c.graph, got, c.want)
 		}
+	}
+}
+
+func TestAGraphThatAGroupWouldOpenHasReaders(t *testing.T) {
+	snapshot := policy.New(policy.Options{}).WithDeclared(policy.Entries{Roles: []policy.Role{{
+		Name:        "staff",
+		Permissions: permissions(t, "read db:db", `read named-graph:db\urn:{group}/{user}`),
+		Denies:      permissions(t, `read named-graph:db\urn:merger/*`),
+	}}})
+	unread := unreadGraphs(snapshot, []string{"staff"}, "db", []string{"urn:apollo", "urn:apollo/ann", "urn:merger/ann"})
+	if got := slices.Sorted(maps.Keys(unread)); !slices.Equal(got, []string{"urn:apollo", "urn:merger/ann"}) {
+		t.Errorf("unread are %q", got)
 	}
 }

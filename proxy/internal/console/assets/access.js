@@ -5,7 +5,7 @@ import { databaseField, dialog, field } from "./forms.js";
 import { badge, button, card, empty, heading, holderLink, loader, noMatch, notice, pager, searchBox, table } from "./widgets.js";
 
 /** @typedef {import("./dom.js").Child} Child */
-/** @typedef {{state: "yes" | "partly" | "no", reason: string}} Right */
+/** @typedef {{state: "yes" | "partly" | "no" | "denied", reason: string}} Right */
 /** @typedef {{read: Right, write: Right}} Cell */
 /** @typedef {{offset: number, size: number, total: number}} Page */
 
@@ -25,7 +25,7 @@ import { badge, button, card, empty, heading, holderLink, loader, noMatch, notic
 /** @typedef {{database: string, by: string, holder: string, graph: string, unread: boolean, holderOffset: number, graphOffset: number}} View */
 /** @typedef {(changes: Partial<View>) => Promise<void>} Update */
 
-const verdicts = { yes: "allowed", partly: "depends", no: "not allowed" };
+const verdicts = { yes: "allowed", partly: "depends", no: "not allowed", denied: "denied" };
 
 /** @type {(context: import("./api.js").Context) => Promise<Child[]>} */
 export async function accessPage({ session, params, signal }) {
@@ -72,12 +72,13 @@ function draw(grid, view, update) {
   const filter = button(view.unread ? "Show all graphs" : "Show only these", () => update({ unread: !view.unread, graphOffset: 0 }), "small");
   filter.dataset.focus = "unread";
   return [
-    !grid.graphSecurity && notice("warn", "Graph security is off for this database, so a right on it covers every graph. Turn it on with ", h("code", {}, "security.named.graphs = true"), "."),
+    !grid.graphSecurity && notice("warn", "Graph security is off for this database, so a right on it covers every graph that is not denied. Turn it on with ", h("code", {}, "security.named.graphs = true"), "."),
     (!!grid.unread || view.unread) && h("div", { class: "notice warn split" }, `Nobody but a superuser can read ${count(grid.unread ?? 0, "graph")}.`, filter),
     h("section", { class: "card" },
       gridTable(grid, view),
       h("footer", { class: "legend" },
         h("span", {}, mark("R", "yes"), "read"), h("span", {}, mark("W", "yes"), "write"), h("span", {}, mark("R", "partly"), "depends on another grant, or on the user"),
+        h("span", {}, mark("R", "denied"), "denied"),
         h("div", {},
           pager(grid.holderPage, view.by, (holderOffset) => update({ holderOffset })),
           pager(grid.graphPage, "graphs", (graphOffset) => update({ graphOffset }))))),
@@ -136,9 +137,12 @@ function moveFocus(event) {
   to.focus();
 }
 
+/** @type {Record<Right["state"], import("./widgets.js").Tone>} */
+const tones = { yes: "good", partly: "warn", no: "", denied: "bad" };
+
 /** @type {(action: string, right: Right) => HTMLElement} */
 const verdict = (action, { state, reason }) =>
-  h("div", { class: "verdict" }, badge(`${action}: ${verdicts[state]}`, state === "yes" ? "good" : state === "partly" ? "warn" : ""), h("p", {}, reason));
+  h("div", { class: "verdict" }, badge(`${action}: ${verdicts[state]}`, tones[state]), h("p", {}, reason));
 
 /** @type {(kind: string, name: string, graph: string, cell: Cell) => void} */
 function explainCell(kind, name, graph, cell) {

@@ -17,9 +17,9 @@
  * @property {Record<string, string[]> | null} [roleGroups]
  */
 
-/** @typedef {{action: string, resource_type: string, resource: string[], role?: string, inert?: string}} Permission */
+/** @typedef {{action: string, resource_type: string, resource: string[], role?: string, inert?: string, expires?: string, expired?: boolean}} Permission */
 /** @typedef {"file" | "store" | "realm"} Source */
-/** @typedef {{rolename: string, permissions: Permission[], source: Source}} Role */
+/** @typedef {{rolename: string, permissions: Permission[], source: Source, everyone?: boolean}} Role */
 
 /**
  * @typedef {object} User
@@ -28,6 +28,11 @@
  * @property {boolean} superuser
  * @property {string[]} roles
  * @property {string[]} [realm_roles]
+ * @property {string[]} [everyone_roles]
+ * @property {string[]} [groups] what {group} stands for
+ * @property {string} [expires]
+ * @property {boolean} [expired]
+ * @property {Record<string, string>} [role_expires] also of the assignments that have expired
  * @property {Permission[]} permissions
  * @property {Source} source
  * @property {boolean} [external]

@@ -5,6 +5,7 @@ import { fill, h } from "./dom.js";
 import { brand, finishSignIn, loginPage, thisPage } from "./login.js";
 import { queryPage } from "./query.js";
 import { rolePage, rolesPage } from "./roles.js";
+import { sensitivePage } from "./sensitive.js";
 import { statusPage } from "./status.js";
 import { userPage, usersPage } from "./users.js";
 import { button, empty, loader, notice, toast, toasts } from "./widgets.js";
@@ -18,6 +19,7 @@ const sections = [
   { key: "query", title: "Try a query", page: queryPage },
   { key: "users", title: "Users", page: usersPage, entry: userPage },
   { key: "roles", title: "Roles", page: rolesPage, entry: rolePage },
+  { key: "sensitive", title: "Sensitive properties", page: sensitivePage },
   { key: "status", title: "Status", page: statusPage },
 ];
 

@@ -1,6 +1,7 @@
 // The permissions of a user or a role: listing, granting and revoking them.
 import { change, codes, findNames, get, messageOf } from "./api.js";
 import { fill, h, path } from "./dom.js";
+import { askForExpiry, expiryBadge, expiryField, expiryInput, isAboutExpiry } from "./expiry.js";
 import { ask, checkbox, field, input, options, suggestingField } from "./forms.js";
 import { badge, button, card, empty, holderLink, longList, notice, rowButton, table, toast } from "./widgets.js";
 
@@ -9,11 +10,19 @@ import { badge, button, card, empty, holderLink, longList, notice, rowButton, ta
 /** @typedef {"user" | "role"} Kind */
 
 const graphType = "named-graph";
+const sensitiveType = "sensitive-properties";
 const namedAfterDatabases = new Set(["db", "metadata", "admin", "icv-constraints"]);
 const serverOperations = ["metrics", "set-property", "shutdown"];
 
+/** @type {Record<string, string | undefined>} */
+const hints = {
+  [graphType]: "An IRI, a prefix that ends in *, or * for all. {user} stands for the user's name, and {group} for each of their groups.",
+  [sensitiveType]: "DATABASE\\GROUP, or DATABASE\\* for all of its groups.",
+};
+
 /** @type {(p: Permission) => string} */
 const text = (p) => `${p.action.toLowerCase()} ${p.resource_type}:${p.resource.join("\\")}`;
+export { text as permissionText };
 
 /**
  * @param {Context} context
@@ -34,12 +43,20 @@ export async function permissionsCard(context, kind, name, permissions, open) {
     after: reload,
   }, h("p", {}, h("code", {}, text(p))));
 
+  /** @type {(p: Permission) => void} */
+  const redate = (p) => askForExpiry("this grant", p.expires, (expires) => change("PUT", path`/permissions/${kind}/${name}`, { ...p, expires }), reload);
+
   /** @type {(p: Permission) => import("./dom.js").Child[]} */
   const row = (p) => [
     badge(p.action),
     h("span", { class: "nowrap" }, p.resource_type),
-    h("div", {}, h("code", {}, p.resource.join("\\")), p.inert && h("p", { class: "hint warn" }, `Does nothing: ${p.inert}`)),
-    h("div", { class: "end" }, p.role ? h("span", { class: "muted" }, "from ", holderLink("role", p.role)) : open && session.revoke && rowButton("Revoke", text(p), () => revoke(p))),
+    h("div", {},
+      h("div", { class: "list" }, h("code", {}, p.resource.join("\\")), expiryBadge(p.expires, p.expired)),
+      p.inert && h("p", { class: "hint warn" }, `Does nothing: ${p.inert}`)),
+    h("div", { class: "end" }, p.role ? h("span", { class: "muted" }, "from ", holderLink("role", p.role)) : open && [
+      session.grant && rowButton("End date", `of ${text(p)}`, () => redate(p)),
+      session.revoke && rowButton("Revoke", text(p), () => revoke(p)),
+    ]),
   ];
   const mayGrant = open && session.grant;
   return card("Permissions", mayGrant && button("Add permission", () => grant(context, kind, name, permissions).catch((error) => toast(messageOf(error))), "small"),
@@ -58,6 +75,7 @@ async function grant({ session, reload, signal }, kind, name, held) {
   const action = h("select", { name: "action" });
   const database = input("database", { value: session.databases[0] });
   const resource = input("resource");
+  const end = expiryInput();
   const withDatabase = h("input", { type: "checkbox", name: "withDatabase", checked: true });
   const companion = checkbox("Grant the same on the database, without which a graph's grant does nothing", withDatabase);
   const warning = h("div", { role: "status" });
@@ -68,6 +86,11 @@ async function grant({ session, reload, signal }, kind, name, held) {
     const chosen = type.value;
     if (chosen === "user" || chosen === "role") return findNames(chosen, search);
     if (chosen === graphType) return session.databases.includes(database.value) ? (await get(path`/databases/${database.value}/graphs`, { search })).graphs : [];
+    if (chosen === sensitiveType) {
+      /** @type {{groups: {database: string, group: string}[]}} */
+      const { groups } = await get("/sensitive-properties");
+      return groups.map((found) => `${found.database}\\${found.group}`);
+    }
     if (chosen === "dbms-admin") return serverOperations;
     return namedAfterDatabases.has(chosen) ? session.databases : [];
   };
@@ -76,7 +99,7 @@ async function grant({ session, reload, signal }, kind, name, held) {
   /** @type {() => Permission | undefined} */
   const missingOnDatabase = () => {
     const needed = { action: action.value, resource_type: "db", resource: [database.value] };
-    const has = held.some((p) => [needed.action, "ALL"].includes(p.action) && ["db", "*"].includes(p.resource_type) && [database.value, "*"].includes(p.resource[0]));
+    const has = held.some((p) => !p.expired && [needed.action, "ALL"].includes(p.action) && ["db", "*"].includes(p.resource_type) && [database.value, "*"].includes(p.resource[0]));
     return type.value === graphType && ["READ", "WRITE"].includes(action.value) && !has && withoutGraphSecurity().length === 0 ? needed : undefined;
   };
   const offerCompanion = () => {
@@ -91,7 +114,7 @@ async function grant({ session, reload, signal }, kind, name, held) {
     fill(action, options(useful.find((t) => t.resource_type === type.value)?.actions ?? [], action.value || "READ"));
     fill(target, isGraph && databaseField, resourceField);
     resourceField.querySelector("label")?.replaceChildren(isGraph ? "Graph" : "Resource");
-    resourceField.querySelector(".hint")?.replaceChildren(isGraph ? "An IRI, a prefix that ends in *, or * for all. {user} stands for the user's name." : "A name, or * for all.");
+    resourceField.querySelector(".hint")?.replaceChildren(hints[type.value] ?? "A name, or * for all.");
     offerCompanion();
   };
   type.addEventListener("change", adapt);
@@ -106,19 +129,22 @@ async function grant({ session, reload, signal }, kind, name, held) {
       const permission = { action: action.value, resource_type: type.value, resource: type.value === graphType ? [database.value, named] : [named] };
       // The graph comes first: where an empty list allows every graph, the database alone would open them all.
       const granted = [permission, withDatabase.checked && missingOnDatabase()].filter((p) => !!p);
-      await change("PUT", path`/permissions/${kind}/${name}`, permission);
+      const until = end.value ? { expires: end.value } : {};
+      await change("PUT", path`/permissions/${kind}/${name}`, { ...permission, ...until });
       if (granted[1]) {
-        await change("PUT", path`/permissions/${kind}/${name}`, granted[1]).catch(async (error) => {
+        await change("PUT", path`/permissions/${kind}/${name}`, { ...granted[1], ...until }).catch(async (error) => {
           await reload();
           throw new Error(`The graph is granted, but not its database. ${error.message}`);
         });
       }
       return `Granted ${granted.map(text).join(" and ")}.`;
     },
-    blame: ({ code, status, message }) => {
+    blame: (refusal) => {
+      const { code, status, message } = refusal;
+      if (isAboutExpiry(refusal)) return end;
       if (code === codes.badName && type.value === graphType && message.includes("database name")) return database;
       return code === codes.badName || code === codes.exists || status === 403 ? resource : undefined;
     },
     after: reload,
-  }, h("div", { class: "pair" }, field("Action", action), field("Resource type", type)), target, companion, warning);
+  }, h("div", { class: "pair" }, field("Action", action), field("Resource type", type)), target, expiryField(end), companion, warning);
 }

@@ -19,6 +19,8 @@ import { badge, card, empty, heading, longList, notice } from "./widgets.js";
  * @property {string} reason
  * @property {Check[]} checks
  * @property {string[]} graphs_dropped
+ * @property {string[]} denies
+ * @property {string[]} properties_hidden
  * @property {string[]} ask_first
  * @property {string} text
  * @property {string[]} notes
@@ -66,13 +68,19 @@ const checkRow = (check) => h("li", { class: "reason" },
   badge(check.allowed ? "Yes" : "No", check.allowed ? "good" : "bad"),
   h("div", {}, h("code", {}, check.needed), h("p", { class: "hint" }, check.reason)));
 
+/** @type {(texts: string[], separator: string) => string} */
+const firstFew = (texts, separator) => texts.slice(0, 5).join(separator) + (texts.length > 5 ? `, and ${texts.length - 5} more` : "");
+
 /** @type {(explanation: Explanation) => Promise<HTMLElement>} */
-async function decisionCard({ user, roles, kind, allowed, status, reason, checks, notes, graphs_dropped: dropped }) {
+async function decisionCard(explanation) {
+  const { user, roles, kind, allowed, status, reason, checks, notes, denies, graphs_dropped: dropped, properties_hidden: hidden } = explanation;
   const who = roles.length > 0 ? `${user} (${roles.join(", ")})` : user;
   return card("Decision", allowed ? badge("Allowed", "good") : badge(`Refused with ${status}`, "bad"),
     allowed ? h("p", { class: "lead" }, `${who} may ${kind === "query" ? "run this query" : "send this update"}.`) : notice("bad", reason),
     allowed && kind === "update" && notice("accent", "This update was explained and not run. Nothing has changed."),
     dropped.length > 0 && notice("warn", `It names ${count(dropped.length, "graph")} that ${user} cannot read, and so finds nothing there.`),
+    denies.length > 0 && notice("", "Denies apply: ", firstFew(denies, "; "), "."),
+    hidden.length > 0 && notice("", `Triples with these properties do not exist for ${user}: `, h("code", {}, firstFew(hidden, ", "))),
     notes.map((note) => notice("warn", note)),
     await longList("checks", checks ?? [], (check) => check.needed, (some) => h("ul", { class: "rows" }, some.map(checkRow))));
 }

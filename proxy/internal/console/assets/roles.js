@@ -1,5 +1,6 @@
 // The list of roles, and the page of one.
 import { change, get, may } from "./api.js";
+import { deniesCard } from "./denies.js";
 import { count, h, path } from "./dom.js";
 import { backLink, deleteButton, editable, fileBadge, fileNotice, readOnlyNotice } from "./entries.js";
 import { ask, field, input } from "./forms.js";
@@ -16,7 +17,7 @@ const groupsOf = ({ roleGroups }, role) => (roleGroups && Object.hasOwn(roleGrou
 
 /** @type {(session: Session, role: Role) => HTMLElement} */
 const badges = (session, role) =>
-  h("span", { class: "list" }, fileBadge(role.source), groupsOf(session, role.rolename).length > 0 && badge("Members from LDAP"));
+  h("span", { class: "list" }, fileBadge(role.source), role.everyone && badge("Everyone", "accent"), groupsOf(session, role.rolename).length > 0 && badge("Members from LDAP"));
 
 /** @type {(context: Context) => Promise<Child[]>} */
 export async function rolesPage({ session }) {
@@ -58,7 +59,7 @@ export async function rolePage(context, name) {
   const [mayDelete, members] = await Promise.all([may("delete", "role", name), session.superuser && get(path`/roles/${name}/users`)]);
   const open = editable(session, role.source);
   const groups = groupsOf(session, name);
-  const loss = members && members.users.length > 0 ? `It is taken from ${count(members.users.length, "user")}.` : "Whoever has it loses its permissions.";
+  const loss = members && members.users.length > 0 ? `It is taken from ${count(members.users.length, "user")}.` : "Whoever has it loses its permissions and its denies.";
   return [
     backLink("roles", "Roles"),
     heading(name, badges(session, role),
@@ -66,10 +67,12 @@ export async function rolePage(context, name) {
       open && mayDelete && deleteButton("role", name, loss)),
     fileNotice(session, "role", role.source),
     await permissionsCard(context, "role", name, role.permissions, open),
+    await deniesCard(context, "role", name, open),
     members && card("Members", null,
+      role.everyone && notice("", "Every caller has this role, by ", h("code", {}, "security.roles.everyone"), "."),
       groups.map((group) => notice("", "Everyone in the LDAP group ", h("code", {}, group), " has this role. Change that group in the directory.")),
       members.users.length > 0
         ? await longList("members", members.users, String, (users) => h("ul", { class: "names" }, users.map((user) => h("li", {}, holderLink("user", user)))))
-        : groups.length === 0 && empty("No members yet", "Open a ", h("a", { href: "#/users" }, "user"), " and assign this role.")),
+        : groups.length === 0 && !role.everyone && empty("No members yet", "Open a ", h("a", { href: "#/users" }, "user"), " and assign this role.")),
   ];
 }

@@ -1,7 +1,9 @@
 // The list of users, and the page of one.
 import { change, codes, findNames, get, may } from "./api.js";
+import { deniesCard } from "./denies.js";
 import { h, path } from "./dom.js";
 import { backLink, deleteButton, editable, fileBadge, fileNotice, readOnlyNotice } from "./entries.js";
+import { askForExpiry, expiryBadge, expiryField, expiryInput, isAboutExpiry } from "./expiry.js";
 import { ask, checkbox, field, input, passwordInput, suggestingField } from "./forms.js";
 import { permissionsCard } from "./permissions.js";
 import { badge, browser, button, card, empty, heading, holderLink, noMatch, notice, rowButton, table } from "./widgets.js";
@@ -14,7 +16,8 @@ const rolesInRow = 4;
 
 /** @type {(user: User) => Child[]} */
 const badges = (user) => [
-  !user.enabled && badge("Disabled", "bad"),
+  !user.enabled && !user.expired && badge("Disabled", "bad"),
+  expiryBadge(user.expires, user.expired),
   user.superuser && badge("Superuser", "accent"),
   fileBadge(user.source),
   user.source === "realm" ? badge("LDAP") : user.external && badge("Logs in elsewhere"),
@@ -55,6 +58,7 @@ function createUser(session) {
   const passwordField = field("Password", password);
   const superuser = h("input", { type: "checkbox", name: "superuser" });
   const external = h("input", { type: "checkbox", name: "external" });
+  const end = expiryInput();
   external.addEventListener("change", () => (passwordField.hidden = password.disabled = external.checked));
   ask({
     title: "New user",
@@ -62,13 +66,14 @@ function createUser(session) {
     async submit() {
       await change("POST", "/users", {
         username: name.value, password: external.checked ? "" : password.value, external: external.checked, superuser: superuser.checked,
+        expires: end.value || undefined,
       });
       return `Created the user ${name.value}.`;
     },
-    blame: ({ code }) => ({ [codes.badPassword]: password, [codes.badName]: name, [codes.exists]: name })[code],
+    blame: (refusal) => (isAboutExpiry(refusal) ? end : { [codes.badPassword]: password, [codes.badName]: name, [codes.exists]: name }[refusal.code]),
     after: () => (location.hash = path`#/users/${name.value}`),
   },
-  field("Name", name), passwordField,
+  field("Name", name), passwordField, expiryField(end),
   checkbox("Logs in elsewhere: by LDAP, Kerberos, a certificate or a token", external),
   session.superuser && checkbox("Superuser, with every permission", superuser));
 }
@@ -97,13 +102,15 @@ export async function userPage(context, name) {
       ? "This person comes from LDAP. Change their password and their groups in the directory."
       : "This user has no password here. It is kept wherever they log in."),
     user.superuser && notice("accent", "A superuser holds every permission, whatever is listed below."),
+    user.groups && notice("", "In graph grants, ", h("code", {}, "{group}"), ` stands for ${user.groups.join(", ")}.`),
     rolesCard(context, user, open),
     await permissionsCard(context, "user", name, permissions, open),
+    await deniesCard(context, "user", name, open),
   ];
 }
 
-/** @type {(context: Context, user: User) => HTMLElement[]} */
-function standingButtons({ reload }, { username: name, enabled, superuser }) {
+/** @type {(context: Context, user: User) => Child[]} */
+function standingButtons({ reload }, { username: name, enabled, superuser, expires, expired }) {
   /** @type {(verb: string, flag: string, value: boolean, consequence: string) => HTMLElement} */
   const toggle = (verb, flag, value, consequence) =>
     button(verb, () => ask({
@@ -112,13 +119,16 @@ function standingButtons({ reload }, { username: name, enabled, superuser }) {
       submit: () => change("PUT", path`/users/${name}/${flag}`, { [flag]: value }).then(() => `${verb}d ${name}.`),
       after: reload,
     }, h("p", {}, consequence)));
+  /** @type {(end: string) => Promise<unknown>} */
+  const setExpiry = (end) => change("PUT", path`/users/${name}/expires`, { expires: end });
   return [
+    button("End date", () => askForExpiry(name, expires, setExpiry, reload)),
     superuser
       ? toggle("Demote", "superuser", false, "They keep only their own permissions and those of their roles.")
       : toggle("Promote", "superuser", true, "As a superuser they can read and change everything, the policy included."),
-    enabled
+    !expired && (enabled
       ? toggle("Disable", "enabled", false, "They can no longer log in, and their sessions and tokens end at once.")
-      : toggle("Enable", "enabled", true, "They can log in again, with the roles and permissions that they had."),
+      : toggle("Enable", "enabled", true, "They can log in again, with the roles and permissions that they had.")),
   ];
 }
 
@@ -139,16 +149,20 @@ function setPassword({ session, reload }, name) {
 }
 
 /** @type {(context: Context, user: User, open: boolean) => HTMLElement} */
-function rolesCard({ session, reload }, { username: name, roles, realm_roles: fromDirectory = [] }, open) {
+function rolesCard({ session, reload }, user, open) {
+  const { username: name, roles, realm_roles: fromDirectory = [], everyone_roles: common = [] } = user;
+  const ends = new Map(Object.entries(user.role_expires ?? {}));
   const assign = () => {
     const role = input("role");
+    const end = expiryInput();
     ask({
       title: `Assign a role to ${name}`,
       verb: "Assign",
-      submit: () => change("POST", path`/users/${name}/roles`, { rolename: role.value }).then(() => `Assigned the role ${role.value}.`),
-      blame: () => role,
+      submit: () => change("POST", path`/users/${name}/roles`, { rolename: role.value, expires: end.value || undefined })
+        .then(() => `Assigned the role ${role.value}.`),
+      blame: (refusal) => (isAboutExpiry(refusal) ? end : role),
       after: reload,
-    }, suggestingField("Role", role, async (text) => (await findNames("role", text)).filter((other) => !roles.includes(other))));
+    }, suggestingField("Role", role, async (text) => (await findNames("role", text)).filter((other) => !roles.includes(other))), expiryField(end));
   };
   /** @type {(role: string) => void} */
   const remove = (role) => ask({
@@ -157,13 +171,25 @@ function rolesCard({ session, reload }, { username: name, roles, realm_roles: fr
     danger: true,
     submit: () => change("DELETE", path`/users/${name}/roles/${role}`).then(() => `Removed the role ${role}.`),
     after: reload,
-  }, h("p", {}, "They lose its permissions at once."));
+  }, h("p", {}, "They lose its permissions at once, and its denies no longer hold for them."));
 
   const mayAssign = open && session.grant;
+  /** @type {(role: string) => void} */
+  const redate = (role) =>
+    askForExpiry(`the role ${role}`, ends.get(role), (expires) => change("POST", path`/users/${name}/roles`, { rolename: role, expires }), reload);
+
+  /** @type {(role: string) => Child | Child[]} */
+  const origin = (role) => {
+    if (fromDirectory.includes(role)) return badge("From an LDAP group");
+    if (common.includes(role)) return badge("Everyone has it");
+    return open && [mayAssign && rowButton("End date", `of ${role}`, () => redate(role)), session.revoke && rowButton("Remove", role, () => remove(role))];
+  };
+  const listed = [...new Set([...roles, ...ends.keys()])];
   return card("Roles", mayAssign && button("Assign role", assign, "small"),
-    roles.length === 0
+    listed.length === 0
       ? empty("No roles", mayAssign ? "Assign a role to give this user its permissions." : "This user has only their own permissions.")
-      : h("ul", { class: "rows" }, roles.map((role) =>
-        h("li", {}, holderLink("role", role),
-          fromDirectory.includes(role) ? badge("From an LDAP group") : open && session.revoke && rowButton("Remove", role, () => remove(role))))));
+      : h("ul", { class: "rows" }, listed.map((role) =>
+        h("li", {},
+          h("span", { class: "list" }, holderLink("role", role), expiryBadge(ends.get(role), !roles.includes(role))),
+          h("span", { class: "nowrap" }, origin(role))))));
 }
