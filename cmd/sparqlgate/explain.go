@@ -151,6 +151,8 @@ func formatExplanation(e *proxy.Explanation) string {
 	section("Graphs kept", e.Kept...)
 	section("Graphs dropped", e.Dropped...)
 	section("Graphs written", e.Written...)
+	section("Default graphs sent as parameters", e.DefaultGraphs...)
+	section("Named graphs sent as parameters", e.NamedGraphs...)
 	section("Notes", e.Notes...)
 	section("Asked first; any row refuses the update", e.AskFirst...)
 	if e.Allowed {

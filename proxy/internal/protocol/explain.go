@@ -42,7 +42,10 @@ type Explanation struct {
 	// AskFirst are the queries that run before an update. A row in any answer refuses it.
 	AskFirst []string `json:"ask_first"`
 	Text     string   `json:"text"`
-	Notes    []string `json:"notes"`
+	// DefaultGraphs and NamedGraphs are sent beside the text and those queries, as the protocol's dataset parameters.
+	DefaultGraphs []string `json:"default_graphs_sent"`
+	NamedGraphs   []string `json:"named_graphs_sent"`
+	Notes         []string `json:"notes"`
 
 	offline bool
 }
@@ -74,7 +77,8 @@ func (s *Service) explanation(ctx context.Context, offline bool, subject policy.
 		refusal := apierror.From(err)
 		e.Status, e.Code, e.Reason = refusal.Status, string(refusal.Code), refusal.Message
 	}
-	for _, list := range []*[]string{&e.Roles, &e.Kept, &e.Dropped, &e.Written, &e.Denies, &e.Hidden, &e.AskFirst, &e.Notes} {
+	for _, list := range []*[]string{&e.Roles, &e.Kept, &e.Dropped, &e.Written, &e.Denies, &e.Hidden, &e.AskFirst, &e.Notes,
+		&e.DefaultGraphs, &e.NamedGraphs} {
 		*list = append([]string{}, *list...) // JSON then has a list, never null
 	}
 	return e
@@ -137,6 +141,7 @@ func (s *Service) explain(ctx context.Context, e *Explanation, subject policy.Su
 	e.checkVirtual(sc, slices.Concat(result.Kept, result.Dropped))
 	if err == nil {
 		e.Kept, e.Dropped, e.Written, e.AskFirst, e.Text = result.Kept, result.Dropped, result.Written, result.Probes, result.Text
+		e.DefaultGraphs, e.NamedGraphs = result.DefaultGraphs, result.NamedGraphs
 	}
 	return err
 }
