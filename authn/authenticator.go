@@ -186,7 +186,7 @@ func (a *Authenticator) challenges(failedRealm string) http.Header {
 	}
 	switch {
 	case a.options.NoBearerTokens:
-	case failedRealm == RealmToken, failedRealm == RealmOIDC:
+	case failedRealm == RealmToken, failedRealm == RealmOIDC, failedRealm == RealmKey:
 		header.Add(challengeHeader, `Bearer realm="sparqlgate", error="invalid_token"`)
 	case a.options.Issuer != nil: // without one, a token is had only by answering another challenge
 		header.Add(challengeHeader, `Bearer realm="sparqlgate"`)

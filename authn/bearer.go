@@ -145,6 +145,8 @@ func (a *Authenticator) stamp(id Identity) string {
 
 func (a *Authenticator) bearer(ctx context.Context, text string) (Identity, error) {
 	switch {
+	case isKey(text):
+		return a.keyLogin(ctx, "", text)
 	case a.options.NoBearerTokens:
 		return Identity{}, attribute(Wrong("tokens are turned off"), RealmToken, "")
 	case a.options.Issuer == nil || token.IsOwn(text):

@@ -21,6 +21,7 @@ const (
 	RealmCertificate = "certificate"
 	RealmToken       = "token"
 	RealmOIDC        = "oidc"
+	RealmKey         = "key"
 	RealmAnonymous   = "anonymous"
 	// RealmNone stands where no realm was reached, as for a request without credentials.
 	RealmNone = "none"
@@ -43,6 +44,8 @@ type Identity struct {
 	Groups []string
 	// Provider is set for a login at an identity provider.
 	Provider ProviderLogin
+	// Key is set for a login with an API key. Its Roles narrow the rights.
+	Key *Key
 
 	proof proof
 }
@@ -53,6 +56,8 @@ type proof struct {
 	realm string
 	// version is the password hash, or the version of the directory entry, that the login rested on.
 	version *string
+	// entryID is that entry's Entry.ID.
+	entryID string
 	// session and started are set when the login was itself a token.
 	session string
 	started time.Time

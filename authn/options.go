@@ -45,6 +45,9 @@ type Options struct {
 	// NoBearerTokens stops bearer tokens of both kinds from being issued or accepted. Browser sessions still work.
 	NoBearerTokens bool
 
+	// Keys, unless nil, lets API keys log in, as a bearer token or as their owner's password.
+	Keys KeyStore
+
 	// Anonymous lets a request without credentials in as the user "anonymous".
 	Anonymous bool
 	// AnonymousHosts, unless empty, limits Anonymous to requests for these hosts, each with or without a port.
@@ -103,6 +106,8 @@ type Entry struct {
 	Roles     []string
 	Superuser bool
 	Groups    []string // see Identity
+	// ID stays with the entry and is never another's, as far as the directory shows an identifier.
+	ID string
 	// Version changes when the password does, and when another entry takes over the name.
 	Version string
 	// HasNamesake tells that a second entry answers to Name, so the name alone does not say who is meant.

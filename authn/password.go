@@ -42,6 +42,12 @@ func (a *Authenticator) basic(ctx context.Context, encoded string, client netip.
 	if !ok {
 		return Identity{}, Wrong("the Basic credentials are not NAME:PASSWORD in base64")
 	}
+	switch {
+	case isKey(name): // a name goes into the logs
+		return Identity{}, attribute(Wrong("an API key came as the user's name; send it as the password"), RealmKey, "")
+	case isKey(password):
+		return a.keyLogin(ctx, name, password)
+	}
 	key := a.logins.key(client, "", encoded)
 	checked, err := a.checkPassword(ctx, key, name, password, client)
 	if err != nil {
@@ -70,6 +76,8 @@ func (a *Authenticator) checkPassword(ctx context.Context, key loginKey, name, p
 	switch {
 	case name == "" || len(name) > names.MaxBytes:
 		return nil, Wrong("the name is empty or too long")
+	case isKey(password):
+		return nil, attribute(Wrong("an API key cannot stand in for the password here"), RealmKey, name)
 	case password == "":
 		return nil, attribute(Wrong("the password is empty"), RealmNone, name)
 	case strings.ContainsFunc(password, isCTL):

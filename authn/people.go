@@ -144,7 +144,7 @@ func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, sinc
 	switch {
 	case !listed && realm == RealmLDAP:
 		return Identity{}, Wrong("the directory no longer has this user")
-	case !listed && a.options.EntryRequired && realm != RealmNone:
+	case !listed && a.options.EntryRequired && realm != RealmNone && realm != RealmKey:
 		return Identity{}, Wrong("the directory has no entry of this name, and one is required")
 	case !listed:
 		return Identity{Name: name, Realm: realm, proof: proof{realm: realm}}, admitUnlisted(name)
@@ -157,7 +157,7 @@ func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, sinc
 func (e *Entry) identity(realm string) Identity {
 	return Identity{
 		Name: e.Name, Realm: realm, Roles: e.Roles, Groups: e.Groups, Superuser: e.Superuser,
-		proof: proof{realm: realm, version: &e.Version},
+		proof: proof{realm: realm, version: &e.Version, entryID: e.ID},
 	}
 }
 

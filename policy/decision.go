@@ -31,6 +31,7 @@ const (
 	ambiguousName
 	grantExpired
 	roleExpired
+	grantWithheld
 )
 
 // by returns the decision as a refusal that rests on a rule.
@@ -83,6 +84,8 @@ func (d Decision) Cause() string {
 		return "a store could take that name for a denied graph"
 	case grantExpired:
 		return fmt.Sprintf("the grant of '%s' to %s expired at %s", rule, holder, FormatExpiry(end))
+	case grantWithheld:
+		return fmt.Sprintf("%s holds '%s', but the API key is narrowed to other roles", holder, rule)
 	case roleExpired:
 		return fmt.Sprintf("%s holds '%s', but its assignment expired at %s", holder, rule, FormatExpiry(end))
 	default:

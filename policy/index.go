@@ -16,12 +16,13 @@ func (h Holder) String() string { return h.Type.String() + " " + h.Name }
 
 // rules are what one holder is granted and denied at one moment.
 type rules struct {
-	holder  Holder
-	granted index
-	expired *index // nil if no grant has expired
-	denied  *index // nil without denies
-	denies  []Permission
-	expires map[Permission]time.Time
+	holder   Holder
+	granted  index
+	expired  *index // nil if no grant has expired
+	denied   *index // nil without denies
+	withheld *index // the grants, where the caller's key is narrowed to other roles
+	denies   []Permission
+	expires  map[Permission]time.Time
 }
 
 func newRules(holder Holder, grants, denies []Permission, expires map[Permission]time.Time, now time.Time) rules {
@@ -46,14 +47,14 @@ func newRules(holder Holder, grants, denies []Permission, expires map[Permission
 }
 
 // listsGraphs reports whether a rule names graphs of just this database, or for Wildcard of every database.
-// Denies and expired grants count, so that neither leaves the empty list that Options.EmptyAllowsAll opens.
+// Denies and expired or withheld grants count, so that none leaves the empty list that Options.EmptyAllowsAll opens.
 func (r *rules) listsGraphs(db string) bool {
-	return (r.granted.onGraphs(db)|r.expired.onGraphs(db)|r.denied.onGraphs(db))&readWrite != 0
+	return (r.granted.onGraphs(db)|r.expired.onGraphs(db)|r.withheld.onGraphs(db)|r.denied.onGraphs(db))&readWrite != 0
 }
 
 // listedDatabases yields each name for which listsGraphs is true, at least once.
 func (r *rules) listedDatabases(yield func(string) bool) {
-	for _, x := range [...]*index{&r.granted, r.expired, r.denied} {
+	for _, x := range [...]*index{&r.granted, r.expired, r.withheld, r.denied} {
 		if x == nil {
 			continue
 		}

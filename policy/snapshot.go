@@ -54,11 +54,15 @@ type Change struct {
 	DeleteUsers     []string
 	DeleteRoles     []string
 	DeleteSensitive []string // by [PropertyGroup.Key]
+
+	PutKeys    []Key    // added
+	DeleteKeys []string // by ID
 }
 
 // IsZero reports whether the change changes nothing.
 func (c Change) IsZero() bool {
-	return len(c.Put.Users)+len(c.Put.Roles)+len(c.Put.Sensitive)+len(c.DeleteUsers)+len(c.DeleteRoles)+len(c.DeleteSensitive) == 0
+	puts := len(c.Put.Users) + len(c.Put.Roles) + len(c.Put.Sensitive) + len(c.PutKeys)
+	return puts+len(c.DeleteUsers)+len(c.DeleteRoles)+len(c.DeleteSensitive)+len(c.DeleteKeys) == 0
 }
 
 // Options are the settings that decisions depend on.
@@ -79,6 +83,7 @@ type Snapshot struct {
 	declared, stored layer
 	everyone         *[]string
 	sensitive        *sensitiveIndex // of both layers
+	keys             *table[Key]     // by ID
 
 	now     time.Time
 	nextEnd time.Time // no end date lies between now and this
@@ -137,6 +142,7 @@ func (s *Snapshot) WithStored(entries Entries) *Snapshot {
 func (s *Snapshot) Apply(change Change) *Snapshot {
 	next := *s
 	next.stored = next.applyTo(s.stored, change, false)
+	next.keys = changedKeys(s.keys, change)
 	return next.indexedSince(s)
 }
 

@@ -13,6 +13,7 @@ type Subject struct {
 	realmRoles []string
 	realmSuper bool
 	groups     []string // as {group} stands for them
+	onlyRoles  []string // see OnlyRoles
 }
 
 // Subject returns the rights of the named caller, who needs no entry. The
@@ -50,7 +51,7 @@ func (s Subject) WhyDisabled() string { return s.decideByGrants(Read, everything
 
 // Superuser reports whether the caller is an enabled superuser.
 func (s Subject) Superuser() bool {
-	return s.Enabled() && (s.realmSuper || s.user != nil && s.user.Superuser)
+	return s.Enabled() && len(s.onlyRoles) == 0 && (s.realmSuper || s.user != nil && s.user.Superuser)
 }
 
 func (s Subject) variables() variables { return variables{escapeName(s.name), s.groups} }
@@ -74,14 +75,14 @@ func (s Subject) rules(yield func(*rules) bool) {
 	}
 	var assigned []string
 	if s.user != nil {
-		if !yield(&s.user.rules) {
+		if !yield(s.narrowed(&s.user.rules)) {
 			return
 		}
 		assigned = s.user.currentRoles
 	}
 	for _, names := range [...][]string{assigned, s.realmRoles, s.snapshot.Everyone()} {
 		for _, name := range names {
-			if role := s.snapshot.role(name); role != nil && !yield(&role.rules) {
+			if role := s.snapshot.role(name); role != nil && !yield(s.narrowed(&role.rules)) {
 				return
 			}
 		}
@@ -126,7 +127,7 @@ func (s Subject) Holdings() []Holding {
 	var holdings []Holding
 	add := func(r *rules, permissions []Permission) {
 		for _, p := range permissions {
-			if !s.snapshot.HasExpired(r.expires[p]) {
+			if !s.snapshot.HasExpired(r.expires[p]) && !s.withholds(r.holder) {
 				holdings = append(holdings, s.holding(r, p))
 			}
 		}
@@ -202,6 +203,9 @@ func (s Subject) findExpired(action Action, resource Resource, v variables) (Hol
 	for r := range s.rules {
 		if p, ok := r.expired.find(action, resource, v); ok {
 			return s.holding(r, p), grantExpired
+		}
+		if p, ok := r.withheld.find(action, resource, v); ok {
+			return s.holding(r, p), grantWithheld
 		}
 	}
 	for r := range s.formerRules {

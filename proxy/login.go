@@ -34,6 +34,9 @@ func (p *Proxy) authenticate(call *route.Call) error {
 		return call.LoginFailed(err)
 	}
 	call.Audit.User, call.Audit.Realm = identity.Name, identity.Realm
+	if identity.Key != nil {
+		call.Audit.Key = identity.Key.ID
+	}
 
 	// The policy is read after the login, which may have waited long for a directory.
 	if call.Snapshot, err = p.options.Policy.Snapshot(); err != nil {

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/netip"
+	"time"
 
 	"sparqlgate/authn"
 	"sparqlgate/internal/audit"
@@ -30,9 +31,11 @@ type Options struct {
 	Policy    *live.Policy
 	Logins    *authn.Authenticator
 	Passwords password.Rules
-	Peers     *peers.Group
-	Process   Process
-	Console   Console
+	// KeyTime is the longest that an API key may last.
+	KeyTime time.Duration
+	Peers   *peers.Group
+	Process Process
+	Console Console
 
 	Limits *limit.Limits
 	Usage  *limit.Usage
@@ -87,7 +90,7 @@ type area struct {
 
 // areas lists every route. It must work on zero Options, from which the reference is written.
 func (o *Options) areas() []area {
-	security := securityapi.Routes(securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, Audit: o.Audit})
+	security := securityapi.Routes(securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, KeyTime: o.KeyTime, Audit: o.Audit})
 	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}
 	web := &console.Service{
 		Settings: o.Console, API: security, Protocol: o.protocol(),

@@ -169,7 +169,7 @@ func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, 
 	if err != nil {
 		return nil, err
 	}
-	entry := &authn.Entry{Name: u.name, Version: u.version, HasNamesake: u.namesake != ""}
+	entry := &authn.Entry{Name: u.name, ID: valuesOf(u.Entry, identifiers), Version: u.version, HasNamesake: u.namesake != ""}
 	if entry.Roles, entry.Superuser, err = d.groups.rights(ctx, c, membership); err != nil {
 		return nil, err
 	}

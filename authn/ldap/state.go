@@ -32,6 +32,10 @@ func version(entry *ldap.Entry, hasPasswordPolicy bool) string {
 	if !hasPasswordPolicy && !slices.ContainsFunc(loginRecords, has) && !slices.ContainsFunc(passwordChanges, has) {
 		attributes = append(attributes, changeCounter)
 	}
+	return valuesOf(entry, attributes)
+}
+
+func valuesOf(entry *ldap.Entry, attributes []string) string {
 	var values []string
 	for _, attribute := range attributes {
 		values = append(values, entry.GetEqualFoldAttributeValue(attribute))

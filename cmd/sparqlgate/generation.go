@@ -54,10 +54,11 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 		return nil, err
 	}
 	options := decidingOptions(cfg, g.databases)
-	if options.Logins, err = s.newAuthenticator(ctx, cfg, g.policy.Snapshot); err != nil {
+	if options.Logins, err = s.newAuthenticator(ctx, cfg, g.policy); err != nil {
 		return nil, err
 	}
 	options.Policy, options.Passwords, options.Peers = g.policy, cfg.Logins.PasswordRules, group
+	options.KeyTime = cfg.Logins.KeyTime
 	options.Origins, options.TrustedProxies = cfg.Server.Origins, cfg.Server.TrustedProxies
 	options.Process, options.Usage, options.Audit, options.Metrics = s, &s.usage, s.audit, s.metrics
 	options.Console = consoleSettings(cfg, &s.flags.homeFlags, g.keyPair)

@@ -14,12 +14,16 @@ import (
 	"sparqlgate/authn/token"
 	"sparqlgate/internal/config"
 	"sparqlgate/policy"
+	"sparqlgate/policy/live"
 )
 
 // newAuthenticator prepares every realm. Background work stops when ctx ends.
-func (s *server) newAuthenticator(ctx context.Context, cfg *config.Config, snapshot func() (*policy.Snapshot, error)) (*authn.Authenticator, error) {
+func (s *server) newAuthenticator(ctx context.Context, cfg *config.Config, rules *live.Policy) (*authn.Authenticator, error) {
 	options := cfg.Logins.Options
-	options.Accounts, options.Observe, options.Replaces = accountsIn(snapshot), s.metrics.Login, s.kept.logins
+	options.Accounts, options.Observe, options.Replaces = accountsIn(rules.Snapshot), s.metrics.Login, s.kept.logins
+	if cfg.Logins.KeyTime > 0 {
+		options.Keys = keysIn{rules}
+	}
 	if cfg.TLS.ClientCAs.File == "" {
 		options.CertificateName = ""
 	}
@@ -80,6 +84,24 @@ func accountsIn(snapshot func() (*policy.Snapshot, error)) func(string) (authn.A
 			Exists: exists, Disabled: user.Disabled, Expired: user.Expired, PasswordHash: user.PasswordHash, LastDisabled: user.LastDisabled,
 		}, nil
 	}
+}
+
+// keysIn is an authn.KeyStore.
+type keysIn struct{ *live.Policy }
+
+func (k keysIn) Key(id string) (*authn.Key, error) {
+	current, err := k.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	key, exists := current.Key(id)
+	if !exists {
+		return nil, nil
+	}
+	return &authn.Key{
+		ID: key.ID, Hash: key.Hash, Owner: key.Owner, Binding: key.Binding, Listed: key.Listed,
+		Roles: key.Roles, Created: key.Created, Expires: key.Expires,
+	}, nil
 }
 
 // newDirectory returns nil if no login uses a directory. observeHealth may be nil.

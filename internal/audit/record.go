@@ -38,6 +38,7 @@ type Record struct {
 	Client        netip.Addr
 	User          string
 	Realm         string
+	Key           string // the ID of the API key that logged in
 	ActingAs      string
 	Method        string
 	Route         string
@@ -77,7 +78,7 @@ func newLine(buffer []byte, at time.Time, event string) line {
 func (r *Record) line(buffer []byte, withQuery bool) line {
 	l := newLine(buffer, r.Time, "request").
 		text("request_id", r.RequestID).text("trace_id", r.TraceID).client(r.Client).
-		text("user", r.User).text("realm", r.Realm).text("acting_as", r.ActingAs).
+		text("user", r.User).text("realm", r.Realm).text("key", r.Key).text("acting_as", r.ActingAs).
 		text("method", r.Method).text("route", r.Route).text("database", r.Database).
 		text("decision", string(r.Decision)).text("reason", r.Reason).
 		list("graphs_written", r.GraphsWritten, maxWritten).list("graphs_refused", r.GraphsRefused, maxRefused).

@@ -1,4 +1,4 @@
-// Package cli holds the user, role and sensitive commands, which manage a running gateway
+// Package cli holds the user, role, sensitive and key commands, which manage a running gateway
 // through its security API with the verbs and flags of stardog-admin.
 package cli
 
@@ -9,17 +9,18 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// Register adds the user, role and sensitive commands to root. The extra commands join
+// Register adds the user, role, sensitive and key commands to root. The extra commands join
 // the user group, and need no server.
 func Register(root *cobra.Command, extra ...*cobra.Command) {
 	user := group("user", "Manage the users of a running gateway", userCommands())
 	user.AddCommand(extra...)
 	role := group("role", "Manage the roles of a running gateway", roleCommands())
 	sensitive := group("sensitive", "Manage the sensitive properties of a running gateway", sensitiveCommands())
-	root.AddCommand(user, role, sensitive)
+	key := group("key", "Manage the API keys of a running gateway", keyCommands())
+	root.AddCommand(user, role, sensitive, key)
 
 	// stardog-admin takes these first. To find the command behind them, cobra must know at each level that they have no value.
-	for _, level := range []*cobra.Command{root, user, role, sensitive} {
+	for _, level := range []*cobra.Command{root, user, role, sensitive, key} {
 		for _, name := range []string{"krb5", "krb5-disable-rdns"} {
 			level.Flags().Bool(name, false, "")
 			level.Flags().Lookup(name).Hidden = true

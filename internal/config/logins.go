@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 
 	"sparqlgate/authn"
 	"sparqlgate/authn/ldap"
@@ -18,6 +19,7 @@ type Logins struct {
 	PasswordRules password.Rules
 	LDAP          *ldap.Options // nil if no login uses a directory
 	Tokens        token.Options
+	KeyTime       time.Duration // the longest that an API key may last, or zero if they are off
 	OIDC          *oidc.Options // nil without a provider
 	SignIn        *oidc.Client  // nil if the console does not use the provider
 }
@@ -42,7 +44,7 @@ func readLogins(s *source) Logins {
 		PasswordRules: readPasswordRules(s),
 	}
 	l.Options.NoBearerTokens = s.Bool("jwt.disable", false, "Neither issue nor accept bearer tokens, the OIDC provider's included. The console's sessions still work")
-	l.Tokens = readTokens(s)
+	l.Tokens, l.KeyTime = readTokens(s), readKeyTime(s, l.Options.NoBearerTokens)
 	readProvider(s, &l)
 	l.LDAP = readDirectory(s, realms.ldap, l.Options.IssuerUsesDirectory)
 	l.Options.EntryRequired = s.Bool("ldap.user.required", false, "Refuse a ticket or a certificate whose name has no entry in the directory")
@@ -117,6 +119,18 @@ func parsePasswordPattern(text string) (*regexp.Regexp, error) {
 		return nil, fmt.Errorf("%s intersects character classes with &&, which is not supported; list the characters", text)
 	}
 	return pattern, nil
+}
+
+func readKeyTime(s *source, noTokens bool) time.Duration {
+	enabled := s.Bool("security.keys.enabled", true, "Let users create API keys, and log in with them. `jwt.disable` turns them off too, unless this is set")
+	longest := s.Duration("security.keys.max.time", "366d", "The longest that a new API key may last")
+	if longest < time.Minute {
+		s.Fail("security.keys.max.time", "must be at least 1m; to turn keys off, set security.keys.enabled = false")
+	}
+	if !enabled || noTokens && !s.IsSet("security.keys.enabled") {
+		return 0
+	}
+	return longest
 }
 
 func readTokens(s *source) token.Options {

@@ -65,6 +65,8 @@ type Policy struct {
 	opened    time.Time
 	confirmed atomic.Int64 // when the store last agreed with revision, as time since opened
 
+	keys *keyNews
+
 	successor atomic.Pointer[Policy] // the one that Replaces this
 	closed    atomic.Bool
 }
@@ -118,7 +120,7 @@ func CheckPostgresURL(url string, log *slog.Logger) error { return sqlstore.Chec
 func IsPostgres(store string) bool { return sqlstore.IsPostgres(store) }
 
 func open(ctx context.Context, options Options, log *slog.Logger, openStore func(*Policy, context.Context) error) (*Policy, error) {
-	p := &Policy{options: options, log: log, turn: make(chan struct{}, 1), opened: time.Now()}
+	p := &Policy{options: options, log: log, turn: make(chan struct{}, 1), opened: time.Now(), keys: newKeyNews()}
 	p.current.Store(policy.New(options.Decisions).WithEveryone(options.Everyone))
 	p.revision.Store(&sqlstore.Revision{})
 	if options.File != "" {
@@ -156,6 +158,7 @@ func (p *Policy) Follow(ctx context.Context) {
 	}
 	if p.store != nil {
 		followers.Go(func() { p.followStore(ctx) })
+		followers.Go(func() { p.followKeys(ctx) })
 	}
 	followers.Wait()
 }
@@ -200,5 +203,6 @@ func (p *Policy) reportShutOut(before *policy.Snapshot) {
 	}
 	if users := p.current.Load().ShutOutSince(before); len(users) > 0 {
 		p.options.ShutOut(users)
+		p.noteShutOut(before, users)
 	}
 }

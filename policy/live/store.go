@@ -43,6 +43,7 @@ func (p *Policy) Change(ctx context.Context, decide func(*policy.Snapshot) (poli
 				refusal = p.checkOlderReplicas(change)
 			}
 			noteDisabling(before, change.Put.Users)
+			change.DeleteKeys = append(change.DeleteKeys, before.KeysEndedBy(change)...)
 			return change, refusal
 		})
 		if err == nil {

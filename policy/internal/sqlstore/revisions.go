@@ -28,13 +28,13 @@ type Revision struct {
 type Update struct {
 	Revision Revision
 	change   policy.Change
-	whole    bool // change.Put is all that is stored
+	whole    bool // change.Put and change.PutKeys are all that is stored
 }
 
 // ApplyTo returns the snapshot with the update in its stored entries.
 func (u Update) ApplyTo(snapshot *policy.Snapshot) *policy.Snapshot {
 	if u.whole {
-		return snapshot.WithStored(u.change.Put)
+		return snapshot.WithStored(u.change.Put).WithKeys(u.change.PutKeys)
 	}
 	return snapshot.Apply(u.change)
 }
@@ -79,25 +79,32 @@ func (s *Store) since(ctx context.Context, tx *sql.Tx, known Revision) (Update, 
 	}
 	switch {
 	case err != nil:
-	case continuous && len(names.users)+len(names.roles)+len(names.groups) <= maxReread:
+	case continuous && len(names.users)+len(names.roles)+len(names.groups)+len(names.keys) <= maxReread:
 		update.change, err = reread(ctx, tx, names)
+		if err == nil {
+			update.change.DeleteKeys = names.keys
+			update.change.PutKeys, err = rereadKeys(ctx, tx, names.keys)
+		}
 	default:
 		update.whole = true
 		update.change.Put, err = readAll(ctx, tx, s.version)
+		if err == nil {
+			update.change.PutKeys, err = readAllKeys(ctx, tx, s.version)
+		}
 	}
 	return update, err
 }
 
 // entryNames are the names of the entries that revisions have changed.
-type entryNames struct{ users, roles, groups []string }
+type entryNames struct{ users, roles, groups, keys []string }
 
 // changedSince names the changed entries, if the store's history passes through the known revision.
 func changedSince(ctx context.Context, tx *sql.Tx, known Revision) (names entryNames, continuous bool, err error) {
-	const query = `SELECT number, stamp, users, roles, property_groups FROM sparqlgate_revisions WHERE number >= $1`
+	const query = `SELECT number, stamp, users, roles, property_groups, api_keys FROM sparqlgate_revisions WHERE number >= $1`
 	err = eachRow(ctx, tx, query, []any{known.number}, func(rows *sql.Rows) error {
 		var r Revision
-		var users, roles, groups string
-		err := rows.Scan(&r.number, &r.stamp, &users, &roles, &groups)
+		var users, roles, groups, keys string
+		err := rows.Scan(&r.number, &r.stamp, &users, &roles, &groups, &keys)
 		if r == known {
 			continuous = true
 			return err
@@ -105,9 +112,10 @@ func changedSince(ctx context.Context, tx *sql.Tx, known Revision) (names entryN
 		names.users = append(names.users, split(users)...)
 		names.roles = append(names.roles, split(roles)...)
 		names.groups = append(names.groups, split(groups)...)
+		names.keys = append(names.keys, split(keys)...)
 		return err
 	})
-	for _, list := range []*[]string{&names.users, &names.roles, &names.groups} {
+	for _, list := range []*[]string{&names.users, &names.roles, &names.groups, &names.keys} {
 		slices.Sort(*list)
 		*list = slices.Compact(*list)
 	}
@@ -133,6 +141,9 @@ func (s *Store) Write(ctx context.Context, known Revision, decide func(Update) (
 		if err := writeChange(ctx, tx, change); err != nil {
 			return fmt.Errorf("writing the change: %w", err)
 		}
+		if err := writeKeys(ctx, tx, change); err != nil {
+			return fmt.Errorf("writing the keys: %w", err)
+		}
 		return record(ctx, tx, next, change)
 	})
 	return next, err
@@ -150,8 +161,13 @@ func record(ctx context.Context, tx *sql.Tx, r Revision, change policy.Change) e
 	for _, group := range change.Put.Sensitive {
 		groups = append(groups, group.Key())
 	}
-	const insert = `INSERT INTO sparqlgate_revisions (number, stamp, users, roles, property_groups) VALUES ($1, $2, $3, $4, $5)`
-	if _, err := tx.ExecContext(ctx, insert, r.number, r.stamp, join(users), join(roles), join(groups)); err != nil {
+	keys := slices.Clone(change.DeleteKeys)
+	for _, key := range change.PutKeys {
+		keys = append(keys, key.ID)
+	}
+	const insert = `INSERT INTO sparqlgate_revisions (number, stamp, users, roles, property_groups, api_keys)
+		VALUES ($1, $2, $3, $4, $5, $6)`
+	if _, err := tx.ExecContext(ctx, insert, r.number, r.stamp, join(users), join(roles), join(groups), join(keys)); err != nil {
 		return err
 	}
 	_, err := tx.ExecContext(ctx, `DELETE FROM sparqlgate_revisions WHERE number <= $1`, r.number-keptRevisions)

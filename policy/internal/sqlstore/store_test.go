@@ -28,6 +28,7 @@ func TestBothEngines(t *testing.T) {
 			"writers lose no change":          writersLoseNoChange,
 			"a restored backup is noticed":    aRestoredBackupIsNoticed,
 			"a newer store is left untouched": aNewerStoreIsLeftUntouched,
+			"keys and their uses":             keysAndTheirUses,
 			"reading creates nothing":         readingCreatesNothing,
 		} {
 			t.Run(engine+"/"+name, func(t *testing.T) { test(t, newLocation(t)) })
@@ -220,7 +221,7 @@ func aFixtureOpens(t *testing.T, location string, version int) {
 	_, err = bare.db.Exec(testbed.ReadFile(t, fmt.Sprintf("testdata/version%d.sql", version)))
 	must(t, err)
 
-	held := map[int]policy.Entries{1: fixtureEntries, 2: restrictingEntries}[version]
+	held := map[int]policy.Entries{1: fixtureEntries, 2: restrictingEntries, 3: restrictingEntries}[version]
 
 	// Commands that only read take the store as it is.
 	unmigrated, err := OpenExisting(t.Context(), location)
@@ -234,6 +235,9 @@ func aFixtureOpens(t *testing.T, location string, version int) {
 	r := newReplica(t, location)
 	r.read()
 	r.want(held)
+	if version >= keysSince {
+		r.wantKeys(fixtureKey)
+	}
 	migrated := version < len(migrations)
 	if r.Migrated().Before(before) == migrated || !newReplica(t, location).Migrated().Equal(r.Migrated()) {
 		t.Errorf("migrated at %v", r.Migrated())

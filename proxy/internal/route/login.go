@@ -11,7 +11,11 @@ import (
 
 // SubjectOf returns the rights of somebody whom a realm has vouched for.
 func SubjectOf(snapshot *policy.Snapshot, identity authn.Identity) policy.Subject {
-	return snapshot.Subject(identity.Name, identity.Roles, identity.Superuser).WithGroups(identity.Groups)
+	subject := snapshot.Subject(identity.Name, identity.Roles, identity.Superuser).WithGroups(identity.Groups)
+	if identity.Key != nil {
+		return subject.OnlyRoles(identity.Key.Roles)
+	}
+	return subject
 }
 
 // LoginFailed returns the answer to an error of the Authenticator. The reason goes to the audit log alone.

@@ -20,6 +20,7 @@ const changeTimeout = 15 * time.Second
 type edit struct {
 	summary string // for the audit log
 	status  int    // of success
+	result  any    // the body of success, if it has one
 	rule    func(caller policy.Subject) (policy.Change, error)
 
 	// enlist names a user who gets an entry if the directory knows them and the policy does not yet.
@@ -65,6 +66,9 @@ func (a *api) commit(call *route.Call, e edit) error {
 	}
 	if err != nil {
 		return translate(err)
+	}
+	if e.result != nil {
+		return call.JSON(e.status, e.result)
 	}
 	return call.Status(e.status)
 }

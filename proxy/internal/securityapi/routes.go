@@ -6,6 +6,7 @@ package securityapi
 
 import (
 	"net/http"
+	"time"
 
 	"golang.org/x/sync/semaphore"
 
@@ -23,6 +24,8 @@ type Deps struct {
 	Logins    *authn.Authenticator
 	Passwords password.Rules
 	Audit     *audit.Log
+	// KeyTime is the longest that an API key may last.
+	KeyTime time.Duration
 }
 
 type api struct {
@@ -50,7 +53,7 @@ func Routes(deps Deps) []route.Route {
 	row := func(method, path string, need route.Need, handle func(*route.Call) error, summary string) route.Route {
 		return route.Route{Method: method, Path: "/admin" + path, Need: need, Handle: handle, Summary: summary}
 	}
-	return []route.Route{
+	rows := []route.Route{
 		row(get, "/users", listUsers, userNames, "Lists the names of users"),
 		row(get, "/users/list", listUsers, userList, "Lists users with their roles and permissions"),
 		row(get, "/users/valid", route.AnyLogin, validLogin, "Confirms the caller's login"),
@@ -97,6 +100,7 @@ func Routes(deps Deps) []route.Route {
 		row(put, "/sensitive-properties", hide, a.addSensitive, "Adds properties to a group"),
 		row(post, "/sensitive-properties/delete", show, a.removeSensitive, "Takes properties out of a group"),
 	}
+	return append(rows, a.keyRows()...)
 }
 
 func needReadOrSelf(call *route.Call) error {
