@@ -49,6 +49,9 @@ type Key struct {
 	Created, Expires time.Time
 }
 
+// HasKeys reports whether API keys are turned on.
+func (a *Authenticator) HasKeys() bool { return a.options.Keys != nil }
+
 // keyID returns the public part of a text that begins as a key does, even if the rest is cut short.
 func keyID(text string) (id string, isKey bool) {
 	rest, isKey := strings.CutPrefix(text, keyPrefix)

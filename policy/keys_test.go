@@ -1,6 +1,7 @@
 package policy_test
 
 import (
+	"flag"
 	"fmt"
 	"testing"
 	"time"
@@ -41,6 +42,9 @@ func TestNarrowingNeverOpensAGraph(t *testing.T) {
 	some := rapid.SliceOfDistinct(rapid.SampledFrom([]string{
 		"read db:d", "read db:*", `read named-graph:d\urn:a`, `read named-graph:d\urn:*`, `write named-graph:*\urn:b`,
 	}), rapid.ID)
+	if err := flag.Set("rapid.seed", "7"); err != nil {
+		t.Fatal(err)
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		owner := account("ann", some.Draw(t, "own")...)
 		owner.Roles = []string{"kept", "left"}

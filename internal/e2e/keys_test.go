@@ -122,3 +122,30 @@ func TestKeysAndTheirUsesReachOtherReplicas(t *testing.T) {
 	etl.Do(t, "DELETE", "/admin/keys/"+key.ID, "").Want(t, 204)
 	second.WaitFor(t, "the revocation", status(401))
 }
+
+func TestConsoleShowsAKeyOnce(t *testing.T) {
+	g := startWithKeys(t, "")
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.open("API keys")
+	b.click("New key")
+	b.enter("Name", "<b>nightly</b>")
+	b.enter("Owner", "etl")
+	b.see("Only readers")
+	evaluate[bool](b, `!document.querySelector("[value=readers]").click()`)
+	b.enter("End date", "2999-01-01")
+	b.click("Create key")
+	b.see("security.keys.max.time")
+	b.enter("End date", "")
+	b.click("Create key")
+	b.see("Copy the key now")
+	key := evaluate[string](b, `document.querySelector("[name=key]").value`)
+	b.click("Done")
+	b.see("<b>nightly</b>", "readers", "Never used")
+	g.As("etl", key).Update(t, "db", ownInsert).Want(t, 403, "narrowed")
+
+	b.click("Revoke <b>nightly</b>")
+	b.click("Revoke key")
+	b.see("No keys yet")
+	wantLoginStatus(t, g.As("etl", key), 401)
+}

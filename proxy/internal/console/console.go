@@ -66,6 +66,7 @@ var mounted = []string{
 	"PUT /users/{user}/expires", "GET /denies/effective/user/{user}", "PUT /denies/user/{user}", "POST /denies/user/{user}/delete",
 	"GET /denies/role/{role}", "PUT /denies/role/{role}", "POST /denies/role/{role}/delete",
 	"GET /sensitive-properties", "PUT /sensitive-properties", "POST /sensitive-properties/delete",
+	"GET /keys", "POST /keys", "DELETE /keys/{id}",
 }
 
 // Routes returns the console's rows of the route table.

@@ -96,6 +96,8 @@ func (s *Service) describe(call *route.Call) object {
 		"upstream":   s.Upstream,
 		"directory":  s.Logins.HasDirectory(),
 		"editable":   s.Policy.Editable(),
+		"roles":      caller.Roles(),
+		"keys":       s.Logins.HasKeys() && s.Policy.Editable(),
 		"createUser": caller.May(policy.Create, policy.TypeUser.Named(policy.Wildcard)),
 		"createRole": caller.May(policy.Create, policy.TypeRole.Named(policy.Wildcard)),
 		"grant":      holds(policy.Grant),

@@ -9,6 +9,8 @@
  * @property {boolean} upstream whether there may be further databases
  * @property {boolean} directory
  * @property {boolean} editable whether there is a policy store
+ * @property {string[]} roles
+ * @property {boolean} keys whether API keys can be made
  * @property {boolean} createUser
  * @property {boolean} createRole
  * @property {boolean} grant whether the user may grant anything

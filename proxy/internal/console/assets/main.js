@@ -2,6 +2,7 @@
 import { accessPage } from "./access.js";
 import { Refusal, abandonRequests, get, messageOf, send } from "./api.js";
 import { fill, h } from "./dom.js";
+import { keysPage } from "./keys.js";
 import { brand, finishSignIn, loginPage, thisPage } from "./login.js";
 import { queryPage } from "./query.js";
 import { rolePage, rolesPage } from "./roles.js";
@@ -20,6 +21,7 @@ const sections = [
   { key: "users", title: "Users", page: usersPage, entry: userPage },
   { key: "roles", title: "Roles", page: rolesPage, entry: rolePage },
   { key: "sensitive", title: "Sensitive properties", page: sensitivePage },
+  { key: "keys", title: "API keys", page: keysPage },
   { key: "status", title: "Status", page: statusPage },
 ];
 
