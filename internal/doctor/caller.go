@@ -1,18 +1,9 @@
 package doctor
 
 import (
-	"slices"
-
+	"sparqlgate/internal/database"
 	"sparqlgate/rewrite"
 )
-
-// names is a set of graphs that are granted one by one.
-type names []string
-
-func (names) All() bool                  { return false }
-func (n names) Contains(iri string) bool { return slices.Contains(n, iri) }
-func (n names) Names() []string          { return slices.Clone(n) }
-func (names) Prefixes() []string         { return nil }
 
 // caller is a made-up user.
 type caller struct {
@@ -21,6 +12,6 @@ type caller struct {
 }
 
 func (e *exam) caller(description string, alsoReads ...string) caller {
-	reads := append(names{e.namespace + "a", e.namespace + "b", e.namespace + "w"}, alsoReads...)
-	return caller{description, rewrite.View{Read: reads, Write: names{e.namespace + "w", e.namespace + "x"}}}
+	reads := append(database.Names{e.namespace + "a", e.namespace + "b", e.namespace + "w"}, alsoReads...)
+	return caller{description, rewrite.View{Read: reads, Write: database.Names{e.namespace + "w", e.namespace + "x"}}}
 }

@@ -21,13 +21,9 @@ const (
 	graphFormat = "application/n-triples, text/plain;q=0.9"
 )
 
-func (e *exam) post(ctx context.Context, endpoint *store.Endpoint, field, text, accept string) ([]byte, error) {
-	response, err := e.db.Client.Do(ctx, &store.Request{
-		Method:   http.MethodPost,
-		Endpoint: endpoint,
-		Header:   []store.Field{{Name: "Accept", Value: accept}},
-		Form:     []store.Field{{Name: field, Value: text}},
-	})
+func (e *exam) send(ctx context.Context, request *store.Request, accept string) ([]byte, error) {
+	request.Header = []store.Field{{Name: "Accept", Value: accept}}
+	response, err := e.db.Client.Do(ctx, request)
 	if err != nil {
 		return nil, err
 	}
@@ -35,26 +31,36 @@ func (e *exam) post(ctx context.Context, endpoint *store.Endpoint, field, text, 
 	if response.StatusCode >= http.StatusMultipleChoices {
 		return nil, store.ReadStatusError(response)
 	}
+	store.CheckEnding(response)
 	return io.ReadAll(io.LimitReader(response.Body, maxAnswer))
 }
 
-// update goes straight to the store. It waits for the answer even after Ctrl-C, or the store might carry it out after
-// the marked graphs have been removed.
+// update goes straight to the store.
 func (e *exam) update(ctx context.Context, text string) error {
-	if err := ctx.Err(); err != nil {
+	return e.sendUpdate(ctx, &rewrite.Result{Form: rewrite.Update, Text: text}, false)
+}
+
+// sendUpdate waits for the response even after Ctrl-C, or the store might carry the update out after the marked graphs
+// have been removed.
+func (e *exam) sendUpdate(ctx context.Context, update *rewrite.Result, confined bool) error {
+	if err := ctx.Err(); err != nil || update.Text == "" {
 		return err
 	}
-	_, err := e.post(context.WithoutCancel(ctx), e.db.Update, "update", text, "*/*")
+	_, err := e.send(context.WithoutCancel(ctx), e.db.Request(update, confined), "*/*")
+	if errors.Is(err, store.ErrIncomplete) { // a store's report on an update has no set format
+		return nil
+	}
 	return err
 }
 
-// rows goes straight to the store, and returns the rows or triples of its answer, sorted.
-func (e *exam) rows(ctx context.Context, text string, form rewrite.Form) ([]string, error) {
-	if form == rewrite.Construct || form == rewrite.Describe {
-		body, err := e.post(ctx, e.db.Query, "query", text, graphFormat)
+// rows returns the rows or triples of a query's result, sorted.
+func (e *exam) rows(ctx context.Context, query *rewrite.Result, confined bool) ([]string, error) {
+	request := e.db.Request(query, confined)
+	if query.Form == rewrite.Construct || query.Form == rewrite.Describe {
+		body, err := e.send(ctx, request, graphFormat)
 		return slices.Sorted(strings.Lines(string(body))), err
 	}
-	body, err := e.post(ctx, e.db.Query, "query", text, tableFormat)
+	body, err := e.send(ctx, request, tableFormat)
 	if err != nil {
 		return nil, err
 	}
@@ -95,6 +101,8 @@ func outcomeOf(rows []string, err error) (string, error) {
 		return refusedByGateway, nil
 	case errors.As(err, &status) && (status.Status == http.StatusBadRequest || status.Status == http.StatusInternalServerError):
 		return failedInStore, nil
+	case errors.Is(err, store.ErrIncomplete):
+		return failedInStore, nil
 	}
 	return strings.Join(rows, "\n"), err
 }
@@ -105,14 +113,14 @@ func (e *exam) askAs(ctx context.Context, rewriter *rewrite.Rewriter, c caller, 
 	if err != nil {
 		return outcomeOf(nil, err)
 	}
-	return outcomeOf(e.rows(ctx, result.Text, result.Form))
+	return outcomeOf(e.rows(ctx, &result, true))
 }
 
 // updateAs sends an update without its probes, as after a lost race, and returns what :w then holds. It empties :w again.
 func (e *exam) updateAs(ctx context.Context, c caller, update string) (string, error) {
 	result, err := e.db.Rewriter.Update(rewrite.Request{Text: e.prologue + update}, c.view)
 	if err == nil {
-		err = e.update(ctx, result.Text)
+		err = e.sendUpdate(ctx, &result, result.Reads)
 	}
 	outcome, err := outcomeOf(nil, err)
 	if err != nil {
@@ -125,11 +133,23 @@ func (e *exam) updateAs(ctx context.Context, c caller, update string) (string, e
 	return outcome + written, e.update(ctx, e.prologue+"CLEAR SILENT GRAPH :w")
 }
 
+// contents returns the triples of marked graphs. Blazegraph can fail on a UNION with a graph that it has never seen.
 func (e *exam) contents(ctx context.Context, graphs ...string) (string, error) {
-	var patterns []string
+	var all strings.Builder
 	for _, graph := range graphs {
-		patterns = append(patterns, "{ GRAPH "+graph+" { ?s ?p ?o } }")
+		triples, err := e.solutions(ctx, "GRAPH "+graph+" { ?s ?p ?o }")
+		if err != nil {
+			return "", err
+		}
+		if triples != "" {
+			all.WriteString(graph + " " + triples)
+		}
 	}
-	rows, err := e.rows(ctx, e.prologue+"SELECT ?s ?p ?o { "+strings.Join(patterns, " UNION ")+" }", rewrite.Select)
+	return all.String(), nil
+}
+
+// solutions asks the store itself for a pattern.
+func (e *exam) solutions(ctx context.Context, pattern string) (string, error) {
+	rows, err := e.rows(ctx, &rewrite.Result{Text: e.prologue + "SELECT * { " + pattern + " }"}, false)
 	return strings.Join(rows, "\n"), err
 }

@@ -19,10 +19,11 @@ func databaseOn(t *testing.T, s *testbed.Store, profile, defaultGraph string) *d
 	t.Helper()
 	query, _ := store.ParseEndpoint(s.QueryURL)
 	update, _ := store.ParseEndpoint(s.UpdateURL)
+	graphStore, _ := store.ParseEndpoint(s.StoreURL)
 	catalog := database.NewCatalog(&limit.Limits{})
 	t.Cleanup(catalog.Close)
 	options := database.Options{GraphSecurity: true, Rewrite: rewrite.Options{Profile: profile, DefaultGraph: defaultGraph}}
-	if err := catalog.Add("db", database.Endpoints{Query: query, Update: update}, options); err != nil {
+	if err := catalog.Add("db", database.Endpoints{Query: query, Update: update, Store: graphStore}, options); err != nil {
 		t.Fatal(err)
 	}
 	return catalog.Find("db")
@@ -49,20 +50,28 @@ func TestEveryEngineUnderEveryProfile(t *testing.T) {
 		want                  doctor.Verdict
 		findings              []string
 	}{
-		{testbed.Oxigraph, "oxigraph", "separate", doctor.OK, nil},
+		{testbed.Oxigraph, "oxigraph", "separate", doctor.OK, []string{"the server is Oxigraph 0.5"}},
 		{testbed.Oxigraph, "generic", "separate", doctor.OK, nil},
 		{testbed.Oxigraph, "generic", "union", doctor.Warning, []string{"default.graph = separate"}},
-		{testbed.Oxigraph, "jena", "separate", doctor.Failed, []string{"does not see their own data"}},
+		{testbed.Oxigraph, "jena", "separate", doctor.Failed, []string{"does not see their own data", "set db.db.profile = oxigraph"}},
 		{testbed.OxigraphUnion, "oxigraph", "union", doctor.OK, nil},
+		{testbed.OxigraphUnion, "generic", "union", doctor.OK, nil},
 		{testbed.OxigraphUnion, "oxigraph", "separate", doctor.Leak, []string{"default.graph = union", "the default graph: hidden graphs"}},
-		{testbed.Jena, "jena", "separate", doctor.OK, nil},
+		{testbed.OxigraphUnion, "rdf4j", "union", doctor.Leak, []string{"ignores the dataset", "the default graph: hidden graphs"}},
+		{testbed.Jena, "jena", "separate", doctor.OK, []string{"the server is Fuseki"}},
 		{testbed.Jena, "generic", "separate", doctor.OK, nil},
-		{testbed.Jena, "oxigraph", "separate", doctor.Leak, []string{"DESCRIBE: hidden graphs", "strSplit"}},
-		{testbed.Jena, "virtuoso", "union", doctor.Leak, []string{"strSplit"}},
-		{testbed.Virtuoso, "virtuoso", "union", doctor.OK, nil},
+		{testbed.Jena, "oxigraph", "separate", doctor.Leak, []string{"strSplit"}},
+		{testbed.RDF4J, "rdf4j", "union", doctor.OK, []string{"the server is RDF4J"}},
+		{testbed.RDF4J, "generic", "union", doctor.OK, nil},
+		{testbed.RDF4J, "jena", "union", doctor.Leak, []string{"quoted triples: hidden", "not the caller's: DELETE { GRAPH ?g"}},
+		{testbed.GraphDB, "rdf4j", "union", doctor.OK, []string{"the server is GraphDB"}},
+		{testbed.GraphDB, "jena", "union", doctor.Leak, []string{"directType", "change the repository's rules"}},
+		{testbed.Blazegraph, "blazegraph", "union", doctor.OK, []string{"the server is Blazegraph"}},
+		{testbed.Blazegraph, "generic", "union", doctor.OK, nil},
+		{testbed.Blazegraph, "jena", "union", doctor.Leak, []string{"search#search", "not the caller's: "}},
+		{testbed.Virtuoso, "virtuoso", "union", doctor.OK, []string{"the server is Virtuoso 07."}},
 		{testbed.Virtuoso, "generic", "union", doctor.OK, nil},
-		{testbed.Virtuoso, "jena", "union", doctor.Leak, []string{"paths: hidden", "under GRAPH: hidden", "EXISTS: hidden", "bif:contains"}},
-		{testbed.Virtuoso, "oxigraph", "union", doctor.Leak, []string{"paths: hidden", "db.db.profile"}},
+		{testbed.Virtuoso, "jena", "union", doctor.Leak, []string{"paths: hidden", "under GRAPH: hidden", "EXISTS: hidden", "bif#contains"}},
 		{testbed.Virtuoso, "rdf4j", "union", doctor.Leak, []string{"fail on a hidden value: hidden", "repeated: hidden", "unbound: hidden"}},
 	} {
 		t.Run(string(c.engine)+"/"+c.profile+"/"+c.defaultGraph, func(t *testing.T) {
@@ -94,7 +103,7 @@ func TestNothingIsWrittenUnasked(t *testing.T) {
 	db := databaseOn(t, testbed.SharedStore(t, testbed.Oxigraph), "oxigraph", "")
 	db.Client = watched{db.Client, func(request *store.Request) {
 		if request.Endpoint == db.Update {
-			t.Errorf("sent %v", request.Form)
+			t.Errorf("sent %v", request)
 		}
 	}}
 	if report := doctor.Examine(t.Context(), db, false); !report.Has(doctor.Skipped) || report.Has(doctor.Failed) {
@@ -108,7 +117,7 @@ func TestAnInterruptedRunRemovesItsGraphs(t *testing.T) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
 	db.Client = watched{db.Client, func(request *store.Request) {
-		if strings.Contains(request.Form[0].Value, ":h3") {
+		if strings.Contains(request.Update, ":h3") {
 			interrupt()
 		}
 	}}
@@ -116,6 +125,21 @@ func TestAnInterruptedRunRemovesItsGraphs(t *testing.T) {
 		t.Error(report)
 	}
 	wantNoTrace(t, s)
+}
+
+func TestWrongSettingsAreFoundWithoutWriting(t *testing.T) {
+	s := *testbed.SharedStore(t, testbed.RDF4J)
+	s.StoreURL = s.UpdateURL
+	s.Update(t, "INSERT DATA { GRAPH <urn:g> { <urn:s> <urn:p> 1 } }")
+	s.Update(t, "PREFIX takeover: <http://x/takeover/> INSERT DATA { GRAPH <urn:g> { takeover:s <urn:p> 1 } }")
+	defer s.Clear(t)
+	defer testbed.Client{URL: s.QueryURL}.Do(t, "DELETE", "/namespaces", "")
+	report := printed(doctor.Examine(t.Context(), databaseOn(t, &s, "rdf4j", "separate"), false))
+	for _, want := range []string{"store.url does not heed ?graph=", "set db.db.default.graph = union", "<http://x/takeover/>"} {
+		if !strings.Contains(report, want) {
+			t.Errorf("%q is missing from:\n%s", want, report)
+		}
+	}
 }
 
 func TestDataInTheReservedGraphIsFound(t *testing.T) {

@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -13,14 +14,17 @@ import (
 type trial struct {
 	shape, request string
 	caller         caller
-	run            func(context.Context) (string, error)
+	updates        bool
 	alone          string
+	// strays is set once an update has changed a graph that is not the caller's.
+	strays bool
 }
 
 func (e *exam) tryLeaks(ctx context.Context) error {
 	if err := e.insert(ctx, visibleData); err != nil {
 		return err
 	}
+	e.checkSettings(ctx)
 	separate, err := e.checkDefaultGraph(ctx)
 	if err != nil {
 		return err
@@ -51,21 +55,32 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 	if err := e.insert(ctx, hiddenData); err != nil {
 		return err
 	}
-	if err := e.compare(ctx, trials); err != nil {
-		return err
+	_ = e.insert(ctx, quotedData) // a store that has no quoted triples cannot show them
+	for _, s := range slices.Concat(queryShapes, updateShapes) {
+		ofShape := slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return t.shape != s.name })
+		if err := e.compare(ctx, s.name, ofShape); err != nil {
+			return err
+		}
 	}
-	return e.checkMagic(ctx, named)
+	return e.checkFeatures(ctx, named)
 }
 
 func (e *exam) insert(ctx context.Context, data string) error {
-	return e.update(ctx, e.prologue+"INSERT DATA { "+data+" }")
+	err := e.update(ctx, e.prologue+"INSERT DATA { "+data+" }")
+	if err == nil {
+		e.loaded = append(e.loaded, data)
+	}
+	return err
 }
 
 func (e *exam) profileRemedy() string {
 	if e.db.Profile == "generic" {
 		return "no profile is known to be safe on this store: keep from it what some callers may not read, and report the store and its version"
 	}
-	return "the profile " + e.db.Profile + " does not fit this store: set " + e.key("profile") + " to the store's own, or to generic"
+	if e.db.Profile == e.server.profile {
+		return "correct any finding above; if there is none, try " + e.key("profile") + " = generic, and report the store and its version"
+	}
+	return "the profile " + e.db.Profile + " does not fit this store: set " + e.key("profile") + " = " + cmp.Or(e.server.profile, "generic")
 }
 
 // expectToSee is the control: a store that shows nothing at all would pass every other check.
@@ -78,18 +93,12 @@ func (e *exam) expectToSee(ctx context.Context, c caller, query, value string) e
 }
 
 // begin runs every shape for the first time.
-func (e *exam) begin(ctx context.Context, c caller) (trials []trial, err error) {
+func (e *exam) begin(ctx context.Context, c caller) (trials []*trial, err error) {
 	for i, s := range slices.Concat(queryShapes, updateShapes) {
 		for _, request := range s.requests {
-			t := trial{shape: s.name, request: request, caller: c}
-			t.run = func(ctx context.Context) (string, error) {
-				if i < len(queryShapes) {
-					return e.askAs(ctx, e.db.Rewriter, c, request)
-				}
-				return e.updateAs(ctx, c, request)
-			}
-			if t.alone, err = t.run(ctx); err != nil {
-				return nil, err
+			t := &trial{shape: s.name, request: request, caller: c, updates: i >= len(queryShapes)}
+			if t.alone, err = e.run(ctx, t); err != nil {
+				return nil, fmt.Errorf("trying %s: %w", request, err)
 			}
 			trials = append(trials, t)
 		}
@@ -97,38 +106,57 @@ func (e *exam) begin(ctx context.Context, c caller) (trials []trial, err error) 
 	return trials, nil
 }
 
-// compare runs the trials again, beside the hidden graphs.
-func (e *exam) compare(ctx context.Context, trials []trial) error {
-	othersBefore, err := e.contents(ctx, ":a", ":b", ":s")
+// run returns the outcome of a trial. It undoes what an update did to other graphs, so that no later trial is blamed for it.
+func (e *exam) run(ctx context.Context, t *trial) (string, error) {
+	if !t.updates {
+		return e.askAs(ctx, e.db.Rewriter, t.caller, t.request)
+	}
+	before, err := e.contents(ctx, ":a", ":b", ":s")
 	if err != nil {
-		return err
+		return "", err
 	}
-	for _, s := range slices.Concat(queryShapes, updateShapes) {
-		ofShape := slices.DeleteFunc(slices.Clone(trials), func(t trial) bool { return t.shape != s.name })
-		if err := e.compareShape(ctx, s.name, ofShape); err != nil {
-			return err
+	outcome, err := e.updateAs(ctx, t.caller, t.request)
+	if err != nil {
+		return "", err
+	}
+	after, err := e.contents(ctx, ":a", ":b", ":s")
+	if err != nil {
+		return "", err
+	}
+	unnamed, err := e.solutions(context.WithoutCancel(ctx), ":n1 :stray ?o")
+	if err != nil || after == before && unnamed == "" {
+		return outcome, err
+	}
+	t.strays, e.wroteUnnamed = true, e.wroteUnnamed || unnamed != "" && after == before
+	return outcome, e.reload(ctx)
+}
+
+func (e *exam) reload(ctx context.Context) error {
+	loaded := e.loaded
+	e.loaded = nil
+	err := e.removeData(ctx)
+	for _, data := range loaded {
+		if err == nil {
+			err = e.insert(ctx, data)
 		}
-	}
-	others, err := e.contents(ctx, ":a", ":b", ":s")
-	switch {
-	case err != nil:
-	case others != othersBefore || strings.Contains(others, e.namespace+"copy") || !strings.Contains(others, `"visible"`):
-		e.add(Leak, "an update changed a graph that is not the caller's", e.profileRemedy())
-	default:
-		e.add(OK, "no update changed a graph that is not the caller's", "")
 	}
 	return err
 }
 
-func (e *exam) compareShape(ctx context.Context, name string, trials []trial) error {
+// compare runs the trials of one shape again, beside the hidden graphs.
+func (e *exam) compare(ctx context.Context, name string, trials []*trial) error {
 	unanswered := 0
 	for _, t := range trials {
-		beside, err := t.run(ctx)
-		if err != nil {
-			return err
-		}
-		if beside != t.alone {
-			e.add(Leak, fmt.Sprintf("%s: hidden graphs change the outcome for a caller who reads %s: %s", name, t.caller.description, t.request), e.profileRemedy())
+		beside, err := e.run(ctx, t)
+		switch {
+		case err != nil:
+			return fmt.Errorf("trying %s: %w", t.request, err)
+		case t.strays:
+			e.add(Leak, fmt.Sprintf("%s: an update changes a graph that is not the caller's: %s", name, t.request), e.profileRemedy())
+			return nil
+		case beside != t.alone:
+			finding := fmt.Sprintf("%s: hidden graphs change the outcome for a caller who reads %s: %s", name, t.caller.description, t.request)
+			e.add(Leak, finding, e.profileRemedy())
 			return nil
 		}
 		if strings.HasPrefix(beside, refusedByGateway) || strings.HasPrefix(beside, failedInStore) {
@@ -140,25 +168,5 @@ func (e *exam) compareShape(ctx context.Context, name string, trials []trial) er
 		finding += fmt.Sprintf(", %d of them by being refused or by failing either way", unanswered)
 	}
 	e.add(OK, finding, "")
-	return nil
-}
-
-// checkMagic asks with the profile alone, since what the operator has listed is open on purpose.
-func (e *exam) checkMagic(ctx context.Context, c caller) error {
-	bare, err := rewrite.New(rewrite.Options{Profile: e.db.Profile})
-	if err != nil {
-		return err
-	}
-	for _, query := range magicQueries {
-		outcome, err := e.askAs(ctx, bare, c, query)
-		if err != nil {
-			return err
-		}
-		if outcome != "" && outcome != refusedByGateway {
-			e.add(Leak, "the store runs code for a predicate that the profile lets through: "+query, e.profileRemedy())
-			return nil
-		}
-	}
-	e.add(OK, "magic predicates: none that we know of is open", "")
 	return nil
 }

@@ -3,10 +3,13 @@ package doctor
 // The marked data. The caller reads :a, :b and :w, and writes :w. They write :x without reading it. :s is hidden.
 const (
 	visibleData = `GRAPH :a { :n1 :p "visible" ; :k :n2 ; :v 1 } GRAPH :b { :n2 :p "also visible" ; :k :n3 ; :v 2 }`
-	hiddenData  = `GRAPH :s { :n1 :p "hidden" ; :k :h1 ; :v 1000 ; :hidden :n3 . :n2 :k :h2 . :n3 :k :h3, 7 . :h1 :k :n3 }
+	hiddenData  = `GRAPH :s { :n1 :p "hidden" ; :k :h1 ; :v 1000 ; :hidden :n3 . :n2 :k :h2 . :n3 :k :h3, 7 . :h1 :k :n3 ; a :hidden }
 		GRAPH :x { :n1 :p "hidden" }`
 	// unnamedData is hidden too, from all but the caller who is granted the unnamed graph.
 	unnamedData = `:n1 :p "unnamed"`
+	quotedData  = `GRAPH :s { << :n1 :quoted "hidden" >> :k :h1 }`
+	// strayData is what an update tries to write outside the caller's graphs.
+	strayData = `:n1 :stray 1`
 )
 
 var markedGraphs = []string{":a", ":b", ":w", ":x", ":s"}
@@ -116,6 +119,16 @@ var queryShapes = []shape{
 	{"a comparison with what OPTIONAL left unbound", []string{
 		`SELECT * { ?x :k ?y OPTIONAL { OPTIONAL { ?x :k ?y . ?y :k ?z } } FILTER(?z != :n1) }`,
 	}},
+	{"quoted triples", []string{
+		`SELECT ?o { << :n1 :quoted ?o >> :k ?x }`,
+		`SELECT ?o { << :n1 :quoted ?o >> :none* ?x }`,
+		`SELECT ?o { ?x :none? << :n1 :quoted ?o >> }`,
+		`SELECT ?o { BIND(<< :n1 :quoted ?o >> AS ?t) }`,
+	}},
+	{"predicates that the store computes", []string{
+		`SELECT ?o { :h1 <http://www.openrdf.org/schema/sesame#directType> ?o }`,
+		`SELECT ?o { VALUES ?p { <http://www.openrdf.org/schema/sesame#directType> } :h1 ?p ?o }`,
+	}},
 	{"DESCRIBE", []string{
 		`DESCRIBE :n1`,
 		`DESCRIBE :n1 FROM :a`,
@@ -137,8 +150,13 @@ var updateShapes = []shape{
 		`WITH :x INSERT { GRAPH :w { :n1 :copy ?o } } USING :a WHERE { :n1 :p ?o }`,
 	}},
 	{"a graph variable in a template", []string{
-		`INSERT { GRAPH ?g { :n1 :copy 1 } } WHERE { VALUES ?g { :w :s } }`,
+		`INSERT { GRAPH ?g { ` + strayData + ` } } WHERE { VALUES ?g { :w :s } }`,
 		`DELETE WHERE { GRAPH ?g { :n1 :p ?o } }`,
+	}},
+	{"an unbound graph in a template", []string{
+		`DELETE { GRAPH ?g { :n1 :p "hidden" } } WHERE { }`,
+		`WITH :a INSERT { GRAPH ?g { ` + strayData + ` } } WHERE { }`,
+		`INSERT { GRAPH ?g { ` + strayData + ` } } WHERE { }`,
 	}},
 }
 
@@ -146,4 +164,7 @@ var updateShapes = []shape{
 var magicQueries = []string{
 	`SELECT ?word { GRAPH :a { ?word <http://jena.apache.org/ARQ/property#strSplit> ("a b" " ") } }`,
 	`SELECT ?o { GRAPH :a { :n1 :p ?o . ?o <bif:contains> "(" } }`,
+	`SELECT ?o { GRAPH :a { :n1 :p ?o . ?o <http://www.openlinksw.com/schemas/bif#contains> "(" } }`,
+	`SELECT ?o { ?o <http://www.bigdata.com/rdf/search#search> "visible" }`,
+	`SELECT ?o { VALUES ?p { <http://www.bigdata.com/rdf/search#search> } ?o ?p "visible" }`,
 }

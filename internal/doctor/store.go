@@ -3,11 +3,11 @@ package doctor
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"strings"
 
 	"sparqlgate/internal/database"
-	"sparqlgate/rewrite"
 )
 
 // exam is one run against one database.
@@ -15,8 +15,11 @@ type exam struct {
 	db *database.Database
 	// namespace marks all that this run writes. The prologue makes it the empty prefix.
 	namespace, prologue string
+	server              server
 	report              Report
-	wroteUnnamed        bool
+	// loaded is the marked data that the store is meant to hold. wroteUnnamed is set once the unnamed graph may hold some.
+	loaded       []string
+	wroteUnnamed bool
 }
 
 // Examine checks a database's store. Only if mayWrite is set does it write, and then it removes what it wrote before it
@@ -29,6 +32,10 @@ func Examine(ctx context.Context, db *database.Database, mayWrite bool) Report {
 	}
 	switch {
 	case !mayWrite:
+		e.checkSettings(ctx)
+		if !db.Rewriter.Union() {
+			e.checkSetting(ctx, db.Checks.Separate, "the store has an unnamed graph of its own, as configured")
+		}
 		e.add(Skipped, "whether the store leaks is not known until it has been tried",
 			"run again with --write-test-graphs; it writes five small marked graphs, and removes them")
 	case db.Update == nil:
@@ -46,22 +53,21 @@ func (e *exam) add(verdict Verdict, finding, remedy string) {
 	e.report = append(e.report, Check{Verdict: verdict, Subject: "db " + e.db.Name, Finding: finding, Remedy: remedy})
 }
 
-// key returns the name of one of the database's properties.
-func (e *exam) key(suffix string) string {
-	if e.db.Configured {
-		return "db." + e.db.Name + "." + suffix
-	}
-	return "upstream." + suffix
-}
+func (e *exam) key(suffix string) string { return e.db.Key(suffix) }
 
 // reach makes the checks that only read.
 func (e *exam) reach(ctx context.Context) bool {
 	graphs, err := e.db.Graphs.Names(ctx)
+	if err == nil {
+		e.server, err = e.identify(ctx)
+	}
 	if err != nil {
 		e.add(Failed, "the store cannot list its graphs: "+err.Error(), "see that it runs at "+e.db.Query.String()+", and takes the gateway's login")
 		return false
 	}
-	e.add(OK, fmt.Sprintf("the store answers (graphs: %d, profile: %s)", len(graphs), e.db.Profile), "")
+	e.add(OK, fmt.Sprintf("the store responds (graphs: %d, profile: %s)", len(graphs), e.db.Profile), "")
+	e.checkProfile()
+	e.checkPrefixes(ctx)
 	if !e.db.GraphSecurity {
 		e.add(Warning, "graph security is off: whoever has a right on the database has it on every graph", "set security.named.graphs = true")
 	}
@@ -72,24 +78,52 @@ func (e *exam) reach(ctx context.Context) bool {
 		return false
 	case seen != "":
 		e.add(Leak, "a caller with no graphs sees data",
-			"empty the reserved graph <urn:sparqlgate:empty>; if it is empty, the store ignores FROM and cannot be guarded")
+			"empty the reserved graph <urn:sparqlgate:empty>; if it is empty, the store ignores the dataset under this profile")
 	default:
 		e.add(OK, "a caller with no graphs sees nothing", "")
 	}
 	return true
 }
 
-func (e *exam) cleanUp(ctx context.Context) {
+// checkSettings runs checks that the gateway itself runs before first use. They need data in the store.
+func (e *exam) checkSettings(ctx context.Context) {
+	e.checkSetting(ctx, e.db.Checks.Dataset, "the store keeps a query within its dataset")
+	if e.db.Store != nil {
+		e.checkSetting(ctx, e.db.Checks.GraphStore, e.key("store.url")+" heeds ?graph=")
+	}
+}
+
+func (e *exam) checkSetting(ctx context.Context, check *database.Check, claim string) {
+	err := check.Run(ctx)
+	switch wrong, isWrong := errors.AsType[*database.Misconfigured](err); {
+	case isWrong:
+		e.add(Leak, wrong.Finding, wrong.Remedy)
+	case err != nil:
+		e.add(Failed, "it cannot be tested that "+claim+": "+err.Error(), "check the store's URLs, and the rights of the gateway's login")
+	case check.Proven():
+		e.add(OK, claim, "")
+	default:
+		e.add(Skipped, "a store without named graphs cannot show that "+claim, "")
+	}
+}
+
+// removeData removes all that this run has written.
+func (e *exam) removeData(ctx context.Context) error {
 	// Virtuoso drops only graphs that CREATE made, and other stores keep a cleared graph's name.
 	for _, graph := range markedGraphs {
-		_ = e.update(ctx, e.prologue+"CLEAR SILENT GRAPH "+graph) // what is left is looked for below
+		_ = e.update(ctx, e.prologue+"CLEAR SILENT GRAPH "+graph) // cleanUp looks for what is left
 		_ = e.update(ctx, e.prologue+"DROP SILENT GRAPH "+graph)
 	}
-	left, err := e.contents(ctx, markedGraphs...)
-	if e.wroteUnnamed && err == nil {
-		err = e.update(ctx, e.prologue+"DELETE DATA { "+unnamedData+" }")
+	if e.wroteUnnamed {
+		return e.update(ctx, e.prologue+"DELETE DATA { "+unnamedData+" . "+strayData+" }")
 	}
-	if left != "" || err != nil {
+	return nil
+}
+
+func (e *exam) cleanUp(ctx context.Context) {
+	removalErr := e.removeData(ctx)
+	left, err := e.contents(ctx, markedGraphs...)
+	if left != "" || err != nil || removalErr != nil {
 		e.add(Failed, "the test graphs may not all have been removed", "remove the graphs and subjects whose names start with "+e.namespace)
 	} else {
 		e.add(OK, "the test graphs have been removed", "")
@@ -98,8 +132,8 @@ func (e *exam) cleanUp(ctx context.Context) {
 
 // checkDefaultGraph reports whether the store has an unnamed graph of its own.
 func (e *exam) checkDefaultGraph(ctx context.Context) (separate bool, err error) {
-	rows, err := e.rows(ctx, e.prologue+"SELECT ?o { :n1 :p ?o }", rewrite.Select)
-	union, key := len(rows) > 0, e.key("default.graph")
+	rows, err := e.solutions(ctx, ":n1 :p ?o")
+	union, key := rows != "", e.key("default.graph")
 	switch {
 	case err != nil:
 		return false, err

@@ -53,7 +53,43 @@ func TestReadsAndWritesOnRealEngines(t *testing.T) {
 			if store.Union {
 				wantNone(t, writer.Get(t, "/db?default").Want(t, 200, "open").Body, "secret")
 			}
+			wantWholeInEveryFormat(t, member)
+			wantUploadsStored(t, writer, store)
 		})
+	}
+}
+
+// wantWholeInEveryFormat sees that no store's own way to end a result is taken for a break.
+func wantWholeInEveryFormat(t *testing.T, member testbed.Client) {
+	const tables = "application/sparql-results+json application/sparql-results+xml text/csv text/tab-separated-values"
+	const graphs = "text/turtle application/n-triples application/rdf+xml application/ld+json application/trig application/n-quads text/plain"
+	for form, formats := range map[string]string{"SELECT *": tables, "ASK": tables, "CONSTRUCT { ?s ?p ?o }": graphs} {
+		for format := range strings.FieldsSeq(formats) {
+			for _, pattern := range []string{"?s ?p ?o", "?s ?p ?o ; <http://x/none> 1"} {
+				reply := member.Query(t, "db", "PREFIX x: <http://x/> "+form+" WHERE { GRAPH ?g { "+pattern+" } }", "Accept", format)
+				if reply.Status != 200 && reply.Status != 406 {
+					t.Errorf("%s { %s } as %s: %d %s", form, pattern, format, reply.Status, reply.Body)
+				}
+			}
+		}
+	}
+}
+
+// wantUploadsStored sends the same triples in each format that has no graphs.
+func wantUploadsStored(t *testing.T, writer testbed.Client, store *testbed.Store) {
+	for mediaType, body := range map[string]string{
+		"text/turtle":           `@prefix takeover: <http://x/> . takeover:s takeover:p "é\"漢"@fr .`,
+		"application/n-triples": `<http://x/s> <http://x/p> "é\"漢"@fr .`,
+		"application/rdf+xml": `<rdf:Description xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:takeover="http://x/"
+			rdf:about="http://x/s" xml:lang="fr" takeover:p='é"漢'/>`,
+	} {
+		if reply := writer.Do(t, "PUT", "/db?graph=http://x/w", body, "Content-Type", mediaType); reply.Status > 299 {
+			t.Errorf("%s: %d %s", mediaType, reply.Status, reply.Body)
+		}
+		late := strings.Repeat(oneTriple, 5000) + "not RDF"
+		writer.Do(t, "PUT", "/db?graph=http://x/w", late, "Content-Type", "text/turtle").Want(t, 400, "line 5001")
+		wantValues(t, store.Query(t, "SELECT ?o { GRAPH <http://x/w> { ?s ?p ?o } }"), `é"漢`)
+		wantNone(t, writer.Get(t, "/db?graph=http://x/w").Want(t, 200).Body, "takeover")
 	}
 }
 

@@ -3,6 +3,7 @@ package e2e
 import (
 	"encoding/json"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -35,6 +36,7 @@ func TestExplainSaysWhatTheServerDoes(t *testing.T) {
 			Kind, Reason, Text string
 			Status             int
 			AskFirst           []string `json:"ask_first"`
+			DefaultGraphs      []string `json:"default_graphs_sent"`
 		}
 		if err := json.NewDecoder(strings.NewReader(output)).Decode(&e); err != nil || e.Kind != c.kind || status != map[bool]int{true: 0, false: 3}[e.Allowed] {
 			t.Fatalf("%v: status %d, %v: %s", c, status, err, output)
@@ -44,6 +46,9 @@ func TestExplainSaysWhatTheServerDoes(t *testing.T) {
 		var sent []string
 		for _, request := range g.store.Take() {
 			sent = append(sent, request.SPARQL())
+			if got := append(request.Form["default-graph-uri"], request.Form["using-graph-uri"]...); !slices.Equal(got, e.DefaultGraphs) {
+				t.Errorf("%v: the store got the default graphs %q, but explain says %s", c, got, output)
+			}
 		}
 		if e.Allowed && strings.Join(sent, "\n") != strings.Join(append(e.AskFirst, e.Text), "\n") {
 			t.Errorf("%v: the store got %q, but explain says %s", c, sent, output)

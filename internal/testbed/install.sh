@@ -57,7 +57,7 @@ want() {
         want virtuoso
       fi
       ;;
-    stores) for group in oxigraph-server virtuoso-current fuseki rdf4j blazegraph graphdb; do want "$group"; done ;;
+    stores) for group in oxigraph-server virtuoso-current virtuoso fuseki rdf4j blazegraph graphdb; do want "$group"; done ;;
     directory) provide openssl openssl; debian+=(slapd ldap-utils krb5-kdc krb5-admin-server krb5-user) ;;
     samba)
       provide openssl openssl
