@@ -105,7 +105,8 @@ type Entry struct {
 	Name      string
 	Roles     []string
 	Superuser bool
-	Groups    []string // see Identity
+	// Groups and UnknownRoles are as in Identity.
+	Groups, UnknownRoles []string
 	// ID stays with the entry and is never another's, as far as the directory shows an identifier.
 	ID string
 	// Version changes when the password does, and when another entry takes over the name.

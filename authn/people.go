@@ -42,9 +42,9 @@ func (a *Authenticator) Lookup(ctx context.Context, name string) (Identity, erro
 // A local password on it would shut that person out.
 func (a *Authenticator) IsTaken(ctx context.Context, name string) (bool, error) {
 	var entry *Entry
-	err := a.admitOutsider(name, names.Fold(name))
+	account, err := a.resolve(ctx, name, name, "")
 	if err == nil {
-		entry, err = a.lookUpEntry(ctx, name, time.Time{})
+		entry, err = a.lookUpEntry(ctx, cmp.Or(account, name), time.Time{})
 	}
 	if errors.Is(err, ErrWrong) {
 		return true, nil
@@ -156,7 +156,7 @@ func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, sinc
 
 func (e *Entry) identity(realm string) Identity {
 	return Identity{
-		Name: e.Name, Realm: realm, Roles: e.Roles, Groups: e.Groups, Superuser: e.Superuser,
+		Name: e.Name, Realm: realm, Roles: e.Roles, Groups: e.Groups, UnknownRoles: e.UnknownRoles, Superuser: e.Superuser,
 		proof: proof{realm: realm, version: &e.Version, entryID: e.ID},
 	}
 }

@@ -100,6 +100,7 @@ func (a *Authenticator) providersUser(ctx context.Context, said Identity, since 
 	case entry.HasNamesake:
 		return id, errNamesake
 	}
+	id.UnknownRoles = entry.UnknownRoles
 	id.Name, id.proof.version = entry.Name, &entry.Version // providers often lower the case of a name
 	id.Roles, id.Groups, id.Superuser = union(id.Roles, entry.Roles), union(id.Groups, entry.Groups), id.Superuser || entry.Superuser
 	return id, a.admitOutsider(id.Name, names.Fold(id.Name))

@@ -47,7 +47,7 @@ func (p *Proxy) authenticate(call *route.Call) error {
 		maps.Copy(call.W.Header(), p.options.Logins.Challenges())
 		return call.LoginFailed(&authn.Error{Kind: authn.ErrWrong, Name: identity.Name, Realm: identity.Realm, Reason: call.Subject.WhyDisabled()})
 	}
-	return nil
+	return call.RequireKnownRoles(identity, call.Subject)
 }
 
 // wantsLogin finds the parameter login, with which a client that waits for a 401 declines to be anonymous.

@@ -26,7 +26,8 @@ type answer struct {
 func (a *answer) agreesWith(b *answer) bool {
 	return a.entry != nil && b.entry != nil && a.ends.Equal(b.ends) &&
 		a.entry.Version == b.entry.Version && a.entry.Superuser == b.entry.Superuser &&
-		slices.Equal(a.entry.Roles, b.entry.Roles) && slices.Equal(a.entry.Groups, b.entry.Groups)
+		slices.Equal(a.entry.Roles, b.entry.Roles) && slices.Equal(a.entry.Groups, b.entry.Groups) &&
+		slices.Equal(a.entry.UnknownRoles, b.entry.UnknownRoles)
 }
 
 // answerCache holds the latest answer for each name. Using an answer never prolongs it.

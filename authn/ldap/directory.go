@@ -170,7 +170,7 @@ func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, 
 		return nil, err
 	}
 	entry := &authn.Entry{Name: u.name, ID: valuesOf(u.Entry, identifiers), Version: u.version, HasNamesake: u.namesake != ""}
-	if entry.Roles, entry.Superuser, err = d.groups.rights(ctx, c, membership); err != nil {
+	if err := d.groups.addRights(ctx, c, membership, entry); err != nil {
 		return nil, err
 	}
 	if entry.Groups, err = d.groups.selected(ctx, c, membership); err != nil {

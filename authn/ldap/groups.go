@@ -121,12 +121,12 @@ func (f groupFinder) selected(ctx context.Context, c *conn, membership string) (
 	return f.options.GroupPattern.Select(names), nil
 }
 
-// rights returns the roles, sorted, of the mapped groups that match membership, and whether one makes a superuser.
-func (f groupFinder) rights(ctx context.Context, c *conn, membership string) (roles []string, superuser bool, err error) {
+// addRights gives entry what the mapped groups that match membership give.
+func (f groupFinder) addRights(ctx context.Context, c *conn, membership string, entry *authn.Entry) error {
 	if membership == "" {
-		return nil, false, nil
+		return nil
 	}
-	member := make([]bool, len(f.groups))
+	member, missing := make([]bool, len(f.groups)), make([]bool, len(f.groups))
 	var questions errgroup.Group
 	questions.SetLimit(questionsAtOnce)
 	for i, g := range f.groups {
@@ -134,6 +134,7 @@ func (f groupFinder) rights(ctx context.Context, c *conn, membership string) (ro
 			found, err := c.search(ctx, g.dn, ldap.ScopeBaseObject, f.groupWith(membership), noAttributes)
 			if errors.Is(err, errNoBase) {
 				g.missing.Do(func() { f.log.Warn("a mapped group gives nobody its role", "group", g.dn, "reason", err) })
+				missing[i] = true
 				return nil
 			}
 			member[i] = len(found) > 0
@@ -141,15 +142,20 @@ func (f groupFinder) rights(ctx context.Context, c *conn, membership string) (ro
 		})
 	}
 	if err := questions.Wait(); err != nil {
-		return nil, false, err
+		return err
 	}
 	for i, g := range f.groups {
-		if member[i] {
-			roles, superuser = append(roles, g.roles...), superuser || g.superuser
+		switch {
+		case member[i]:
+			entry.Roles = append(entry.Roles, g.roles...)
+			entry.Superuser = entry.Superuser || g.superuser
+		case missing[i]:
+			entry.UnknownRoles = append(entry.UnknownRoles, g.roles...)
 		}
 	}
-	slices.Sort(roles)
-	return slices.Clip(slices.Compact(roles)), superuser, nil
+	slices.Sort(entry.Roles)
+	entry.Roles = slices.Clip(slices.Compact(entry.Roles))
+	return nil
 }
 
 // hasMember returns filters, any of which shows that a group lists the entry. Only users have a uid.

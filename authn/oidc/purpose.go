@@ -37,6 +37,8 @@ func (i *Issuer) checkClient(c claimSet, audiences []string) error {
 		client = audiences[0] // as in an ID token
 	}
 	switch accepted := i.rules.Clients; {
+	case strings.HasPrefix(c.text("nonce"), noncePrefix):
+		return authn.Wrong("the token is from a sign-in to the console, and is no bearer token")
 	case len(accepted) > 0 && !slices.Contains(accepted, client):
 		return authn.Wrong("the token was issued to the client %.100q, which is not among the accepted ones", client)
 	case len(accepted) == 0 && c.isIDToken() && client != i.options.Audience:

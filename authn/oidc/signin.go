@@ -21,7 +21,11 @@ import (
 )
 
 // logoutPatience is how long a logout waits to learn whether the provider can be visited.
-const logoutPatience = 3 * time.Second
+const logoutPatience = 10 * time.Second
+
+// noncePrefix marks the console's ID tokens, which the user gets to see at a logout. They are no bearer tokens:
+// they can lack the roles that the access token has, and with them the denies.
+const noncePrefix = "sparqlgate-console."
 
 // Client is the gateway's registration with the provider, under which it signs browsers in.
 type Client struct {
@@ -78,7 +82,7 @@ func (s *SignIn) Begin(ctx context.Context, secret, page string) (string, error)
 		return "", err
 	}
 	challenge := oauth2.S256ChallengeOption(derive("verifier", secret))
-	return config.AuthCodeURL(derive("state", secret), oidc.Nonce(derive("nonce", secret)), challenge), nil
+	return config.AuthCodeURL(derive("state", secret), oidc.Nonce(noncePrefix+derive("nonce", secret)), challenge), nil
 }
 
 // Finish trades the code in the provider's response for an identity, and the ID token that it rests on.
@@ -95,7 +99,7 @@ func (s *SignIn) Finish(ctx context.Context, secret, page string, response url.V
 	switch {
 	case err != nil:
 		return authn.Identity{}, "", err
-	case claims.text("nonce") != derive("nonce", secret):
+	case claims.text("nonce") != noncePrefix+derive("nonce", secret):
 		return authn.Identity{}, "", authn.Wrong("the ID token has the nonce of another sign-in")
 	case claims["azp"] != nil && claims.text("azp") != s.client.ID:
 		return authn.Identity{}, "", authn.Wrong("the ID token was issued to another client")

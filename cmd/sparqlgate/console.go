@@ -10,13 +10,12 @@ import (
 func consoleSettings(cfg *config.Config, home *homeFlags, keyPair *gatetls.KeyPair) proxy.Console {
 	logins := cfg.Logins
 	settings := proxy.Console{
-		Off:              !cfg.Console.Enabled,
-		Passwords:        logins.Options.LocalPasswords || logins.Options.DirectoryPasswords,
-		Kerberos:         cfg.Kerberos.Options.Keytab != "",
-		Certificates:     cfg.TLS.ClientCAs.File != "",
-		PolicyFile:       cfg.Policy.File,
-		IssuerGivesRoles: logins.OIDC != nil && logins.OIDC.RolesClaim != "",
-		Upstream:         cfg.Databases.UpstreamURL != nil,
+		Off:          !cfg.Console.Enabled,
+		Passwords:    logins.Options.LocalPasswords || logins.Options.DirectoryPasswords,
+		Kerberos:     cfg.Kerberos.Options.Keytab != "",
+		Certificates: cfg.TLS.ClientCAs.File != "",
+		PolicyFile:   cfg.Policy.File,
+		Upstream:     cfg.Databases.UpstreamURL != nil,
 		Check: func() (warnings, problems []string) {
 			_, found := checkConfiguration(home)
 			return found.warnings, found.problems
@@ -24,6 +23,10 @@ func consoleSettings(cfg *config.Config, home *homeFlags, keyPair *gatetls.KeyPa
 	}
 	if logins.LDAP != nil {
 		settings.RoleGroups = logins.LDAP.Roles
+	}
+	if logins.OIDC != nil {
+		settings.IssuerRoles = logins.OIDC.Rules.Roles
+		settings.IssuerGivesRoles = logins.OIDC.RolesClaim != "" && len(settings.IssuerRoles) == 0
 	}
 	if keyPair != nil {
 		settings.Certificate = keyPair.Leaf

@@ -23,6 +23,7 @@ users:
   root: {password: '` + testbed.PasswordHash + `', superuser: true}
 roles:
   modelers: ['read db:db']
+  members: ['read named-graph:db\urn:{group}']
 `
 
 // corp is a gateway in front of the domain.
@@ -37,7 +38,7 @@ func startCorp(t *testing.T, properties string) corp {
 	c := corp{Samba: testbed.SharedSamba(t), ca: testbed.NewCA(t)}
 	server := c.ca.Issue(t, "localhost")
 	c.Gateway = testbed.StartGateway(t, testbed.Setup{
-		Properties: testbed.StartRecorder(t).Properties("db") + c.Properties() + "policy.store = none\ntls.cert.file = " + server.CertFile +
+		Properties: testbed.StartRecorder(t).Properties("db") + c.Properties() + "tls.cert.file = " + server.CertFile +
 			"\ntls.key.file = " + server.KeyFile + "\ntls.client.ca.file = " + c.ca.CertFile + "\n" + properties,
 		Policy: corpPolicy,
 		Flags:  []string{"--enable-ssl"},
@@ -138,7 +139,8 @@ func TestActiveDirectoryShutsAnAccountOnEveryPath(t *testing.T) {
 		if event != "deleted" { // a certificate then has a stranger's name
 			logins[event+", certificate"] = c.certificate(t, strings.ToLower(name))
 		}
-		tokens := map[string]login{}
+		_, keyHolder := createKey(t, c.password(name)(), `{"name": "job"}`)
+		tokens := map[string]login{event + ", key": reusable(keyHolder)}
 		for way, l := range logins {
 			tokens[way+", then a token"] = reusable(withToken(t, l()))
 		}
@@ -160,7 +162,7 @@ func TestActiveDirectoryShutsAnAccountOnEveryPath(t *testing.T) {
 func TestActiveDirectoryCountsFailuresByAccount(t *testing.T) {
 	c := startCorp(t, "security.login.failures = 3")
 	name, _ := c.Hire(t, "guessed")
-	// A wait can run out on a busy machine, but apart no form would ever get one: none has three failures.
+	// A wait can run out on a busy machine. But counted apart no form would get one, since each is tried three times.
 	for _, forms := range [][]string{
 		{name, `CORP\` + name, name + "@corp.example.com", "first." + name + "@corp.example.com"},
 		{"nobody", `CORP\nobody`, `corp.example.com\nobody`, "nobody@corp.example.com"}, // or a 429 would tell who exists
@@ -189,6 +191,20 @@ func TestActiveDirectoryGroups(t *testing.T) {
 		wantLogins(t, test.want, map[string]login{fmt.Sprint(test): c.password(test.user)})
 		wantNone(t, c.Log(), "do not fit the directory")
 	}
+}
+
+// wantGraphs asks which of some graphs the role members, which everyone must have, opens to the caller.
+func wantGraphs(t *testing.T, l login, want map[string]bool) {
+	t.Helper()
+	for graph, readable := range want {
+		l().Get(t, "/admin/permissions/check?action=read&resource_type=named-graph&resource=db%5C"+graph).Want(t, http.StatusOK, fmt.Sprint(readable))
+	}
+}
+
+func TestActiveDirectoryGroupsStandInGrants(t *testing.T) {
+	c := startCorp(t, "security.roles.everyone = members\nldap.group.pattern = (?:G|Dept-|Domain )(.+)\nldap.group.search.base = "+testbed.CorpDomain)
+	wantGraphs(t, c.password("many"), map[string]bool{"urn:001": true, "urn:300": true, "urn:Users": true, "urn:Data": false})
+	wantGraphs(t, c.ticket(t, "JMueller"), map[string]bool{"urn:001": false, "urn:Users": true, "urn:Data": true})
 }
 
 func TestActiveDirectoryTicketOpensTheConsole(t *testing.T) {

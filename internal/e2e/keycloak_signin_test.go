@@ -93,6 +93,10 @@ func TestKeycloakSessionHoldsWhatTheProviderSaid(t *testing.T) {
 	renewal := g.fromPage(t, "POST", "/session", "", cookies).Want(t, http.StatusOK, `"name":"jmueller"`, `"databases":["db"]`)
 	wantAll(t, cookies, cookiesOf(renewal))
 
+	_, idToken, _ := strings.Cut(cookies, "sparqlgate-hint=")
+	wantLogins(t, "401", map[string]login{"the ID token": g.bearer(idToken)})
+	g.WaitForLog(t, "from a sign-in to the console")
+
 	admin := g.As("admin", "adminpassword")
 	admin.Do(t, "POST", "/admin/users", `{"username": "asmith", "password": "a local password"}`).Want(t, http.StatusCreated)
 	response, pending := g.visitProvider(t, "asmith", func(url.Values) {})

@@ -69,7 +69,10 @@ func TestKeycloakRoles(t *testing.T) {
 	startProvided(t, "oidc.roles.claim = groups").want(t, "notebook", "intern", "intern")
 
 	g := startProvided(t, `oidc.roles.claim = group_paths
-		oidc.role.mappings = "modelers": ["/HR", "/Ontologists/Dept-Data"], "reader": "/reader"`)
+		oidc.role.mappings = "modelers": ["/HR", "/Ontologists/Dept-Data"], "reader": "/reader"
+		oidc.group.pattern = /Projects/([^/]+)
+		security.roles.everyone = members`)
+	wantGraphs(t, g.bearer(g.provider.Grant(t, "notebook", "asmith").Access), map[string]bool{"urn:apollo": true, "urn:HR": false})
 	for user, want := range map[string]string{"asmith": " modelers", "jmueller": " modelers", "clubber": "", "intern": " modelers"} {
 		g.want(t, "notebook", user, user+want)
 	}

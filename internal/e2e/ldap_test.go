@@ -134,3 +134,18 @@ ldap.cache.invalidate.time = 0ms
 	directory.Replace(t, modelersGroup, "member", "cn=nobody")
 	hank.Query(t, "test", "ASK {}").Want(t, http.StatusForbidden)
 }
+
+func TestAMissingGroupLiftsNoDeny(t *testing.T) {
+	directory := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	g := testbed.StartGateway(t, testbed.Setup{
+		Properties: directory.Properties() + "security.realms = ldap\nldap.cache.invalidate.time = 0ms\n",
+		Policy:     "roles: {modelers: [deny read db:test], queryers: [read db:test]}",
+	})
+	hank, superuser := g.As("hank", "hankpassword"), g.As("superuser", "superpassword")
+	directory.Delete(t, "cn=stardogReaders,ou=group,dc=example,dc=com")
+	wantCaller(t, hank, "hank")
+	directory.Delete(t, modelersGroup)
+	wantLoginStatus(t, hank, http.StatusServiceUnavailable)
+	wantCaller(t, superuser, "superuser")
+	superuser.Get(t, "/admin/status/whoami", "SD-Run-As", "hank").Want(t, http.StatusServiceUnavailable)
+}

@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"net/http"
+	"net/url"
 	"testing"
 
 	"sparqlgate/internal/testbed"
@@ -34,4 +35,27 @@ func TestPublicDataBesideLoginsThatWaitForAChallenge(t *testing.T) {
 	g.Stop(t)
 	g.Start(t)
 	want(byServiceName(g, whoami), "anonymous")
+}
+
+// This is the manual's example.
+func TestAPublicGraph(t *testing.T) {
+	store := testbed.SharedStore(t, testbed.Oxigraph)
+	for _, graph := range []string{"public", "own"} {
+		store.Update(t, fmt.Sprintf(`INSERT DATA { GRAPH <http://public.example/%s> { <urn:s> <http://public.example/in> %[1]q } }`, graph))
+	}
+	g := testbed.StartGateway(t, testbed.Setup{
+		Properties: store.Properties("db") + "security.named.graphs = true\nsecurity.anonymous = true\nsecurity.roles.everyone = public\n",
+		Policy: `
+users:
+  ann: {password: '` + testbed.PasswordHash + `', permissions: ['read named-graph:db\http://public.example/own']}
+roles:
+  public: [read db:db, 'read named-graph:db\http://public.example/public']`,
+	})
+	query := url.Values{"query": {"SELECT ?o { GRAPH ?g { ?s <http://public.example/in> ?o } }"}}
+	g.PostForm(t, "/db/query?login=required", query).Want(t, http.StatusUnauthorized)
+	public := g.PostForm(t, "/db/query", query).Column(t, "o")
+	own := g.As("ann", testbed.Password).PostForm(t, "/db/query?login=required", query).Column(t, "o")
+	if got := fmt.Sprint(public, own); got != "[public] [own public]" {
+		t.Errorf("got %s", got)
+	}
 }

@@ -37,13 +37,14 @@ func SharedKeycloak(t testing.TB) *Keycloak {
 			port := FreePort(t)
 			k.process = startShared(t, exec.Command(Path(t, "internal/testbed/keycloak.sh"), dir, strconv.Itoa(port)))
 			k.process.waitLong(t, "its realm", func() bool {
-				reply, err := Client{}.Try(http.MethodGet, "http://"+Address(port)+"/realms/corp", "")
+				reply, err := Client{}.Try(http.MethodGet, "http://"+Address(port)+"/realms/corp/.well-known/openid-configuration", "")
 				return err == nil && reply.Status == http.StatusOK
 			})
 		}
 		_, err := fmt.Sscan(ReadFile(t, filepath.Join(dir, "running")), &k.pid, &k.URL)
 		must(t, err)
 		k.Issuer = k.URL + "/realms/corp"
+		k.Grant(t, "notebook", "asmith") // the first token is slow, and a gateway would not wait for it on a busy machine
 		return k
 	})
 }

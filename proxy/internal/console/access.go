@@ -120,7 +120,7 @@ func seesEveryone(caller policy.Subject) bool {
 // realmRoles names the roles that can have members whom the policy does not list.
 func (s *Service) realmRoles(snapshot *policy.Snapshot) (names []string) {
 	for _, role := range snapshot.Roles() {
-		if s.IssuerGivesRoles || len(s.RoleGroups[role.Name]) > 0 {
+		if s.IssuerGivesRoles && role.Name != "reader" || len(s.IssuerRoles[role.Name])+len(s.RoleGroups[role.Name]) > 0 {
 			names = append(names, role.Name)
 		}
 	}

@@ -33,8 +33,10 @@ type Settings struct {
 	PolicyFile                        string
 	// RoleGroups lists, for each role, the directory's groups that give it.
 	RoleGroups map[string][]string
-	// IssuerGivesRoles tells that an identity provider can vouch for any role.
+	// IssuerGivesRoles tells that an identity provider can vouch for any role but the built-in reader.
 	IssuerGivesRoles bool
+	// IssuerRoles lists, for each role, the provider's groups that are mapped to it.
+	IssuerRoles map[string][]string
 	// Upstream tells that there may be databases besides the configured ones.
 	Upstream bool
 	// Certificate returns the one being served. It is nil without TLS.

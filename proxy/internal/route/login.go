@@ -3,6 +3,7 @@ package route
 import (
 	"errors"
 	"net/http"
+	"slices"
 
 	"sparqlgate/authn"
 	"sparqlgate/policy"
@@ -16,6 +17,17 @@ func SubjectOf(snapshot *policy.Snapshot, identity authn.Identity) policy.Subjec
 		return subject.OnlyRoles(identity.Key.Roles)
 	}
 	return subject
+}
+
+// RequireKnownRoles returns a 503 if a deny may apply to somebody through a role that their realm cannot rule out.
+func (c *Call) RequireKnownRoles(identity authn.Identity, subject policy.Subject) error {
+	for _, name := range identity.UnknownRoles {
+		role, _ := c.Snapshot.Role(name)
+		if len(role.Denies) > 0 && !subject.Superuser() && !slices.Contains(subject.Roles(), name) {
+			return c.LoginFailed(authn.Unavailable("the role %s holds a deny, and the directory does not show a group that gives it", name))
+		}
+	}
+	return nil
 }
 
 // LoginFailed returns the answer to an error of the Authenticator. The reason goes to the audit log alone.
@@ -57,7 +69,7 @@ func (c *Call) ActAs(logins *authn.Authenticator, name string) (identity authn.I
 	if decision := c.Subject.MayActAs(target); !decision.Allowed {
 		return identity, policy.Subject{}, refuseActing(decision.Reason())
 	}
-	return identity, target, nil
+	return identity, target, c.RequireKnownRoles(identity, target)
 }
 
 func refuseActing(reason string) error { return apierror.Forbidden("%s", reason).For("run_as") }
