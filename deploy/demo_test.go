@@ -50,31 +50,35 @@ func tour(t *testing.T, env ...string) (words string, answers []string) {
 	return demo.Log(), answers
 }
 
-func wantThreeAnswersAndARefusal(t *testing.T, answers []string) {
+// wantOwnGraphsOnly takes the responses to the tour's eight steps.
+func wantOwnGraphsOnly(t *testing.T, responses []string) {
 	t.Helper()
-	for i, want := range [][]string{hanksFacts, bethsFacts, allFacts} {
-		wantFacts(t, answers[i], want)
+	if responses[0]+responses[1] != "" {
+		t.Errorf("the updates of their own graphs: %q", responses[:2])
 	}
-	if !strings.Contains(answers[3], "SEAOE2") || !strings.Contains(answers[4], `"decision":"deny"`) {
-		t.Errorf("the refused update and its audit line: %q", answers[3:5])
+	if !strings.Contains(responses[2], "SEAOE2") || !strings.Contains(responses[3], "SEAOE2") || !strings.Contains(responses[4], `"decision":"deny"`) {
+		t.Errorf("the refused updates and their audit lines: %q", responses[2:5])
 	}
+	const hanksNote, bethsNote = "Oil the chain", "Call the customer"
+	wantFacts(t, responses[5], append([]string{hanksNote}, hanksFacts...))
+	wantFacts(t, responses[6], append([]string{bethsNote}, bethsFacts...))
+	wantFacts(t, responses[7], append([]string{hanksNote, bethsNote}, allFacts...))
 }
 
 func wantFacts(t *testing.T, csv string, want []string) {
 	t.Helper()
 	_, rows, _ := strings.Cut(csv, "fact\r\n")
-	if got := slices.Sorted(slices.Values(regexp.MustCompile(`[^\r\n]+`).FindAllString(rows, -1))); !slices.Equal(got, want) {
+	if got := slices.Sorted(slices.Values(regexp.MustCompile(`[^\r\n]+`).FindAllString(rows, -1))); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		t.Errorf("got %q, want %q", csv, want)
 	}
 }
 
 func TestDemo(t *testing.T) {
 	words, answers := tour(t)
-	if len(answers) != 6 || !strings.Contains(words, "/admin/console/") || strings.Contains(words, "local accounts") {
+	if len(answers) != 9 || !strings.Contains(words, "--negotiate") || !strings.Contains(words, "/admin/console/") || strings.Contains(words, "local accounts") {
 		t.Fatal(words)
 	}
-	wantThreeAnswersAndARefusal(t, answers)
-	wantFacts(t, answers[5], hanksFacts)
+	wantOwnGraphsOnly(t, answers[1:]) // the first is kinit's
 }
 
 func TestDemoFallsBackToLocalAccounts(t *testing.T) {
@@ -83,8 +87,8 @@ func TestDemoFallsBackToLocalAccounts(t *testing.T) {
 		must(t, os.WriteFile(filepath.Join(failing, name), []byte("#!/bin/sh\nexit 1\n"), 0o700))
 	}
 	words, answers := tour(t, "PATH="+failing+":"+os.Getenv("PATH"))
-	if len(answers) != 5 || !strings.Contains(words, "uses local accounts") {
+	if len(answers) != 8 || !strings.Contains(words, "uses local accounts") {
 		t.Fatal(words)
 	}
-	wantThreeAnswersAndARefusal(t, answers)
+	wantOwnGraphsOnly(t, answers)
 }

@@ -40,7 +40,7 @@ func startBusyGateway(t *testing.T) string {
 	hank.Query(t, "invented", "ASK {}")
 	hank.Get(t, "/invented/too")
 	g.As("invented", "wrong").Query(t, "myDb", "ASK {}").Want(t, http.StatusUnauthorized)
-	g.As("beth", "bethpassword").Update(t, "myDb", "CLEAR ALL").Want(t, http.StatusForbidden)
+	g.As("beth", "bethpassword").Update(t, "otherDb", "CLEAR ALL").Want(t, http.StatusForbidden)
 	return address
 }
 

@@ -83,31 +83,44 @@ url=https://localhost:$https_port
 printf 'cacert = "%s"\nheader = "Accept: text/csv"\nnoproxy = "localhost"\nsilent\nshow-error\n' "$dir/self-signed.crt" >"$dir/curlrc"
 curl="curl -K $(printf %q "$dir/curlrc")"
 query="$url/myDb/query -d 'query=SELECT ?fact { GRAPH ?g { ?s ?p ?fact } }'"
+# note USER TEXT prints the arguments of an update that writes to that user's notes.
+note() {
+  echo "$url/myDb/update -d 'update=INSERT DATA { GRAPH <http://example.com/graphs/notes/$1> { <urn:note> <urn:says> \"$2\" } }'"
+}
+hank="$curl -u hank:hankpassword"
+if [[ -d $dir/kdc ]]; then
+  logins="hank logs in with his LDAP password, and beth with a Kerberos ticket"
+  beth="KRB5_CONFIG=$(printf %q "$dir/kdc/krb5.conf") KRB5CCNAME=$(printf %q "$dir/beth.tickets")"
+  kinit=$'\n'"    echo bethpassword | $beth kinit beth"
+  beth+=" $curl --negotiate -u :"
+else
+  logins="hank and beth log in with passwords" kinit='' beth="$curl -u beth:bethpassword"
+fi
 cat <<TOUR
 
-sparqlgate is at $url, in front of Oxigraph. Paste these lines into another terminal.
+sparqlgate is at $url, in front of an Oxigraph server. Paste these lines into another terminal.
 
-One query, three answers. hank is a modeler, beth a queryer, and the superuser sees all four graphs:
+$logins. Each writes a note in a graph of their own:
+$kinit
+    $hank $(note hank "Oil the chain")
+    $beth $(note beth "Call the customer")
 
-    $curl -u hank:hankpassword $query
-    $curl -u beth:bethpassword $query
+Neither may write the other's graph, and the audit log says why:
+
+    $hank $(note beth Forged)
+    $beth $(note hank Forged)
+    until grep 'deny.*notes' $(printf %q "$dir/audit.log"); do sleep 1; done
+
+One query, three results. hank is a modeler, beth a queryer, and the superuser sees every graph:
+
+    $hank $query
+    $beth $query
     $curl -u superuser:superpassword $query
-
-hank may not write the salaries, and the audit log says why:
-
-    $curl -u hank:hankpassword $url/myDb/update -d 'update=CLEAR GRAPH <http://example.com/graphs/salaries>'
-    until grep deny $(printf %q "$dir/audit.log"); do sleep 1; done
-TOUR
-[[ ! -d $dir/kdc ]] || cat <<TOUR
-
-With a Kerberos ticket in place of a password, hank has the same roles:
-
-    (. $(printf %q "$dir/kdc/env"); echo hankpassword | kinit hank; $curl --negotiate -u : $query)
 TOUR
 cat <<TOUR
 
 The console is at $url/admin/console/ (superuser, superpassword; the certificate is self-signed).
-Edit $dir/policy.yaml, and the answers change within a second or two.
+Edit $dir/policy.yaml, and the results change within a second or two.
 Ctrl-C stops everything.
 TOUR
 wait -n || true

@@ -9,4 +9,4 @@ patches:
   - path: replicas.yaml
 configMapGenerator:
   - name: sparqlgate
-    files: [sparqlgate.properties] # a change renames the ConfigMap, which restarts the replicas one by one
+    files: [sparqlgate.properties, policy.yaml] # a change renames the ConfigMap, which restarts the replicas one by one
