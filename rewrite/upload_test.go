@@ -151,3 +151,15 @@ func FuzzStatements(f *testing.F) {
 		}
 	})
 }
+
+func BenchmarkStatements(b *testing.B) {
+	const line = `<http://example.com/people/17> <http://xmlns.com/foaf/0.1/name> "Somebody with a name"@en .` + "\n"
+	rewriter, body := newRewriter(b, rewrite.Options{}), strings.Repeat(line, 10_000)
+	b.SetBytes(int64(len(body)))
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := rewriter.Statements(io.Discard, documentOf(turtleType, "x:w", body), writer); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

@@ -118,7 +118,7 @@ func (e *exam) checkLargeUpdate(ctx context.Context) error {
 var (
 	declaredNamespace = regexp.MustCompile(`(?im)^@?prefix\s+\S*:\s*<([^>]*)>`)
 	stockNamespace    = regexp.MustCompile(`^https?://(www\.)?(w3\.org|ontotext\.com|openrdf\.org|rdf4j\.org|bigdata\.com|` +
-		`geonames\.org|opengis\.net|xmlns\.com|purl\.org/dc)/`)
+		`jena\.apache\.org|spinrdf\.org|geonames\.org|opengis\.net|xmlns\.com|purl\.org/dc)/`)
 )
 
 // checkPrefixes finds those that writes past the gateway have left, which the store prints even with an empty graph.

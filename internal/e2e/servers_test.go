@@ -72,6 +72,15 @@ func TestGraphStoreThroughSPARQL(t *testing.T) {
 	}
 }
 
+func TestAnUpstreamRDF4JServer(t *testing.T) {
+	store := testbed.SharedStore(t, testbed.RDF4J)
+	store.Clear(t)
+	root := startTeam(t, "upstream.profile = rdf4j\nupstream.url = "+strings.TrimSuffix(store.QueryURL, "/repositories/test")).user("root")
+	root.Update(t, "test", ownInsert).Want(t, 200)
+	root.Do(t, "POST", "/test?graph=http://x/w", oneTriple, "Content-Type", "text/turtle").Want(t, 204)
+	wantValues(t, root.Query(t, "test", "SELECT ?o { ?s ?p ?o }"), "1", "new")
+}
+
 func TestLargeUpdatesPass(t *testing.T) {
 	g, store := startTeamOn(t, testbed.RDF4J, "")
 	g.user("writer").Update(t, "db", numbers(0, 60_000)).Want(t, 200)

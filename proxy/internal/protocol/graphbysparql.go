@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"strings"
 
+	"sparqlgate/internal/audit"
 	"sparqlgate/internal/store"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
@@ -44,6 +45,7 @@ func (s *Service) exists(call *route.Call, sc *scope, graph string) (bool, error
 	if err != nil {
 		return false, err
 	}
+	call.Audit.Decision = audit.Allow // also if the graph turns out to be missing
 	rows, err := sc.ask(call, request)
 	return len(rows) > 0, err
 }
