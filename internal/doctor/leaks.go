@@ -55,7 +55,10 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 	if err := e.insert(ctx, hiddenData); err != nil {
 		return err
 	}
-	_ = e.insert(ctx, quotedData) // a store that has no quoted triples cannot show them
+	// A store that refuses quoted triples cannot show them. Blazegraph takes one, and then fails on every read of its graph.
+	if e.server.profile != "blazegraph" {
+		_ = e.insert(ctx, quotedData)
+	}
 	for _, s := range slices.Concat(queryShapes, updateShapes) {
 		ofShape := slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return t.shape != s.name })
 		if err := e.compare(ctx, s.name, ofShape); err != nil {

@@ -46,7 +46,7 @@ func TestExplainSaysWhatTheServerDoes(t *testing.T) {
 		var sent []string
 		for _, request := range g.store.Take() {
 			sent = append(sent, request.SPARQL())
-			if got := append(request.Form["default-graph-uri"], request.Form["using-graph-uri"]...); !slices.Equal(got, e.DefaultGraphs) {
+			if got := slices.Concat(request.Form["default-graph-uri"], request.Form["using-graph-uri"]); !slices.Equal(got, e.DefaultGraphs) {
 				t.Errorf("%v: the store got the default graphs %q, but explain says %s", c, got, output)
 			}
 		}

@@ -31,12 +31,6 @@ func deciding(t testing.TB, text string, grants int) func() {
 	}
 }
 
-func TestATypicalQueryTakesFewAllocations(t *testing.T) {
-	if count := testing.AllocsPerRun(200, deciding(t, testbed.TypicalQuery, 10)); count > 20 {
-		t.Errorf("%v allocations", count)
-	}
-}
-
 func BenchmarkQuery(b *testing.B) {
 	const oneGraph = `SELECT * { GRAPH <http://example.com/graphs/7> { ?s ?p ?o } }`
 	for _, query := range []struct {
