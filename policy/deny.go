@@ -49,14 +49,23 @@ func (s *Snapshot) Overruled(holder Holder, grant Permission) (deny Holding, ove
 	if CheckDeny(grant) != nil {
 		return Holding{}, false
 	}
-	recipient := s.recipient(holder).justBefore(never)
+	recipient := s.recipient(holder)
 	grant = recipient.meaning(grant).effective()
-	for action := range grant.Action.each() {
-		if deny, overruled = recipient.denyOfAll(action, grant.Resource); !overruled {
+	if _, now := recipient.deniesAll(grant); !now {
+		return Holding{}, false
+	}
+	return recipient.justBefore(never).deniesAll(grant)
+}
+
+// deniesAll is denyOfAll for each action of a permission.
+func (s Subject) deniesAll(p Permission) (deny Holding, denied bool) {
+	for action := range p.Action.each() {
+		deny, denied = s.denyOfAll(action, p.Resource)
+		if !denied {
 			break
 		}
 	}
-	return deny, overruled
+	return deny, denied
 }
 
 // denyOfAny returns a deny that takes away any of the actions on any part of the resource.

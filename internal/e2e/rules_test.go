@@ -54,8 +54,8 @@ func TestStardogsRoutesStopAtADenyAndAtAHiddenProperty(t *testing.T) {
 	} {
 		for _, user := range []string{"hr", "denied", "masked"} {
 			request := c.request
-			if strings.Contains(request, "TX") {
-				request = strings.Replace(request, "TX", g.begin(t, user), 1)
+			if before, after, found := strings.Cut(request, "TX"); found {
+				request = before + g.begin(t, user) + after
 			}
 			reply := send(t, g.user(user), request, c.body)
 			if want := slices.Contains(c.refused, user); (reply.Status == 403) != want || !want && reply.Status >= 300 {

@@ -40,7 +40,8 @@ type Right struct {
 // Compare returns the differences: those of groups, of everyone, of roles, then of users, each sorted by name.
 // graphSecurity tells whether that is on in a database. It gets [policy.Wildcard] for those that no rule names.
 func Compare(before, after *policy.Snapshot, graphSecurity func(db string) bool) []Difference {
-	c := comparison{[2]*policy.Snapshot{before, after}, graphSecurity, slices.Concat(before.PropertyGroups(), after.PropertyGroups())}
+	c := comparison{snapshots: [2]*policy.Snapshot{before, after}, graphSecurity: graphSecurity, roles: map[roleUse]source{}}
+	c.groups = slices.Concat(before.PropertyGroups(), after.PropertyGroups())
 	differences := []Difference{}
 	add := func(kind string, lines [2]map[string][]string, subject func(s *policy.Snapshot, name string) policy.Subject) {
 		for _, name := range keysOf(lines) {
@@ -68,6 +69,7 @@ type comparison struct {
 	snapshots     [2]*policy.Snapshot
 	graphSecurity func(db string) bool
 	groups        []policy.PropertyGroup // of both
+	roles         map[roleUse]source
 }
 
 func (c comparison) each(lines func(*policy.Snapshot) map[string][]string) [2]map[string][]string {
@@ -104,11 +106,11 @@ func keysOf(pair [2]map[string][]string) []string {
 	return slices.Compact(keys)
 }
 
-// missing returns the lines that others lacks, in their order.
-func missing(lines, others []string) []string {
-	present := make(map[string]bool, len(others))
-	for _, line := range others {
-		present[line] = true
+// missing returns the items that others lacks, in their order. The list is never nil.
+func missing[T comparable](items, others []T) []T {
+	present := make(map[T]bool, len(others))
+	for _, item := range others {
+		present[item] = true
 	}
-	return slices.DeleteFunc(append([]string{}, lines...), func(line string) bool { return present[line] })
+	return slices.DeleteFunc(append([]T{}, items...), func(item T) bool { return present[item] })
 }

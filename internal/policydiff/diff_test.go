@@ -50,7 +50,7 @@ func TestEveryGraphGainedOrLostIsListed(t *testing.T) {
 		}
 	}
 	changes := 0
-	for seed := range uint64(1500) {
+	for seed := range uint64(2000) {
 		random := rand.New(rand.NewPCG(seed, 3))
 		pick := func(items ...string) string { return items[random.IntN(len(items))] }
 		rules := []string{pick("all db:*", "read db:d", "all db:d", "read *:*")}
@@ -59,9 +59,20 @@ func TestEveryGraphGainedOrLostIsListed(t *testing.T) {
 		}
 		options, security := policy.Options{EmptyAllowsAll: random.IntN(3) == 0}, random.IntN(4) > 0
 		before, after := policyOf(options, user("u", rules[:random.IntN(8)]...)), policyOf(options, user("u", rules[random.IntN(2):]...))
+		if random.IntN(2) == 0 { // one rule alone changes, and it is a role's
+			i := 1 + random.IntN(7)
+			changed := user("r", rules[i])
+			u := user("u", slices.Delete(slices.Clone(rules), i, i+1)...)
+			u.Roles = []string{"r"}
+			before = policyOf(options, u)
+			after = before.WithStored(policy.Entries{Roles: []policy.Role{{Name: "r", Permissions: changed.Permissions, Denies: changed.Denies}}})
+			if random.IntN(2) == 0 {
+				before, after = after, before
+			}
+		}
 		var d Difference
-		if found := Compare(before, after, func(string) bool { return security }); len(found) > 0 {
-			d = found[0]
+		if found := Compare(before, after, func(string) bool { return security }); len(found) > 0 && found[len(found)-1].Kind == User {
+			d = found[len(found)-1]
 		}
 		for _, db := range []string{"d", "e", "f"} {
 			for _, iri := range []string{"urn:a", "urn:ab", "urn:a/", "urn:a/b", "urn:a/bc", "urn:a/c", "urn:a/u/g", "x:other"} {

@@ -1,27 +1,11 @@
 package policydiff
 
 import (
-	"maps"
-	"net/url"
+	"cmp"
 	"slices"
-	"strings"
 
 	"sparqlgate/policy"
 )
-
-// The rules of two subjects cut the resources into regions: each name, and each prefix or wildcard less what narrower
-// rules name. All of a region is decided alike, so one member of it, which no rule can name, stands for the rest.
-
-// No name in a policy holds a no-break space.
-const (
-	anyUser  = "\u00a0user"
-	anyGroup = "\u00a0group"
-	anyOther = "\u00a0other"
-)
-
-func escape(name string) string { return strings.ReplaceAll(url.QueryEscape(name), "+", "%20") }
-
-var restoreVariables = strings.NewReplacer(escape(anyUser), "{user}", escape(anyGroup), "{group}")
 
 func standing(what string) []Right {
 	return []Right{{Actions: []string{}, Resource: what, Except: []string{}}}
@@ -44,62 +28,29 @@ func (c comparison) rights(pair [2]policy.Subject, isUser bool) (gains, loses []
 	if isUser && pair[0].Enabled() && !pair[1].Enabled() {
 		loses = standing("login")
 	}
-	regions := c.regions(pair)
-	held := [2][]policy.Action{c.actionsOn(pair[0], regions), c.actionsOn(pair[1], regions)}
+	regions, held := c.decide(cmp.Or(pair[0].Name(), pair[1].Name()), pair)
 	gains = slices.Concat(gains, onlyIn(regions, held[1], held[0]), c.propertiesOnlyFor(pair[1], pair[0], regions))
 	loses = slices.Concat(loses, onlyIn(regions, held[0], held[1]), c.propertiesOnlyFor(pair[0], pair[1], regions))
 	return append([]Right{}, gains...), append([]Right{}, loses...)
 }
 
-// regions returns the resources that the rules of either subject name, with the wildcards around them.
-// Each comes before those that it covers.
-func (c comparison) regions(pair [2]policy.Subject) []policy.Resource {
-	found := map[policy.Resource]bool{}
-	databases, graphs := map[string]bool{policy.Wildcard: true}, map[string]bool{policy.Wildcard: true}
-	for _, subject := range pair {
-		variables := strings.NewReplacer("{user}", escape(subject.Name()), "{group}", escape(anyGroup))
-		for _, rule := range slices.Concat(subject.Holdings(), subject.Denies()) {
-			r := rule.Permission.Resource
-			r.Graph = variables.Replace(r.Graph)
-			switch r.Type {
-			case policy.TypeAny:
-				for _, kind := range policy.Types()[1:] {
-					every, _ := policy.NewResource(kind, policy.Wildcard) // every type takes that name
-					found[every] = true
-				}
-				continue
-			case policy.TypeDB, policy.TypeNamedGraph:
-				databases[r.Name] = true
-			default:
-			}
-			if r.Type == policy.TypeNamedGraph && r.Name == policy.Wildcard {
-				graphs[r.Graph] = true
-			}
-			found[r] = true
+// decide returns the regions in which the two subjects may differ, and what each may do in them.
+// It spares a large policy most of its graphs, unless the change reaches beyond the rules that were changed.
+func (c comparison) decide(name string, pair [2]policy.Subject) (regions []policy.Resource, held [2][]policy.Action) {
+	sources := c.sources(name, pair)
+	within := changedGraphs(sources, name)
+	for {
+		regions = c.regions(sources, name, within)
+		held = [2][]policy.Action{c.actionsOn(pair[0], regions), c.actionsOn(pair[1], regions)}
+		reachesFurther := pair[0].Enabled() != pair[1].Enabled()
+		for i, region := range regions {
+			reachesFurther = reachesFurther || region.Graph == policy.Wildcard && held[0][i] != held[1][i]
 		}
-	}
-	for _, group := range c.groups {
-		databases[group.Database] = true
-	}
-	for db := range databases {
-		found[policy.TypeDB.Named(db)] = true
-		for graph := range graphs {
-			found[policy.Graph(db, graph)] = true
+		if !reachesFurther || slices.Contains(within, policy.Wildcard) {
+			return regions, held
 		}
+		within = []string{policy.Wildcard}
 	}
-	return slices.SortedFunc(maps.Keys(found), func(a, b policy.Resource) int { return strings.Compare(sortKey(a), sortKey(b)) })
-}
-
-func sortKey(r policy.Resource) string {
-	return r.Type.String() + " " + strings.ReplaceAll(r.Name+"\x01"+r.Graph+r.Group+"\x01", policy.Wildcard, "\x00")
-}
-
-// witness returns a name that only this name or pattern, and those around it, match.
-func witness(pattern string) string {
-	if stem, open := strings.CutSuffix(pattern, policy.Wildcard); open {
-		return stem + escape(anyOther)
-	}
-	return pattern
 }
 
 // actionsOn returns, for each region, the actions that the subject may do there and that do something.
@@ -124,14 +75,6 @@ func (c comparison) may(subject policy.Subject, action policy.Action, r policy.R
 		return subject.Graphs(action, r.Name).Contains(r.Graph)
 	}
 	return subject.GraphsByDatabase(action, r.Name).Contains(r.Graph)
-}
-
-func covers(outer, inner policy.Resource) bool {
-	part := func(pattern, other string) bool {
-		stem, open := strings.CutSuffix(pattern, policy.Wildcard)
-		return pattern == other || open && strings.HasPrefix(other, stem)
-	}
-	return outer != inner && outer.Type == inner.Type && part(outer.Name, inner.Name) && part(outer.Graph, inner.Graph) && part(outer.Group, inner.Group)
 }
 
 // A part is a region less some that lie within it.
