@@ -26,6 +26,7 @@ const (
 	rightOnDatabase
 	targetDisabled
 	targetIsSuperuser
+	targetIsUndenied
 	notDenied
 	isDenied
 	ambiguousName
@@ -76,6 +77,8 @@ func (d Decision) Cause() string {
 		return "that account is disabled"
 	case targetIsSuperuser:
 		return "only a superuser can act as a superuser"
+	case targetIsUndenied:
+		return fmt.Sprintf("%s holds 'deny %s', and that account has some of what it denies", holder, rule)
 	case notDenied:
 		return "no deny applies"
 	case isDenied:

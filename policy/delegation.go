@@ -36,22 +36,22 @@ func (s Subject) mustHold(p Permission, recipient Subject) error {
 			return d.err()
 		}
 	}
-	return s.mustShareDenies(p, recipient)
+	return s.unsharedDeny(p, recipient).err()
 }
 
-// mustShareDenies refuses if p gives the recipient something that is denied to the caller.
-func (s Subject) mustShareDenies(p Permission, recipient Subject) error {
+// unsharedDeny refuses if p gives the recipient something that is denied to the caller.
+func (s Subject) unsharedDeny(p Permission, recipient Subject) Decision {
 	if s.Superuser() {
-		return nil
+		return Decision{Allowed: true}
 	}
 	for deny, part := range s.overlaps(p) {
 		for action := range part.effective().Action.each() {
 			if _, shared := recipient.denyOfAll(action, part.Resource); !shared {
-				return Decision{Needed: Permission{action, part.Resource}, user: s.name}.by(deny, isDenied).err()
+				return Decision{Needed: Permission{action, part.Resource}, user: s.name}.by(deny, isDenied)
 			}
 		}
 	}
-	return nil
+	return Decision{Allowed: true}
 }
 
 // mayTake refuses unless the caller may take p from the recipient.
@@ -94,7 +94,7 @@ func (s Subject) mayGiveNow(p Permission, recipient Subject) error {
 	if err := s.mustHold(p, recipient); err != nil || p.Resource.Type != TypeDB {
 		return err
 	}
-	if err := s.mustShareAllDenies(p, recipient); err != nil {
+	if err := s.mustShareDenies(p, recipient); err != nil {
 		return err
 	}
 	db := p.Resource.Name
@@ -104,16 +104,23 @@ func (s Subject) mayGiveNow(p Permission, recipient Subject) error {
 	return s.mayOpen(p.Action&readWrite, db)
 }
 
-// mustShareAllDenies is mustShareDenies that also counts the graphs which a right on a database brings by itself.
-func (s Subject) mustShareAllDenies(p Permission, recipient Subject) error {
-	if err := s.mustShareDenies(p, recipient); err != nil || p.Resource.Type != TypeDB {
-		return err
-	}
+// reach returns a permission of the subject, with the graphs that a right on a database may bring by itself.
+func (s Subject) reach(p Permission) []Permission {
 	options, db := s.snapshot.options, p.Resource.Name
-	if options.GraphSecurity && (!options.EmptyAllowsAll || recipient.isConfined(db)) {
-		return nil
+	if p.Resource.Type != TypeDB || options.GraphSecurity && (!options.EmptyAllowsAll || s.isConfined(db)) {
+		return []Permission{p}
 	}
-	return s.mustShareDenies(Permission{p.Action & readWrite, Graph(db, Wildcard)}, recipient)
+	return []Permission{p, {p.Action & readWrite, Graph(db, Wildcard)}}
+}
+
+// mustShareDenies is unsharedDeny for all that p reaches.
+func (s Subject) mustShareDenies(p Permission, recipient Subject) error {
+	for _, reached := range recipient.reach(p) {
+		if err := s.unsharedDeny(reached, recipient).err(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // mayUnconfine refuses a change that empties the recipient's list of graphs in

@@ -1,9 +1,9 @@
 package policy
 
 import (
-	"iter"
-	"slices"
 	"strings"
+
+	"sparqlgate/internal/names"
 )
 
 // CheckDeny reports why a permission cannot be denied.
@@ -19,11 +19,45 @@ func CheckDeny(p Permission) error {
 	return nil
 }
 
+// namesake returns the entry that has an outsider's name in its plain spelling, if that is not their own.
+// Some realms let one person log in as hank and as HANK, and the second must not get past the denies of the first.
+func (s *Snapshot) namesake(name string, own *indexedUser) *indexedUser {
+	if own != nil && own.PasswordHash != "" {
+		return nil
+	}
+	folded := names.Fold(name)
+	if folded == name {
+		return nil
+	}
+	// A name that no entry could have is a stand-in, as for any member of a role.
+	if entry := s.user(folded); entry != nil && entry.PasswordHash == "" && CheckName(name) == nil {
+		return entry
+	}
+	return nil
+}
+
+// denyingRules yields the rules whose denies bind the caller. Their grants may be somebody else's.
+func (s Subject) denyingRules(yield func(*rules) bool) {
+	for r := range s.rules {
+		if r.denied != nil && !yield(r) {
+			return
+		}
+	}
+	if s.namesake == nil {
+		return
+	}
+	for r := range (Subject{snapshot: s.snapshot, user: s.namesake}).rules {
+		if r.denied != nil && !yield(r) {
+			return
+		}
+	}
+}
+
 // Denies lists the caller's own denies, then those of each role. None of them binds a superuser.
 func (s Subject) Denies() []Holding {
 	var denies []Holding
 	seen := map[Holder]bool{}
-	for r := range s.rules {
+	for r := range s.denyingRules {
 		if seen[r.holder] {
 			continue
 		}
@@ -91,10 +125,7 @@ func (s Subject) denyOfAny(action Action, resource Resource) (Holding, bool) {
 
 // denyOfAll returns a deny that takes away a single action on all of the resource.
 func (s Subject) denyOfAll(action Action, resource Resource) (Holding, bool) {
-	for r := range s.rules {
-		if r.denied == nil {
-			continue
-		}
+	for r := range s.denyingRules {
 		p, ok := r.denied.find(action, TypeDB.Named(resource.Name), variables{})
 		if !ok && resource.Type == TypeNamedGraph {
 			p, ok = r.denied.find(action, resource, s.variables())
@@ -104,115 +135,4 @@ func (s Subject) denyOfAll(action Action, resource Resource) (Holding, bool) {
 		}
 	}
 	return Holding{}, false
-}
-
-// overlaps yields each deny that takes away a part of p, with that part. It reads every deny, so it is for patterns alone.
-func (s Subject) overlaps(p Permission) iter.Seq2[Holding, Permission] {
-	return func(yield func(Holding, Permission) bool) {
-		for r := range s.rules {
-			for _, deny := range r.denies {
-				actions := deny.Action & p.Action
-				if actions == 0 {
-					continue
-				}
-				for _, denied := range s.expand(deny.Resource) {
-					part, ok := intersect(denied, p.Resource)
-					if ok && !yield(Holding{Permission: deny, Holder: r.holder}, Permission{actions, part}) {
-						return
-					}
-				}
-			}
-		}
-	}
-}
-
-// expand returns what a resource with variables means for the caller.
-func (s Subject) expand(r Resource) []Resource {
-	if !hasVariable(r.Graph) {
-		return []Resource{r}
-	}
-	var meanings []Resource
-	for graph := range newGraphPattern(0, r.Graph).expansions(s.variables()) {
-		meanings = append(meanings, Graph(r.Name, graph))
-	}
-	return meanings
-}
-
-// intersect returns the part of r that a denied database or graph covers. Neither holds a variable.
-func intersect(denied, r Resource) (Resource, bool) {
-	if r.Type == TypeAny {
-		return denied, true
-	}
-	db, ok := narrower(denied.Name, r.Name)
-	switch {
-	case !ok:
-	case denied.Type == TypeDB && (r.Type == TypeDB || r.Type == TypeNamedGraph):
-		r.Name = db
-		return r, true
-	case r.Type == TypeNamedGraph:
-		graph, ok := narrower(denied.Graph, r.Graph)
-		return Graph(db, graph), ok
-	}
-	return Resource{}, false
-}
-
-// narrower returns the one of two names or prefixes that the other covers. Otherwise they have nothing in common.
-func narrower(a, b string) (string, bool) {
-	if covers(a, b) {
-		return b, true
-	}
-	return a, covers(b, a)
-}
-
-func covers(pattern, other string) bool {
-	stem, prefix := strings.CutSuffix(pattern, Wildcard)
-	return pattern == other || prefix && strings.HasPrefix(other, stem)
-}
-
-// Deny gives a user or a role a deny. That takes rights away, so the caller needs what [Subject.Revoke] needs.
-func (s Subject) Deny(to Holder, p Permission) (Change, error) {
-	if err := CheckDeny(p); err != nil {
-		return Change{}, err
-	}
-	if err := s.mayTake(p.effective(), s.snapshot.recipient(to)); err != nil {
-		return Change{}, err
-	}
-	return s.snapshot.editRules(to, func(held *heldRules) error {
-		if slices.Contains(held.denies, p) {
-			return refuse(ErrExists, "'deny %s' already exists for %s", p, to)
-		}
-		held.denies = with(held.denies, p)
-		return nil
-	})
-}
-
-// LiftDeny removes a deny from a user or a role. The caller needs the right to grant what it denied.
-func (s Subject) LiftDeny(from Holder, p Permission) (Change, error) {
-	if err := CheckDeny(p); err != nil {
-		return Change{}, err
-	}
-	change, editErr := s.snapshot.editRules(from, func(held *heldRules) error {
-		if !slices.Contains(held.denies, p) {
-			return refuse(ErrNotFound, "'deny %s' does not exist for %s; lift it as it was written, from whoever holds it", p, from)
-		}
-		held.denies = without(held.denies, is(p))
-		return nil
-	})
-	recipient := s.snapshot.recipient(from)
-	if err := s.mayLift(p, recipient.In(s.snapshot.Apply(change))); err != nil {
-		return Change{}, err
-	}
-	if editErr != nil {
-		return Change{}, editErr
-	}
-	return unless(s.mayUnconfine(recipient, change), change)
-}
-
-// mayLift refuses unless the caller could grant what a deny took from the recipient, who no longer has it.
-// It does not ask whether a grant lies under the deny: the recipient's realm may bring one.
-func (s Subject) mayLift(deny Permission, recipient Subject) error {
-	if err := s.mayGrant(deny.effective(), recipient, never); err != nil {
-		return refuse(ErrDenied, "Lifting 'deny %s' needs the right to grant what it denies. %v", deny, err)
-	}
-	return nil
 }

@@ -191,3 +191,45 @@ func TestHiddenProperties(t *testing.T) {
 		wantError(t, policy.CheckProperty(iri), policy.ErrName, "")
 	}
 }
+
+func TestAnotherSpellingDoesNotGetPastADeny(t *testing.T) {
+	_, denies := ruled(`deny read named-graph:d\urn:own`)
+	snapshot := policy.New(policy.Options{}).WithStored(policy.Entries{
+		Users: []policy.User{{Name: "hank", Denies: denies, Roles: []string{"limited"}}, {Name: "Hank"}, account("hanK", "read *:*")},
+		Roles: []policy.Role{role("all", "read *:*"), ruledRole("limited", "write db:d", `deny read named-graph:d\urn:byRole`)},
+	})
+	for _, name := range []string{"HANK", "Hank"} {
+		s := snapshot.Subject(name, []string{"all"}, false)
+		if set := s.Graphs(policy.Read, "d"); set.Contains("urn:own") || set.Contains("urn:byRole") || !set.Contains("urn:g") || may(s, "write db:d") {
+			t.Errorf("%s lacks the denies of hank, or has his grants", name)
+		}
+	}
+	if !snapshot.Subject("hanK", nil, false).Graphs(policy.Read, "d").All() {
+		t.Error("a local account has the denies of somebody else")
+	}
+}
+
+func TestActingAsSomebodyIsNoWayRoundADeny(t *testing.T) {
+	const deny, projects = `deny read named-graph:d\urn:p/merger*`, `read named-graph:d\urn:p/*`
+	snapshot := policy.New(policy.Options{GraphSecurity: true}).WithEveryone([]string{"common"}).WithStored(policy.Entries{
+		Roles: []policy.Role{ruledRole("common", "read db:d", `deny read named-graph:d\urn:p/board*`)},
+		Users: []policy.User{
+			ruledUser("helper", "execute user:*", deny), ruledUser("plain", "execute user:*"), ruledUser("chief", projects),
+			ruledUser("staff", projects, deny), ruledUser("other", `read named-graph:d\urn:q/*`), ruledUser("grouped", `read named-graph:d\urn:p/{group}/*`),
+		},
+	})
+	as := func(name string, groups ...string) policy.Subject {
+		return snapshot.Subject(name, nil, false).WithGroups(groups)
+	}
+	for _, c := range []struct {
+		actor, target policy.Subject
+		want          bool
+	}{
+		{as("helper"), as("chief"), false}, {as("helper"), as("staff"), true}, {as("helper"), as("other"), true}, {as("plain"), as("chief"), true},
+		{as("helper"), as("grouped", "apollo"), true}, {as("helper"), as("grouped", "apollo", "merger"), false},
+	} {
+		if d := c.actor.MayActAs(c.target); d.Allowed != c.want || !c.want && !strings.Contains(d.Reason(), deny) {
+			t.Errorf("%s as %s: %s", c.actor.Name(), c.target.Name(), d.Reason())
+		}
+	}
+}

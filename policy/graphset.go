@@ -56,10 +56,7 @@ func (s Subject) emptySet(action Action, db string) (GraphSet, bool) {
 	if s.Superuser() {
 		return set, true
 	}
-	for r := range s.rules {
-		if r.denied == nil {
-			continue
-		}
+	for r := range s.denyingRules {
 		for _, graphs := range [...]*graphIndex{r.denied.graphs[db], r.denied.graphs[Wildcard]} {
 			// A write to all graphs at once would reach those that a deny hides, so any deny limits writing.
 			if graphs == nil || action == Read && !graphs.some.Includes(Read) {

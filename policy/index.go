@@ -23,6 +23,8 @@ type rules struct {
 	withheld *index // the grants, where the caller's key is narrowed to other roles
 	denies   []Permission
 	expires  map[Permission]time.Time
+	// personalDenies tells that a deny holds a variable, and so means something else for each member.
+	personalDenies bool
 }
 
 func newRules(holder Holder, grants, denies []Permission, expires map[Permission]time.Time, now time.Time) rules {
@@ -42,6 +44,7 @@ func newRules(holder Holder, grants, denies []Permission, expires map[Permission
 	}
 	for _, p := range denies {
 		r.denied.add(p)
+		r.personalDenies = r.personalDenies || hasVariable(p.Resource.Graph)
 	}
 	return r
 }

@@ -10,6 +10,7 @@ type Subject struct {
 	snapshot   *Snapshot
 	name       string
 	user       *indexedUser // nil when the policy has no entry of that name
+	namesake   *indexedUser // see Snapshot.namesake
 	realmRoles []string
 	realmSuper bool
 	groups     []string // as {group} stands for them
@@ -20,7 +21,7 @@ type Subject struct {
 // roles and the superuser flag are what the caller's realm vouches for; they
 // add to what the entry says.
 func (s *Snapshot) Subject(name string, roles []string, superuser bool) Subject {
-	return Subject{snapshot: s, name: name, user: s.user(name), realmRoles: roles, realmSuper: superuser}
+	return Subject{name: name, realmRoles: roles, realmSuper: superuser}.In(s)
 }
 
 // WithGroups returns the rights of the same caller as a member of the groups, for which {group} stands.
@@ -37,6 +38,7 @@ func (s Subject) WithGroups(groups []string) Subject {
 // In returns the same caller's rights in another snapshot.
 func (s Subject) In(snapshot *Snapshot) Subject {
 	s.snapshot, s.user = snapshot, snapshot.user(s.name)
+	s.namesake = snapshot.namesake(s.name, s.user)
 	return s
 }
 
@@ -227,6 +229,10 @@ func (s Subject) MayActAs(target Subject) Decision {
 		return d.by(Holding{}, targetDisabled)
 	case target.Superuser() && !s.Superuser():
 		return d.by(Holding{}, targetIsSuperuser)
+	default:
+		if deny, ok := s.escapedBy(target); ok {
+			return d.by(deny, targetIsUndenied)
+		}
 	}
 	return d
 }

@@ -82,7 +82,7 @@ func (s Subject) mayKnowPassword(user User) error {
 	}
 	newcomer := s.snapshot.Subject(user.Name, nil, false)
 	for _, holding := range newcomer.Holdings() {
-		if err := s.mustShareAllDenies(newcomer.meaning(holding.Permission), newcomer); err != nil {
+		if err := s.mustShareDenies(newcomer.meaning(holding.Permission), newcomer); err != nil {
 			return refuse(ErrDenied, "A new user would hold, through %s, what is denied to %s. %v", holding.Holder, s.name, err)
 		}
 	}
