@@ -173,12 +173,14 @@ func (a *Authenticator) MakeKey(ctx context.Context, caller Identity, owner stri
 	case err != nil:
 		return NewKey{}, attribute(err, RealmKey, owner)
 	case binding == "":
-		return NewKey{}, fmt.Errorf("%w for %s, who has no entry in the policy or the directory that could end it", ErrNoKey, owner)
+		return NewKey{}, fmt.Errorf("%w for %s, who has no entry in the policy or the directory that could end it",
+			ErrNoKey, owner)
 	case own && (caller.proof.realm == "" || caller.proof.realm == RealmOIDC):
-		return NewKey{}, fmt.Errorf("%w after this login: the identity provider cannot be asked later what roles and denies you have. "+
-			"Use a client of the provider, or ask a superuser", ErrNoKey)
+		return NewKey{}, fmt.Errorf("%w after this login: the identity provider cannot be asked later "+
+			"what roles and denies you have. Use a client of the provider, or ask a superuser", ErrNoKey)
 	case own && binding == boundToPolicy:
-		return NewKey{}, fmt.Errorf("%w after this login, since it would outlast your ticket or certificate. Ask a superuser", ErrNoKey)
+		return NewKey{}, fmt.Errorf("%w after this login, since it would outlast your ticket or certificate. "+
+			"Ask a superuser", ErrNoKey)
 	case own && caller.proof.realm == RealmLDAP && (id.proof.version == nil || *id.proof.version != *caller.proof.version):
 		return NewKey{}, attribute(errChanged, RealmLDAP, owner)
 	}

@@ -87,7 +87,8 @@ func (s Subject) withholds(holder Holder) bool {
 	if len(s.onlyRoles) == 0 {
 		return false
 	}
-	return holder.Type != TypeRole || !slices.Contains(s.onlyRoles, holder.Name) && !slices.Contains(s.snapshot.Everyone(), holder.Name)
+	kept := slices.Contains(s.onlyRoles, holder.Name) || slices.Contains(s.snapshot.Everyone(), holder.Name)
+	return holder.Type != TypeRole || !kept
 }
 
 // narrowed returns rules as they apply to the caller.
@@ -121,14 +122,16 @@ func (s Subject) CreateKey(key Key, owner Subject) (Change, error) {
 	case !key.Expires.After(key.Created):
 		return Change{}, refuse(ErrExpiry, "A key needs an end date in the future")
 	case slices.ContainsFunc(held, func(other Key) bool { return other.Name == key.Name }):
-		return Change{}, refuse(ErrExists, "%s has a key named %s already; choose another name, or revoke that one", key.Owner, key.Name)
+		return Change{}, refuse(ErrExists, "%s has a key named %s already; choose another name, or revoke that one",
+			key.Owner, key.Name)
 	case len(held) >= maxKeysPerUser:
 		return Change{}, refuse(ErrInUse, "%s has %d keys, expired ones included; revoke one first", key.Owner, len(held))
 	}
 	roles := owner.Roles()
 	for _, role := range key.Roles {
 		if !slices.Contains(roles, role) {
-			return Change{}, refuse(ErrNotFound, "%s does not have the role %.100q, so a key cannot be narrowed to it", key.Owner, role)
+			return Change{}, refuse(ErrNotFound, "%s does not have the role %.100q, so a key cannot be narrowed to it",
+				key.Owner, role)
 		}
 	}
 	key.Roles, key.Listed = slices.Compact(slices.Sorted(slices.Values(key.Roles))), owner.user != nil

@@ -24,7 +24,8 @@ func (r *request) checkPath(allows func(realm string) bool) error {
 	}
 	for _, realm := range transitedRealms(path, ticket.CRealm, r.Ticket.Realm) {
 		if !allows(realm) {
-			return fmt.Errorf("the ticket came through the realm %q, which is not listed, and the KDC has not approved that path", shorten(realm))
+			return fmt.Errorf("the ticket came through the realm %q, which is not listed, and the KDC has not approved that path",
+				shorten(realm))
 		}
 	}
 	return nil

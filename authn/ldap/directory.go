@@ -132,7 +132,8 @@ func (d *Directory) ask(ctx context.Context, name string) (*answer, error) {
 			return nil, time.Time{}, err
 		}
 		if u.name != name {
-			d.log.Warn("an entry spells the name differently, and gives no roles to a ticket or a certificate of this spelling", "user", name, "entry", u.DN)
+			d.log.Warn("an entry spells the name differently, and gives no roles to a ticket or a certificate of this spelling",
+				"user", name, "entry", u.DN)
 		}
 		entry, err := d.entry(ctx, c, u)
 		return entry, u.ends(), err

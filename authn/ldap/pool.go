@@ -83,7 +83,8 @@ func (p *pool) failOver(ctx context.Context, first int, exchange func(*conn) err
 	}
 	p.options.ObserveHealth(slow)
 	if slow {
-		return authn.Unavailable("the directory is up, but a search takes longer than %s: %s", p.options.Timeout, strings.Join(outages, "; "))
+		return authn.Unavailable("the directory is up, but a search takes longer than %s: %s",
+			p.options.Timeout, strings.Join(outages, "; "))
 	}
 	return authn.Unavailable("the directory does not answer: %s", strings.Join(outages, "; "))
 }

@@ -120,12 +120,13 @@ func (i *Issuer) Verify(ctx context.Context, text string) (authn.Identity, error
 	return i.identity(claims)
 }
 
-// open returns the claims of an access or ID token that the provider has signed and verifier accepts.
-func (i *Issuer) open(ctx context.Context, text string, verifier *oidc.IDTokenVerifier) (claims claimSet, audiences []string, err error) {
+// open returns the claims and audiences of an access or ID token that the provider has signed and verifier accepts.
+func (i *Issuer) open(ctx context.Context, text string, verifier *oidc.IDTokenVerifier) (claimSet, []string, error) {
 	header, err := i.checkSignature(ctx, text)
 	if err != nil {
 		return nil, nil, err
 	}
+	var claims claimSet
 	token, err := verifier.Verify(ctx, text)
 	if err == nil {
 		err = token.Claims(&claims)

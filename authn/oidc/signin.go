@@ -70,7 +70,8 @@ func (s *SignIn) configFor(ctx context.Context, page string) (*oauth2.Config, er
 	}
 	scopes := slices.DeleteFunc(slices.Clone(s.client.Scopes), func(scope string) bool { return scope == oidc.ScopeOpenID })
 	return &oauth2.Config{
-		ClientID: s.client.ID, ClientSecret: s.client.Secret, RedirectURL: page, Scopes: append([]string{oidc.ScopeOpenID}, scopes...),
+		ClientID: s.client.ID, ClientSecret: s.client.Secret, RedirectURL: page,
+		Scopes:   append([]string{oidc.ScopeOpenID}, scopes...),
 		Endpoint: oauth2.Endpoint{AuthURL: at.Authorization, TokenURL: at.Token, AuthStyle: style},
 	}, nil
 }

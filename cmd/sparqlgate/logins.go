@@ -81,7 +81,8 @@ func accountsIn(snapshot func() (*policy.Snapshot, error)) func(string) (authn.A
 		}
 		user, exists := current.User(name)
 		return authn.Account{
-			Exists: exists, Disabled: user.Disabled, Expired: user.Expired, PasswordHash: user.PasswordHash, LastDisabled: user.LastDisabled,
+			Exists: exists, Disabled: user.Disabled, Expired: user.Expired,
+			PasswordHash: user.PasswordHash, LastDisabled: user.LastDisabled,
 		}, nil
 	}
 }

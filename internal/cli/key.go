@@ -31,7 +31,7 @@ func createKey() *cobra.Command {
 	owner := command.Flags().String("for", "", "`user` whose key it is (default yourself)")
 	roles := command.Flags().StringArray("role", nil, "narrow the key to this `role` of the user; repeat it for more")
 	end := expiresFlag(command, "the key")
-	command.Flags().Lookup("expires").Usage = "when the key ends: a day such as 2030-03-01, or a time in RFC 3339 (default in 90 days)"
+	command.Flags().Lookup("expires").Usage = "when the key ends: a day, or a time in RFC 3339 (default in 90 days)"
 	return remote(command, func(s *session, args []string) error {
 		// An unset shell variable must not turn a job's key into the administrator's own.
 		if command.Flags().Changed("for") && *owner == "" {
@@ -82,7 +82,7 @@ func listKeys() *cobra.Command {
 }
 
 func revokeKey() *cobra.Command {
-	command := &cobra.Command{Use: "revoke ID", Short: "Revoke an API key, by the ID that `key list` shows or by the key itself", Args: oneName}
+	command := &cobra.Command{Use: "revoke ID", Short: "Revoke an API key, by its ID or by the key itself", Args: oneName}
 	return remote(command, func(s *session, args []string) error {
 		id := args[0]
 		if parts := strings.Split(id, "_"); len(parts) == 3 {

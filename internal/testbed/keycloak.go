@@ -77,7 +77,8 @@ func (k *Keycloak) Grant(t testing.TB, client, user string, headers ...string) T
 	}
 	var tokens Tokens
 	headers = append(headers, "Accept", "application/json")
-	k.As(client, client+"-secret").PostForm(t, "/realms/corp/protocol/openid-connect/token", form, headers...).Want(t, http.StatusOK).JSON(t, &tokens)
+	k.As(client, client+"-secret").PostForm(t, "/realms/corp/protocol/openid-connect/token", form, headers...).
+		Want(t, http.StatusOK).JSON(t, &tokens)
 	return tokens
 }
 
@@ -86,14 +87,16 @@ func (k *Keycloak) Admin(t testing.TB, method, path string, body any) Reply {
 	t.Helper()
 	var tokens Tokens
 	form := url.Values{"grant_type": {"password"}, "client_id": {"admin-cli"}, "username": {"admin"}, "password": {CorpPassword}}
-	k.PostForm(t, "/realms/master/protocol/openid-connect/token", form, "Accept", "application/json").Want(t, http.StatusOK).JSON(t, &tokens)
+	k.PostForm(t, "/realms/master/protocol/openid-connect/token", form, "Accept", "application/json").
+		Want(t, http.StatusOK).JSON(t, &tokens)
 	var text []byte
 	if body != nil {
 		var err error
 		text, err = json.Marshal(body)
 		must(t, err)
 	}
-	reply := k.Do(t, method, "/admin/realms/corp"+path, string(text), "Authorization", "Bearer "+tokens.Access, "Content-Type", "application/json")
+	reply := k.Do(t, method, "/admin/realms/corp"+path, string(text),
+		"Authorization", "Bearer "+tokens.Access, "Content-Type", "application/json")
 	if reply.Status >= http.StatusMultipleChoices {
 		t.Fatalf("%s %s: Keycloak gives %d %s", method, path, reply.Status, reply.Body)
 	}

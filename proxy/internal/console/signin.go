@@ -26,7 +26,8 @@ func (s *Service) signInRows() []route.Route {
 			Summary: "Gives the identity provider's address for a sign-in"},
 		{Method: "PUT", Path: apiRoot + "/sign-in", Need: route.OwnLogin("the provider's response"), Handle: s.finishSignIn,
 			Summary: "Starts a session by that sign-in"},
-		{Method: "POST", Path: apiRoot + "/backchannel-logout", Need: route.OwnLogin("the provider's logout token"), Handle: s.backChannelLogout,
+		{Method: "POST", Path: apiRoot + "/backchannel-logout", Need: route.OwnLogin("the provider's logout token"),
+			Handle:  s.backChannelLogout,
 			Summary: "Ends the sessions of a user who has logged out at the provider, on every replica"},
 	}
 }

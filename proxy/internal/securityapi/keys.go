@@ -29,7 +29,8 @@ func (a *api) keyRows() []route.Route {
 	return []route.Route{
 		{Method: http.MethodGet, Path: "/admin/keys", Need: need, Handle: a.listKeys,
 			Summary: "Lists the caller's API keys, those of `user`, or with `all=true` everybody's"},
-		{Method: http.MethodPost, Path: "/admin/keys", Need: need, Handle: a.createKey, Summary: "Creates an API key, and shows it once"},
+		{Method: http.MethodPost, Path: "/admin/keys", Need: need, Handle: a.createKey,
+			Summary: "Creates an API key, and shows it once"},
 		{Method: http.MethodDelete, Path: "/admin/keys/{id}", Need: need, Handle: a.revokeKey, Summary: "Revokes an API key"},
 	}
 }
@@ -150,7 +151,8 @@ func (a *api) keyEnd(asked string, now time.Time) (time.Time, error) {
 }
 
 func summaryOfKey(key policy.Key) string {
-	summary := fmt.Sprintf("create API key %s (%s) of user %s until %s", key.ID, key.Name, key.Owner, policy.FormatExpiry(key.Expires))
+	summary := fmt.Sprintf("create API key %s (%s) of user %s until %s",
+		key.ID, key.Name, key.Owner, policy.FormatExpiry(key.Expires))
 	if len(key.Roles) > 0 {
 		summary += fmt.Sprintf(" with the roles %q", key.Roles)
 	}

@@ -7,7 +7,17 @@ import { button, empty, heading, loader, longList, notice, rowButton, table } fr
 
 /** @typedef {import("./api.js").Context} Context */
 /** @typedef {import("./dom.js").Child} Child */
-/** @typedef {{id: string, name: string, user: string, roles?: string[], expires: string, expired: boolean, last_used?: string}} Key */
+
+/**
+ * @typedef {object} Key
+ * @property {string} id
+ * @property {string} name
+ * @property {string} user
+ * @property {string[]} [roles]
+ * @property {string} expires
+ * @property {boolean} expired
+ * @property {string} [last_used]
+ */
 
 /** @type {(context: Context) => Promise<Child[]>} */
 export async function keysPage(context) {
@@ -29,7 +39,8 @@ export async function keysPage(context) {
     : await longList("keys", keys, (key) => `${key.name} ${key.user} ${key.id}`,
       (some) => table(["Name", "Owner", "ID", "Roles", "Ends", "Last use", ""], some.map(row)));
   return [
-    heading("API keys", "Logins for jobs. A key acts as its owner.", session.keys && button("New key", () => createKey(context), "primary")),
+    heading("API keys", "Logins for jobs. A key acts as its owner.",
+      session.keys && button("New key", () => createKey(context), "primary")),
     !session.keys && notice("", "This gateway makes no keys: they are turned off, or it has no policy store."),
     h("section", { class: "card" }, list),
   ];
@@ -51,7 +62,8 @@ function createKey({ session, reload }) {
     [...new Set([...ticked(), ...held])].map((role) =>
       checkbox(`Only ${role}`, h("input", { type: "checkbox", value: role, checked: ticked().includes(role) })));
   void load(() => choices(session.roles));
-  owner.addEventListener("change", () => load(() => get(path`/users/${owner.value}`).then((user) => choices(user.roles ?? []), () => choices([]))));
+  owner.addEventListener("change", () => load(() =>
+    get(path`/users/${owner.value}`).then((user) => choices(user.roles ?? []), () => choices([]))));
 
   let secret = "";
   ask({

@@ -61,7 +61,8 @@ export function loginPage(offer, remark, enter) {
   const byPassword = form({
     submit: () => logIn("/login", "The name or the password is wrong.", { Authorization: `Basic ${btoa(utf8Bytes(`${name.value}:${password.value}`))}` }),
     blame: ({ status }) => (status === 401 || status === 429 ? password : undefined),
-  }, [field("User name", name), field("Password", password)], [h("button", { type: "submit", class: offer.provider ? "" : "primary" }, "Log in")]);
+  }, [field("User name", name), field("Password", password)],
+    [h("button", { type: "submit", class: offer.provider ? "" : "primary" }, "Log in")]);
 
   return h("main", { class: "login" },
     brand(),
@@ -69,7 +70,8 @@ export function loginPage(offer, remark, enter) {
       h("h1", {}, "Log in to the console"),
       remark && notice("", remark),
       !window.isSecureContext && notice("warn", "This connection is not encrypted. Your password and your session can be read on the network."),
-      offer.provider && form({ submit: beginSignIn }, [], [h("button", { type: "submit", class: "primary" }, "Log in with single sign-on")]),
+      offer.provider &&
+        form({ submit: beginSignIn }, [], [h("button", { type: "submit", class: "primary" }, "Log in with single sign-on")]),
       offer.password && byPassword,
       offer.kerberos && oneClick("Log in with Kerberos", "/negotiate",
         "Kerberos did not log you in. You need a ticket, and a browser that may use it for this host. The first try in a new browser can fail."),
