@@ -12,10 +12,10 @@ import (
 	"sparqlgate/rewrite"
 )
 
-// CheckMarker is in the text or the URL of every request that a Check sends.
-const CheckMarker = "sparqlgate_check"
+// checkMarker is in the text or the URL of every request that a Check sends.
+const checkMarker = "sparqlgate_check"
 
-const marked = "?" + CheckMarker
+const marked = "?" + checkMarker
 
 // Checks test the settings that could leak or destroy data. Each runs before the first request that relies on it.
 type Checks struct {
@@ -50,7 +50,7 @@ func (d *Database) hasNamedData(ctx context.Context) (bool, error) {
 	return d.hasRows(ctx, "SELECT "+marked+" WHERE { GRAPH ?g { "+marked+" ?p ?o } } LIMIT 1")
 }
 
-func absentGraph() string { return "urn:sparqlgate:" + CheckMarker + ":" + rand.Text() }
+func absentGraph() string { return "urn:sparqlgate:" + checkMarker + ":" + rand.Text() }
 
 // testDataset asks as a caller whose only graph does not exist.
 func (d *Database) testDataset(ctx context.Context) (bool, error) {
@@ -66,7 +66,7 @@ func (d *Database) testDataset(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	rows, err := store.Select(ctx, d.Client, d.Request(&result, true))
-	if slices.ContainsFunc(rows, func(row store.Row) bool { return row[CheckMarker].Type != "" }) {
+	if slices.ContainsFunc(rows, func(row store.Row) bool { return row[checkMarker].Type != "" }) {
 		return false, &Misconfigured{
 			Finding: "the store ignores the dataset that the profile " + d.Profile + " sends, so callers would see every graph",
 			Remedy: "set " + d.Key("profile") + " to the store's own profile, and " + d.Key("default.graph") +

@@ -93,7 +93,7 @@ func (r *Recorder) serve(w http.ResponseWriter, request *http.Request) {
 	answer(w, request)
 }
 
-// checkMarker is database.CheckMarker. That package's own tests import this one.
+// checkMarker is in each request of a database.Check.
 const checkMarker = "sparqlgate_check"
 
 var askKeyword = regexp.MustCompile(`(?i)(^|[\s>])ASK\b`)
