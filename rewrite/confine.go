@@ -1,8 +1,11 @@
 package rewrite
 
 import (
+	"slices"
+
 	"sparqlgate/rewrite/internal/confine"
 	"sparqlgate/rewrite/internal/tree"
+	"sparqlgate/rewrite/internal/verify"
 	"sparqlgate/rewrite/sparql"
 )
 
@@ -53,20 +56,39 @@ func (r *Rewriter) parse(text string) (*tree.Node, Form, error) {
 
 func (r *Rewriter) confine(request Request, parsed *tree.Node, form Form, view View) (Result, error) {
 	asked := confine.Parameters{Defaults: request.DefaultGraphs, Named: request.NamedGraphs}
-	out, err := r.store.Confine(confine.Input{Text: request.Text, Tree: parsed, Parameters: asked}, view.internal())
+	rights := view.internal()
+	out, err := r.store.Confine(confine.Input{Text: request.Text, Tree: parsed, Parameters: asked}, rights)
 	if err != nil {
 		return Result{}, r.classify(err)
 	}
-	texts, err := r.print(append(out.Probes, out.Tree), len(request.Text))
+	requests := append(slices.Clip(out.Probes), out.Tree)
+	texts, err := r.print(requests, len(request.Text))
 	if err != nil {
 		return Result{}, r.classify(err)
+	}
+	if err := r.verify(requests, out.Parameters, rights); err != nil {
+		return Result{}, err
 	}
 	result := Result{
 		Form: form, Text: texts[len(out.Probes)], DefaultGraphs: out.Defaults, NamedGraphs: out.Named,
-		Kept: out.Kept, Dropped: out.Dropped, Reads: out.Reads, Written: out.Written, WritesUnlisted: out.WritesUnlisted,
+		Kept: out.Kept, KeptPrefixes: out.KeptPrefixes, Dropped: out.Dropped, Reads: out.Reads, Written: out.Written, WritesUnlisted: out.WritesUnlisted,
 	}
 	result.Probes = append(result.Probes, texts[:len(out.Probes)]...)
 	return result, nil
+}
+
+// verify is the last word on what the passes have made. Its error is no refusal, but a fault of ours.
+func (r *Rewriter) verify(requests []*tree.Node, parameters confine.Parameters, view confine.View) error {
+	rights := verify.Rights{
+		Read: view.Read, Write: view.Write, Hidden: view.Hidden,
+		Union: r.store.Union, Unnamed: r.store.Unnamed, AllNamed: r.store.AllNamed, DescribesDefaultOnly: r.store.DescribesDefaultOnly,
+	}
+	for _, request := range requests {
+		if err := verify.Request(request, parameters.Defaults, parameters.Named, rights); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // print lets the texts together be MaxGrowth longer than the client's. The parser has already bounded the DATA blocks.

@@ -36,7 +36,7 @@ var storedGraphs = []string{
 	"http://x/a", "http://x/b", "http://x/s", "http://x/team/../s", "http://x/team/a> <b", "http://x/team/one", "http://x/team/two", "http://x/teamx",
 }
 
-var settingNames = []string{"profile", "default graph", "read", "write", "allow", "from", "from named", "trusted", "copies"}
+var settingNames = []string{"profile", "default graph", "read", "write", "allow", "from", "from named", "trusted", "copies", "hide"}
 
 func readGolden(t testing.TB, path string) (cases []goldenCase) {
 	settings := map[string]string{}
@@ -65,7 +65,7 @@ func (c goldenCase) rewrite(t testing.TB) (rewrite.Result, error) {
 	copies, _ := strconv.Atoi(strings.TrimSpace(c.settings["copies"]))
 	rewriter, err := rewrite.New(rewrite.Options{
 		Profile: strings.TrimSpace(c.settings["profile"]), DefaultGraph: strings.TrimSpace(c.settings["default graph"]),
-		Prefixes: map[string]string{"": "http://x/", "special": "tag:stardog:api:context:"}, MaxCopies: copies,
+		Prefixes: map[string]string{"": "http://x/", "special": "tag:stardog:api:context:"}, MaxCopies: copies, DatasetParameters: true,
 		AllowServices: c.list("allow"), AllowLoads: c.list("allow"), AllowFunctions: c.list("allow"),
 	})
 	if err != nil {
@@ -73,7 +73,7 @@ func (c goldenCase) rewrite(t testing.TB) (rewrite.Result, error) {
 	}
 	view := rewrite.View{
 		Read: testbed.Grants(c.list("read")...), Write: testbed.Grants(c.list("write")...), Trusted: len(c.list("trusted")) > 0,
-		Stored: func() ([]string, error) { return storedGraphs, nil },
+		Stored: func() ([]string, error) { return storedGraphs, nil }, HiddenProperties: c.list("hide"),
 	}
 	request := rewrite.Request{Text: c.text, DefaultGraphs: c.list("from"), NamedGraphs: c.list("from named")}
 	result, err := rewriter.Query(request, view)
@@ -95,6 +95,9 @@ func describe(result rewrite.Result, err error) string {
 	text := result.Text
 	for _, probe := range result.Probes {
 		text += "\n# asked first:\n" + probe
+	}
+	if len(result.DefaultGraphs) > 0 {
+		text += fmt.Sprint("\n# parameters: ", result.DefaultGraphs, " named ", result.NamedGraphs)
 	}
 	if len(result.Dropped) > 0 {
 		text += fmt.Sprint("\n# dropped: ", result.Dropped)

@@ -75,6 +75,7 @@ func New(options Options) (*Rewriter, error) {
 		MaxCopies:       cmp.Or(options.MaxCopies, 256),
 	}
 	parsing := sparql.Options{Prefixes: prefixes, MaxNesting: cmp.Or(options.MaxNesting, 200), MaxGrowth: store.MaxGrowth}
+	parsing.SpellOutData = kind.KeepsPrefixes
 	return &Rewriter{store, parsing}, nil
 }
 
@@ -129,6 +130,8 @@ type Result struct {
 	// Kept are the readable graphs that the request can touch. Dropped are the graphs that it named and may not read.
 	// Both are empty for a caller who reads everything.
 	Kept, Dropped []string
+	// KeptPrefixes stand for further readable graphs that the request can touch, where the store tests each name itself.
+	KeptPrefixes []string
 
 	// Reads reports whether an update reads the store, through a WHERE clause or as a source.
 	Reads bool

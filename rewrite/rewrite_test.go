@@ -28,10 +28,10 @@ func TestRefusalsAreClassified(t *testing.T) {
 	rewriter := newRewriter(t, rewrite.Options{MaxGrowth: 12 << 10})
 	many := rewrite.View{Read: testbed.Grants(numbered(500)...)}
 	for text, want := range map[string]rewrite.Kind{
-		"":                 rewrite.Malformed,
-		"SELECT":           rewrite.Malformed,
-		"CLEAR ALL":        rewrite.WrongForm,
-		"ASK { ?s ?p ?o }": rewrite.TooLarge,
+		"":               rewrite.Malformed,
+		"SELECT":         rewrite.Malformed,
+		"CLEAR ALL":      rewrite.WrongForm,
+		"DESCRIBE <x:s>": rewrite.TooLarge,
 		"ASK " + strings.Repeat("{", 201) + strings.Repeat("}", 201): rewrite.TooDeep,
 	} {
 		if _, err := rewriter.Query(rewrite.Request{Text: text}, many); testbed.KindOf(err) != want {
@@ -57,8 +57,10 @@ func TestTheStoresListIsFetchedOnlyWhenNeeded(t *testing.T) {
 	for text, want := range map[string]error{
 		"ASK { GRAPH <x:team/a> { ?s ?p ?o } }":               nil,
 		"ASK FROM NAMED <x:team/a> { GRAPH ?g { ?s ?p ?o } }": nil,
-		"ASK { GRAPH ?g { ?s ?p ?o } }":                       outage,
-		"ASK { ?s ?p ?o }":                                    outage,
+		"ASK { GRAPH ?g { ?s ?p ?o } }":                       nil,
+		"ASK { ?s ?p ?o }":                                    nil,
+		"ASK { ?s <x:p>+ ?o }":                                outage,
+		"DESCRIBE <x:s>":                                      outage,
 	} {
 		if _, err := newRewriter(t, rewrite.Options{}).Query(rewrite.Request{Text: text}, view); !errors.Is(err, want) {
 			t.Errorf("%s: got %v, want %v", text, err, want)

@@ -8,6 +8,10 @@ import (
 // DotSegmentPattern is HasDotSegment as a regular expression, for a store to evaluate.
 const DotSegmentPattern = `(^[^/:]*:|[/?#])([.]|%2[eE]){1,2}([/?#]|$)`
 
+// IrregularLookahead matches, at its start, a name that has a dot segment, has no scheme, or is a blank node of Virtuoso.
+// It is for PCRE.
+const IrregularLookahead = `(?:[^/:]*:|(?s:.*)[/?#])(?:[.]|%2[eE]){1,2}(?:[/?#]|$)|(?![A-Za-z][A-Za-z0-9+.-]*:)|nodeID:`
+
 // HasDotSegment reports whether an IRI has a "." or ".." segment, in any encoding.
 // Some stores resolve those, which would take a name out of its prefix.
 func HasDotSegment(iri string) bool {

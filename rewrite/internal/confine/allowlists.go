@@ -38,9 +38,7 @@ func checkAllowlists(op *Operation) {
 				op.fail(deny(Load, iri, "LOAD %s is not allowed"))
 			}
 		case tree.Function:
-			if iri := n.Kids[0].Text; !isStandardFunction(iri) && !op.Functions.allows(iri) {
-				op.fail(deny(Function, iri, "the function %s is not allowed"))
-			}
+			op.checkFunction(n.Kids[0].Text)
 		case tree.Triple, tree.Reified, tree.TripleTerm:
 			for predicate := range n.Predicates() {
 				op.CheckPredicate(predicate.Text, op.Magic)
@@ -61,12 +59,44 @@ func (op *Operation) checkService(name *tree.Node) {
 	}
 }
 
-// CheckPredicate refuses an IRI in one of the namespaces, unless the operator allows it.
-func (op *Operation) CheckPredicate(iri string, namespaces []string) {
-	if mayBeIn(namespaces, iri) && !op.Functions.allows(iri) {
-		op.fail(deny(Function, iri, "the predicate %s can run code in the store, and is not allowed"))
+func (op *Operation) checkFunction(iri string) {
+	if !isStandardFunction(iri) && !op.Functions.allows(iri) {
+		op.fail(deny(Function, iri, "the function %s is not allowed"))
+	}
+	if MayBeIn(op.Magic, iri) {
+		op.checkReach(iri)
 	}
 }
+
+// CheckPredicate refuses an IRI in one of the namespaces, unless the operator allows it.
+func (op *Operation) CheckPredicate(iri string, namespaces []string) {
+	if !MayBeIn(namespaces, iri) {
+		return
+	}
+	if !op.Functions.allows(iri) {
+		op.fail(deny(Function, iri, "the predicate %s can run code in the store, and is not allowed"))
+	}
+	op.checkReach(iri)
+}
+
+// checkReach keeps a store's own code, such as its text index, from a caller with hidden properties.
+func (op *Operation) checkReach(iri string) {
+	readsLists := slices.ContainsFunc(op.Hidden, func(property string) bool { return strings.HasPrefix(property, rdfNamespace) })
+	if len(op.Hidden) > 0 && (readsLists || !slices.Contains(op.Harmless, iri)) {
+		op.Refuse("<%.300s> runs inside the store, where it could read sensitive properties that you may not", iri)
+	}
+}
+
+// IsTextSearch finds a store's own function "contains" with a constant to search for.
+// It is a lookup in an index, and must stay beside the triple that it is about.
+func (s *Store) IsTextSearch(n *tree.Node) bool {
+	if n.Op != tree.Function || len(n.Kids) != 3 || n.Kids[1].Op != tree.Variable || n.Last().Op != tree.Literal {
+		return false
+	}
+	return slices.ContainsFunc(s.Magic, func(namespace string) bool { return n.Kids[0].Text == namespace+"contains" })
+}
+
+const rdfNamespace = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 
 var standardFunctions = []string{
 	"http://www.w3.org/2001/XMLSchema#",
@@ -82,8 +112,8 @@ func isStandardFunction(iri string) bool {
 	})
 }
 
-// mayBeIn reports whether a store could take the IRI for one in a namespace.
-func mayBeIn(namespaces []string, iri string) bool {
+// MayBeIn reports whether a store could take the IRI for one in a namespace.
+func MayBeIn(namespaces []string, iri string) bool {
 	if len(namespaces) == 0 {
 		return false
 	}

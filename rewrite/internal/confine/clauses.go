@@ -4,17 +4,25 @@ import (
 	"slices"
 	"strconv"
 
-	"sparqlgate/internal/graphset"
-	"sparqlgate/rewrite/internal/traits"
 	"sparqlgate/rewrite/internal/tree"
 )
 
-// Marks in the Text of the nodes that confinement adds, by which a later pass can find them.
+// Marks in the Text of nodes that confinement adds, by which a later pass can find them.
 const (
-	GraphTest     = "graph test"
-	CopyBinding   = "copy binding"
+	// GraphTest is the Filter or Values that holds a graph variable to the readable graphs.
+	GraphTest = "graph test"
+	// PropertyTest is the Filter that keeps a predicate variable from the hidden properties.
+	PropertyTest = "property test"
+	// CopyBinding is the Values that gives a copy of a pattern the name of its graph.
+	CopyBinding = "copy binding"
+	// ExistenceTest is the Filter that asks whether a graph holds a triple.
 	ExistenceTest = "existence test"
 )
+
+// IsTest reports whether a node is a GraphTest or a PropertyTest.
+func IsTest(n *tree.Node) bool {
+	return (n.Op == tree.Filter || n.Op == tree.Values) && (n.Text == GraphTest || n.Text == PropertyTest)
+}
 
 // treatment is what becomes of one GRAPH clause.
 type treatment uint8
@@ -27,14 +35,15 @@ const (
 	asDefault                   // its special name is made the default graph, and the clause a plain group
 )
 
-// treatmentOf also returns the graphs that a special name stands for.
+// treatmentOf also returns the graphs that a variable or a special name stands for.
 func (op *Operation) treatmentOf(name *tree.Node) (treatment, selection) {
 	named := op.Dataset.named
 	if name.Op == tree.Variable {
-		if len(op.list(named)) == 0 {
-			return hidden, selection{}
+		graphs := op.graphsFor(name)
+		if graphs.empty() {
+			return hidden, graphs
 		}
-		return restricted, selection{}
+		return restricted, graphs
 	}
 	m := op.meaningOf(name.Text)
 	if m == ordinaryGraph && op.includes(named, name.Text) {
@@ -54,11 +63,7 @@ func (op *Operation) treatmentOf(name *tree.Node) (treatment, selection) {
 	return asDefault, graphs
 }
 
-func (op *Operation) HasGraphsFor(name *tree.Node) bool {
-	treatment, _ := op.treatmentOf(name)
-	return treatment == restricted
-}
-
+// confineClauses confines each GRAPH clause by itself, whatever the dataset is.
 func confineClauses(op *Operation) { op.confineClausesIn(op.Node) }
 
 func (op *Operation) confineClausesIn(pattern *tree.Node) {
@@ -66,114 +71,119 @@ func (op *Operation) confineClausesIn(pattern *tree.Node) {
 		if n.Op != tree.Graph || op.err != nil {
 			return op.err == nil
 		}
+		anchored := n.Last().IsAnchored()
 		op.confineClausesIn(n.Last())
-		*n = *op.confineClause(n)
+		n.Wrap(func(clause *tree.Node) *tree.Node { return op.confineClause(clause, anchored) })
 		return false
 	})
 }
 
-func newGraph(name, body *tree.Node) *tree.Node { return tree.New(tree.Graph, name, body) }
-
-func (op *Operation) confineClause(clause *tree.Node) *tree.Node {
+func (op *Operation) confineClause(clause *tree.Node, anchored bool) *tree.Node {
 	name, body := clause.Kids[0], clause.Last()
-	anchored := op.Traits[clause]&traits.Anchored != 0
-	switch treatment, _ := op.treatmentOf(name); treatment {
-	case asWritten:
+	treatment, graphs := op.treatmentOf(name)
+	switch {
+	case op.Dataset.Open, treatment == asWritten:
+		clause.Text = ""
 		if test := op.existenceTest(name, anchored); test != nil {
-			return tree.New(tree.Group, newGraph(name, body), test[0])
+			return tree.New(tree.Group, clause, test)
 		}
 		return clause
-	case restricted:
-		return op.restrict(clause, anchored)
-	case asAllNamed:
-		return newGraph(tree.NewIRI(op.AllNamed), body)
-	case asDefault:
+	case treatment == restricted:
+		return op.restrict(clause, graphs, anchored)
+	case treatment == asAllNamed:
+		return tree.New(tree.Graph, tree.NewIRI(op.AllNamed), body)
+	case treatment == asDefault:
 		return body
 	default:
-		return hide(name, body, anchored)
+		return op.hide(clause)
 	}
 }
 
-// hide returns a clause with no solution that keeps its variables in scope. A pattern that could match even an empty
-// graph gets a triple that cannot match: a false FILTER would do, but makes Virtuoso fail beside a path.
-func hide(name, body *tree.Node, anchored bool) *tree.Node {
-	empty := tree.NewIRI(graphset.Empty)
-	if !anchored {
-		body = tree.New(tree.Group, tree.New(tree.Triples, tree.New(tree.Triple, empty, empty, empty)), body)
-	}
-	if name.Op == tree.IRI {
-		return newGraph(empty, body)
-	}
-	return tree.New(tree.Group, newGraph(empty, body), tree.NewValues(name, empty))
-}
-
-// existenceTest keeps a granted graph that does not exist from matching, only because we list it in FROM NAMED.
-func (op *Operation) existenceTest(name *tree.Node, anchored bool) []*tree.Node {
-	if anchored || !op.Dataset.Sent || op.Dataset.Given {
+// existenceTest keeps a pattern that needs no triple from matching a graph that, for the caller, does not exist:
+// one that is only granted, or that has only hidden properties. It returns nil if there is no such risk.
+func (op *Operation) existenceTest(name *tree.Node, anchored bool) *tree.Node {
+	if anchored || op.Dataset.Given || !op.Dataset.Sent && !op.Dataset.Tested && len(op.Hidden) == 0 {
 		return nil
 	}
-	return []*tree.Node{tree.Named(tree.Filter, ExistenceTest, tree.Named(tree.Exists, "EXISTS", tree.New(tree.Group, op.AnyTriple(name))))}
+	return tree.Named(tree.Filter, ExistenceTest, tree.Named(tree.Exists, "EXISTS", tree.New(tree.Group, op.AnyTriple(name))))
 }
 
 // AnyTriple returns a GRAPH clause that matches each triple.
 func (j *Job) AnyTriple(name *tree.Node) *tree.Node {
-	triple := tree.New(tree.Triple, j.Fresh("s"), j.Fresh("p"), j.Fresh("o"))
-	return newGraph(name, tree.New(tree.Group, tree.New(tree.Triples, triple)))
+	return tree.NewGraph(name, tree.NewTriple(j.Unique("s"), j.Unique("p"), j.Unique("o")))
+}
+
+func groupOf(elements ...*tree.Node) *tree.Node {
+	return tree.New(tree.Group, slices.DeleteFunc(elements, func(n *tree.Node) bool { return n == nil })...)
 }
 
 // maxInList is the longest IN list that we write. Virtuoso refuses one of 4,096, and Oxigraph breaks on one of 5,000.
 const maxInList = 1000
 
 // restrict holds the variable of a GRAPH clause to the readable graphs.
-func (op *Operation) restrict(clause *tree.Node, anchored bool) *tree.Node {
-	variable, graphs := clause.Kids[0], op.list(op.Dataset.named)
+func (op *Operation) restrict(clause *tree.Node, graphs selection, anchored bool) *tree.Node {
+	variable, body := clause.Kids[0], clause.Last()
+	if op.Dataset.Tested && graphs.every {
+		return groupOf(clause, op.testOf(variable, graphs), op.existenceTest(variable, anchored))
+	}
+	names := op.list(graphs)
 	switch {
-	case slices.ContainsFunc(op.Copies, func(needs func(*tree.Node) bool) bool { return needs(clause) }):
-		return op.union(clause.Last(), graphs, 1, func(body *tree.Node, one []string) []*tree.Node {
+	case len(names) == 0:
+		return op.hide(clause)
+	case clause.Text == toCopy:
+		return op.copies(body, names, 1, func(body *tree.Node, one []string) *tree.Node {
 			name := tree.NewIRI(one[0])
 			binding := tree.NewValues(variable, name)
 			binding.Text = CopyBinding
-			return append([]*tree.Node{newGraph(name, body), binding}, op.existenceTest(name, anchored)...)
+			return groupOf(tree.New(tree.Graph, name, body), binding, op.existenceTest(name, anchored))
 		})
 	case op.JoinsValues:
-		op.spendOn(graphs)
-		return tree.New(tree.Group, append([]*tree.Node{newGraph(variable, clause.Last()), tree.NewValues(variable, tree.IRIs(graphs)...)}, op.existenceTest(variable, anchored)...)...)
+		op.spendOn(names)
+		values := tree.NewValues(variable, tree.IRIs(names)...)
+		values.Text = GraphTest
+		return groupOf(clause, values, op.existenceTest(variable, anchored))
 	default:
-		return op.union(clause.Last(), graphs, maxInList, func(body *tree.Node, some []string) []*tree.Node {
+		return op.copies(body, names, maxInList, func(body *tree.Node, some []string) *tree.Node {
 			op.spendOn(some)
 			test := tree.Named(tree.Filter, GraphTest, tree.NewIn("IN", variable, tree.IRIs(some)))
-			return append([]*tree.Node{newGraph(variable, body), test}, op.existenceTest(variable, anchored)...)
+			return groupOf(tree.New(tree.Graph, variable, body), test, op.existenceTest(variable, anchored))
 		})
 	}
 }
 
-// union returns a group for every size graphs, each with a copy of body.
-func (op *Operation) union(body *tree.Node, graphs []string, size int, elements func(*tree.Node, []string) []*tree.Node) *tree.Node {
+// copies returns the union of a group for every size graphs, each with a copy of body.
+func (op *Operation) copies(body *tree.Node, graphs []string, size int, group func(*tree.Node, []string) *tree.Node) *tree.Node {
 	if len(graphs) <= size {
-		return tree.New(tree.Group, elements(body, graphs)...)
+		return group(body, graphs)
 	}
 	union := tree.New(tree.Union)
+	// A copy of a pattern that already holds copies counts for each of them.
+	inside := 1
+	tree.Walk(body, func(n *tree.Node) bool {
+		if n.Is(tree.Values, CopyBinding) {
+			inside++
+		}
+		return true
+	})
 	for some := range slices.Chunk(graphs, size) {
-		op.copies++
-		if op.copies > op.MaxCopies {
+		op.copied += inside
+		if op.copied > op.MaxCopies {
 			op.fail(refuse(TooManyCopies, "this store needs a copy of the pattern under GRAPH for each of your %d graphs, and a request may "+
-				"have %d copies in all; name fewer graphs with FROM NAMED", len(graphs), op.MaxCopies))
+				"have %d copies in all; name fewer graphs with FROM NAMED or VALUES", len(graphs), op.MaxCopies))
 		}
 		if op.err != nil {
 			break
 		}
-		union.Kids = append(union.Kids, tree.New(tree.Group, elements(op.copyOf(body), some)...))
+		union.Kids = append(union.Kids, group(op.copyOf(body), some))
 	}
 	return tree.New(tree.Group, union)
 }
 
-// copyOf gives each copy of a pattern blank nodes of its own, as the grammar demands.
-func (op *Operation) copyOf(pattern *tree.Node) *tree.Node {
-	tree.Walk(pattern, func(n *tree.Node) bool {
-		op.spend(len(n.Text) + 4)
-		return op.err == nil
-	})
-	clone, stem := pattern.Clone(), op.freshStem()+strconv.Itoa(op.copies)+"_"
+// copyOf gives a copy of a pattern blank nodes of its own, as the grammar demands.
+func (j *Job) copyOf(pattern *tree.Node) *tree.Node {
+	j.spendOnTree(pattern)
+	j.names++
+	clone, stem := pattern.Clone(), j.freshStem()+strconv.Itoa(j.names)+"_"
 	clone.ReplaceTerms(func(term *tree.Node) *tree.Node {
 		if term.Op == tree.Blank {
 			return tree.Named(tree.Blank, stem+term.Text)

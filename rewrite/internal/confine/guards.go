@@ -3,94 +3,129 @@ package confine
 import (
 	"slices"
 
-	"sparqlgate/internal/graphset"
 	"sparqlgate/rewrite/internal/tree"
 )
 
-// A template with GRAPH ?g is checked twice. A probe asks the store beforehand, so that the caller gets a refusal and not
-// half an update. A guard in the update itself skips what a race or an earlier operation might still let through.
+// A template with a variable for its graph or its predicate is checked twice. A probe asks the store beforehand, so that
+// the caller gets a refusal and not half an update. A guard in the update itself skips what a race or an earlier
+// operation might still let through.
 
 // maxProbes caps the queries that one update can make the gateway send.
 const maxProbes = 100
 
-func call(name string, arguments ...*tree.Node) *tree.Node {
-	return tree.Named(tree.Call, name, arguments...)
+// guard is a variable of a template that may only have some values.
+type guard struct {
+	variable    string
+	isPredicate bool
+}
+
+func (op *Operation) needGuard(g guard) {
+	if slices.Contains(op.guards, g) {
+		return
+	}
+	if len(op.guards)+len(op.Output.Probes) >= maxProbes {
+		op.Refuse("an update may have %d variables for graphs and predicates in its templates; split it into several requests", maxProbes)
+		return
+	}
+	op.guards = append(op.guards, g)
+}
+
+// GuardsGraphs reports whether a template has a guarded variable for a graph.
+func (op *Operation) GuardsGraphs() bool {
+	return slices.ContainsFunc(op.guards, func(g guard) bool { return !g.isPredicate })
+}
+
+// allowed returns the condition on a guarded variable.
+func (op *Operation) allowed(g guard) *tree.Node {
+	variable := tree.NewVariable(g.variable)
+	condition := tree.New(tree.And, tree.NewCall("isIRI", variable))
+	if !g.isPredicate {
+		test := op.Write.Test()
+		if prefixes := len(test.Prefixes) + len(test.ExceptPrefixes); prefixes > maxPrefixes {
+			op.Refuse("a graph variable in a template can be checked against %d prefixes, and you have %d; name the graphs", maxPrefixes, prefixes)
+		}
+		if test.Size() == 0 {
+			op.fail(deny(0, variable.String(), "you may write no graph, so none can be %s"))
+		}
+		condition.Kids = append(condition.Kids, op.graphTest(variable, test))
+		return condition
+	}
+	if len(op.Hidden) > 0 {
+		op.spendOn(op.Hidden)
+		condition.Kids = append(condition.Kids, op.isNotHidden(variable))
+	}
+	for _, namespace := range op.Commands {
+		if !op.Trusted {
+			condition.Kids = append(condition.Kids, tree.Not(tree.NewCall("STRSTARTS", tree.NewCall("STR", variable), NewString(namespace))))
+		}
+	}
+	return condition
 }
 
 func addProbes(op *Operation) {
-	for _, name := range op.guarded {
-		if len(op.Output.Probes) >= maxProbes {
-			op.Refuse("an update may have %d graph variables in its templates; split it into several requests", maxProbes)
-			return
+	for _, g := range op.guards {
+		where := op.Node.Kid(tree.Group)
+		if g.isPredicate && op.matchedPredicates[g.variable] {
+			continue
 		}
-		variable, verdict := tree.NewVariable(name), op.Fresh("writable")
+		variable, verdict := tree.NewVariable(g.variable), op.Fresh("writable")
 		one, zero := tree.Named(tree.Literal, "1"), tree.Named(tree.Literal, "0")
 		// Virtuoso drops every row if the negated test stands in the FILTER itself.
-		where := tree.New(tree.Group, op.Node.Kid(tree.Group),
-			tree.New(tree.Bind, call("IF", op.writableTest(variable), one, zero), verdict),
-			tree.New(tree.Filter, tree.New(tree.And, call("BOUND", variable), tree.Not(call("isLiteral", variable)), tree.Named(tree.Compare, "=", verdict, zero))))
+		where = tree.New(tree.Group, where,
+			tree.New(tree.Bind, tree.NewCall("IF", op.allowed(g), one, zero), verdict),
+			tree.New(tree.Filter, tree.New(tree.And,
+				tree.NewCall("BOUND", variable), tree.Not(tree.NewCall("isLiteral", variable)), tree.Named(tree.Compare, "=", verdict, zero))))
 		dataset := tree.New(tree.Dataset, op.Node.Kid(tree.Dataset).Kids...)
 		probe := tree.New(tree.Request, tree.New(tree.Select, tree.New(tree.Projection, variable), dataset, where, tree.Named(tree.Limit, "1")))
 		if op.base != nil {
 			probe.Kids = slices.Insert(probe.Kids, 0, op.base)
 		}
+		op.Probed = true
 		op.Output.Probes = append(op.Output.Probes, probe)
 	}
 }
 
+// storedPredicates returns the variables that every solution binds to the predicate of a stored triple.
+// Such a triple is visible and is no command, so the variable needs no probe.
+func storedPredicates(where *tree.Node) map[string]bool {
+	variables := map[string]bool{}
+	tree.Walk(where, func(n *tree.Node) bool {
+		if n.Op == tree.Triple && n.Kids[1].Op == tree.Variable {
+			variables[n.Kids[1].Text] = true
+		}
+		return n.Op == tree.Group || n.Op == tree.Graph || n.Op == tree.Triples
+	})
+	return variables
+}
+
+// addGuards puts into the templates, for each guarded variable, one that has its value only where that is allowed.
 func addGuards(op *Operation) {
-	if len(op.guarded) == 0 {
+	if len(op.guards) == 0 {
 		return
 	}
-	where := tree.New(tree.Group, op.Node.Kid(tree.Group))
-	for _, name := range op.guarded {
-		variable := tree.NewVariable(name)
-		where.Kids = append(where.Kids, tree.New(tree.Bind, call("IF", op.writableTest(variable), variable, op.Fresh("unbound")), op.Fresh("to_"+name)))
+	where, guarded := tree.New(tree.Group, op.Node.Kid(tree.Group)), map[guard]*tree.Node{}
+	for _, g := range op.guards {
+		guarded[g] = op.Fresh("to_" + g.variable)
+		if g.isPredicate {
+			guarded[g] = op.Fresh("by_" + g.variable)
+		}
+		value := tree.NewCall("IF", op.allowed(g), tree.NewVariable(g.variable), op.Fresh("unbound"))
+		where.Kids = append(where.Kids, tree.New(tree.Bind, value, guarded[g]))
 	}
 	op.Node.Kids[len(op.Node.Kids)-1] = where
-	for _, template := range op.Templates() {
-		for _, block := range template.Kids {
-			if block.Op == tree.Quads && block.Kids[0].Op == tree.Variable {
-				block.Kids[0] = op.Fresh("to_" + block.Kids[0].Text)
-			}
+	replace := func(place **tree.Node, isPredicate bool) {
+		if other := guarded[guard{(*place).Text, isPredicate}]; other != nil && (*place).Op == tree.Variable {
+			*place = other
 		}
 	}
-}
-
-// writableTest is MayWrite as an expression.
-func (op *Operation) writableTest(variable *tree.Node) *tree.Node {
-	test := op.Write.Test()
-	if test.Size() > maxInList {
-		op.Refuse("a graph variable in a template can be checked against %d grants, and you have %d; name the graphs, "+
-			"or ask for a grant by prefix", maxInList, test.Size())
+	for _, template := range op.Templates() {
+		tree.Walk(template, func(n *tree.Node) bool {
+			if n.Op == tree.Quads {
+				replace(&n.Kids[0], false)
+			} else if n.Op == tree.Triple {
+				replace(&n.Kids[1], true)
+			}
+			return true
+		})
 	}
-	if test.Size() == 0 {
-		op.fail(deny(0, variable.String(), "you may write no graph, so none can be %s"))
-	}
-	return tree.New(tree.And, call("isIRI", variable), op.graphTest(variable, test))
-}
-
-// graphTest returns the expression for a test.
-func (j *Job) graphTest(variable *tree.Node, test graphset.Test) *tree.Node {
-	j.spendOn(slices.Concat(test.Names, test.Prefixes, test.ExceptNames, test.ExceptPrefixes))
-	var ways []*tree.Node
-	if len(test.Names) > 0 {
-		ways = append(ways, tree.NewIn("IN", variable, tree.IRIs(test.Names)))
-	}
-	if len(test.Prefixes) == 0 {
-		return tree.Joined(tree.Or, ways...)
-	}
-	name := call("STR", variable)
-	var starts []*tree.Node
-	for _, prefix := range test.Prefixes {
-		starts = append(starts, call("STRSTARTS", name, NewString(prefix)))
-	}
-	conditions := tree.New(tree.And, tree.Joined(tree.Or, starts...), tree.Not(call("REGEX", name, NewString(graphset.DotSegmentPattern))))
-	for _, prefix := range test.ExceptPrefixes {
-		conditions.Kids = append(conditions.Kids, tree.Not(call("STRSTARTS", name, NewString(prefix))))
-	}
-	if len(test.ExceptNames) > 0 {
-		conditions.Kids = append(conditions.Kids, tree.NewIn("NOT IN", variable, tree.IRIs(test.ExceptNames)))
-	}
-	return tree.Joined(tree.Or, append(ways, conditions)...)
 }

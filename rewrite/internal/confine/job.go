@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"sparqlgate/internal/graphset"
-	"sparqlgate/rewrite/internal/traits"
 	"sparqlgate/rewrite/internal/tree"
 	"sparqlgate/rewrite/sparql"
 )
@@ -41,8 +40,8 @@ type Output struct {
 	Tree   *tree.Node
 	Probes []*tree.Node
 	Parameters
-	Kept, Dropped, Written []string
-	Reads, WritesUnlisted  bool
+	Kept, KeptPrefixes, Dropped, Written []string
+	Reads, WritesUnlisted                bool
 }
 
 // Job is the confinement of one request.
@@ -52,11 +51,10 @@ type Job struct {
 	input  Input
 	Output Output
 	err    error
-	Traits map[*tree.Node]traits.Set
 
 	// room is how many more bytes the passes may add.
 	room   int
-	copies int
+	copied int
 	// base is the BASE in force, or nil.
 	base *tree.Node
 
@@ -66,6 +64,12 @@ type Job struct {
 
 	// stored is the store's list of graphs, and listed the readable graphs. Each is nil until it is needed.
 	stored, listed []string
+	// Patterns counts the operations that have a WHERE clause.
+	Patterns int
+	// DefaultIsRead is true once an operation reads the default graph of Output.Parameters.
+	DefaultIsRead bool
+	// test describes the readable graphs. It is nil until it is needed.
+	test *graphset.Test
 	// written holds the same graphs as Output.Written.
 	written map[string]bool
 	// mayHaveNewGraphs is true once an operation could have made a readable graph whose name we cannot know.
@@ -78,10 +82,17 @@ type Operation struct {
 	Node *tree.Node
 	Needs
 	Dataset Dataset
+	// Probed is true if the operation has a probe.
+	Probed bool
+	// candidates has, for the name of a GRAPH ?g, the only graphs that the query's own conditions leave.
+	candidates map[*tree.Node][]string
+
 	// with is the graph of the WITH clause, if there is one.
 	with string
-	// guarded lists the variables that stand for graphs in the templates, unless the caller may write every graph.
-	guarded []string
+	// guards are the variables that stand for graphs or predicates in the templates, and need a check.
+	guards []guard
+	// matchedPredicates are the variables among them that need no probe.
+	matchedPredicates map[string]bool
 	// namesUnnamed is true if a template calls the unnamed graph by a special name.
 	namesUnnamed bool
 	// makesGraphs is true if it inserts into a variable that no GRAPH clause binds, which can name a new graph.
@@ -90,25 +101,48 @@ type Operation struct {
 
 // Needs are what a store's faults ask of the standard's passes.
 type Needs struct {
-	// Copies are tests for a clause that the store cannot be trusted with under GRAPH ?g.
-	Copies []func(clause *tree.Node) bool
-	// Dataset is true if the GRAPH clauses alone do not confine the pattern.
-	Dataset bool
+	// Split has tests for a pattern that the store cannot be trusted with under GRAPH ?g.
+	// Such a clause becomes one for each basic graph pattern in it.
+	Split []func(pattern *tree.Node) bool
+	// Copy has tests for triples that it cannot be trusted with even then. They are copied for each graph.
+	Copy []func(triples *tree.Node) bool
+	// Lists is true if only a dataset confines the pattern, beside its GRAPH clauses.
+	Lists bool
+	// NoTests is true if the graphs must be listed for another reason.
+	NoTests bool
+	// NoLists is true if the pattern should confine itself wherever it can.
+	NoLists bool
 	// MaxGraphs is the most graphs that FROM or FROM NAMED can list. Zero means no limit.
 	MaxGraphs int
+	// OwnBarriers is true if a Repair pass keeps hidden triples away from all that can fail.
+	OwnBarriers bool
+	// NeverHolds, if set, finds a condition that is false for every solution.
+	NeverHolds func(condition *tree.Node) bool
+	// NodeMustExist is true if a path of length zero matches a constant only where some triple holds it.
+	NodeMustExist bool
 }
 
 // Confine changes the input's tree. Its error is a *Refusal, sparql.ErrTooLarge, or one of View.Stored.
 func (s *Store) Confine(input Input, view View) (Output, error) {
 	j := &Job{Store: s, View: view, input: input, room: s.MaxGrowth, Output: Output{Tree: input.Tree}}
-	j.Traits = traits.Of(input.Tree)
 	j.input.Defaults, j.input.Named = j.checkParameter(input.Defaults), j.checkParameter(input.Named)
+	if len(view.Hidden) > 0 {
+		j.spellOutManagement()
+	}
+	for _, part := range input.Tree.Kids {
+		if isLevel(part) || part.Op == tree.DeleteWhere {
+			j.Patterns++
+		}
+	}
 	for _, part := range input.Tree.Kids {
 		if part.Op == tree.Base {
 			j.base = part
 		} else if part.Op.IsQuery() || part.Op.IsUpdate() {
 			j.run(&Operation{Job: j, Node: part})
 		}
+	}
+	if s.KeepsPrefixes && slices.ContainsFunc(input.Tree.Kids, func(n *tree.Node) bool { return n.Op.IsUpdate() }) {
+		input.Tree.Kids = slices.DeleteFunc(input.Tree.Kids, func(n *tree.Node) bool { return n.Op == tree.Prefix })
 	}
 	out := j.Output
 	out.Kept, out.Dropped, out.Written = graphset.Sorted(out.Kept), graphset.Sorted(out.Dropped), graphset.Sorted(out.Written)
@@ -129,7 +163,7 @@ func (j *Job) run(op *Operation) {
 // reads reports whether the operation matches a pattern against a dataset.
 func (op *Operation) reads() bool { return op.Node.Op.IsQuery() || op.Node.Op == tree.Modify }
 
-func (op *Operation) isConfined() bool { return op.reads() && !op.Dataset.Open }
+func (op *Operation) isConfined() bool { return op.reads() && (!op.Dataset.Open || len(op.Hidden) > 0) }
 
 // Walk visits the operation, but not its templates, nor the pattern of a SERVICE, which is about another store.
 func (op *Operation) Walk(visit func(*tree.Node) bool) { WalkLocal(op.Node, visit) }
@@ -186,10 +220,28 @@ func (j *Job) freshStem() string {
 // Fresh returns a variable that the client cannot have used. The same role gives the same variable.
 func (j *Job) Fresh(role string) *tree.Node { return tree.NewVariable(j.freshStem() + role) }
 
-// UniqueString returns a literal that stands nowhere else in the request.
-func (j *Job) UniqueString() *tree.Node {
+// Unique returns a variable that stands nowhere else in the request.
+func (j *Job) Unique(role string) *tree.Node {
 	j.names++
-	return NewString(j.textHash() + ":" + strconv.Itoa(j.names))
+	j.spend(64) // for what is built around it
+	return j.Fresh(role + strconv.Itoa(j.names))
+}
+
+// UniqueMarker returns a text that stands nowhere else in the request.
+func (j *Job) UniqueMarker() string {
+	j.names++
+	return j.textHash() + ":" + strconv.Itoa(j.names)
+}
+
+// Failed reports whether the request has been refused.
+func (j *Job) Failed() bool { return j.err != nil }
+
+// spendOnTree pays for a copy of a tree.
+func (j *Job) spendOnTree(n *tree.Node) {
+	tree.Walk(n, func(n *tree.Node) bool {
+		j.spend(len(n.Text) + 4)
+		return j.err == nil
+	})
 }
 
 // NewString returns a simple literal.

@@ -1,12 +1,9 @@
 package confine
 
 import (
-	"fmt"
-	"slices"
 	"strings"
 
 	"sparqlgate/internal/graphset"
-	"sparqlgate/rewrite/sparql"
 )
 
 // Meaning is what a graph name stands for.
@@ -68,17 +65,3 @@ func (s *Store) MayWrite(graph string, view View) error {
 	}
 	return nil
 }
-
-// MayWritePredicate returns nil if the caller may add and remove triples with this predicate.
-func (s *Store) MayWritePredicate(iri string, view View) error {
-	if _, hidden := slices.BinarySearch(view.Hidden, iri); hidden || len(view.Hidden) > 0 && mayBeResolved(iri) {
-		return &Refusal{Kind: Denied, Message: fmt.Sprintf("you may not write the property <%.300s>: it is sensitive, or could be resolved to one that is", iri)}
-	}
-	if !view.Trusted && mayBeIn(s.Commands, iri) && !s.Functions.allows(iri) {
-		return deny(Function, iri, "a triple with the predicate %s is a command to the store, and is not allowed")
-	}
-	return nil
-}
-
-// mayBeResolved reports whether a store could read the IRI as another one.
-func mayBeResolved(iri string) bool { return !sparql.IsIRI(iri) || graphset.HasDotSegment(iri) }

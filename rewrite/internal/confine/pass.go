@@ -19,11 +19,13 @@ type Pass struct {
 // Stage says when a Pass runs. Within a stage, passes run in the order of their list.
 type Stage int
 
-// The stages. Those from Prepare to Repair run only for a pattern that has to be confined.
+// The stages. Those from Declare to Repair run only for a pattern that has to be confined.
 const (
 	// Check refuses what the caller may not do, and finds the graphs that the operation asks for.
 	Check Stage = iota
-	// Prepare changes the client's pattern into one that means the same, and says what the store needs for it.
+	// Declare sets the operation's Needs.
+	Declare
+	// Prepare changes the client's pattern into one that means the same.
 	Prepare
 	// Confine holds the pattern to the caller's view.
 	Confine
@@ -39,9 +41,23 @@ func Passes(quirks ...Pass) []Pass {
 		{"allowlists", Check, checkAllowlists},
 		{"short forms", Check, expandShortForms},
 		{"rights to write", Check, checkWrites},
+		{"rights to properties", Check, checkWrittenPredicates},
 		{"requested graphs", Check, selectGraphs},
+
+		{"DESCRIBE", Prepare, spellOutDescribe},
+		{"columns", Prepare, spellOutColumns},
+		{"narrowing", Prepare, narrowGraphVariables},
+		{"hidden graphs", Prepare, hideClauses},
+		{"empty paths", Prepare, confineEmptyPaths},
+		{"splitting", Prepare, splitClauses},
+
 		{"plan", Confine, planDataset},
 		{"GRAPH clauses", Confine, confineClauses},
+		{"triples", Confine, confineTriples},
+		{"properties", Confine, hideProperties},
+		{"barriers", Confine, addBarriers},
+		{"cheap conditions first", Confine, deferTests},
+
 		{"dataset", Finish, addDataset},
 		{"probes", Finish, addProbes},
 		{"guards", Finish, addGuards},

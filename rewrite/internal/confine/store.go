@@ -16,6 +16,12 @@ type Profile struct {
 	KnowsSpecialNames bool
 	// DescribesDefaultOnly is true if DESCRIBE never looks into named graphs.
 	DescribesDefaultOnly bool
+	// DescribesIncoming is true if DESCRIBE also gives the triples that point to a resource.
+	DescribesIncoming bool
+	// RepeatsRows is true if a triple in two graphs of the default graph matches twice.
+	RepeatsRows bool
+	// KeepsPrefixes is true if the store shows the prefixes of an update to all its readers.
+	KeepsPrefixes bool
 	// JoinsValues is true if VALUES is the better way to restrict a graph variable. Otherwise it is FILTER with IN.
 	JoinsValues bool
 
@@ -28,6 +34,7 @@ type Profile struct {
 	// Prefixes are those that the store's users leave undeclared.
 	Prefixes map[string]string
 
+	// Passes come from the function of that name.
 	Passes []Pass
 }
 

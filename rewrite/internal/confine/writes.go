@@ -32,8 +32,8 @@ func (op *Operation) Templates() (templates []*tree.Node) {
 }
 
 // graphName returns the IRI that grants use for a graph, which may be the keyword DEFAULT.
-func (op *Operation) graphName(name *tree.Node) string {
-	if name.Op == tree.Keyword || op.meaningOf(name.Text) == UnnamedGraph {
+func (s *Store) graphName(name *tree.Node) string {
+	if name.Op == tree.Keyword || s.meaningOf(name.Text) == UnnamedGraph {
 		return graphset.Unnamed
 	}
 	return name.Text
@@ -69,10 +69,6 @@ func (op *Operation) checkModify() {
 	for _, template := range op.Templates() {
 		op.checkTemplate(template)
 	}
-	op.guarded = graphset.Sorted(op.guarded)
-	if op.Write.All() {
-		op.guarded = nil
-	}
 	if op.namesUnnamed {
 		op.SpellOutWith()
 	}
@@ -98,7 +94,9 @@ func (op *Operation) checkTemplate(template *tree.Node) {
 			matched = graphVariables(op.Node.Kid(tree.Group))
 		}
 		op.Output.WritesUnlisted = true
-		op.guarded = append(op.guarded, name.Text)
+		if !op.Write.All() {
+			op.needGuard(guard{variable: name.Text})
+		}
 		op.makesGraphs = op.makesGraphs || template.Text == "INSERT" && !matched[name.Text]
 	}
 	if op.Node.Op == tree.DataUpdate {

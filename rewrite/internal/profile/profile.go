@@ -1,4 +1,4 @@
-// Package profile holds all that is known of each kind of store.
+// Package profile holds all that is known of each kind of store: facts, and a list of its faults.
 package profile
 
 import (
@@ -7,11 +7,9 @@ import (
 	"sparqlgate/internal/graphset"
 	"sparqlgate/rewrite/internal/confine"
 	"sparqlgate/rewrite/internal/quirks"
-	"sparqlgate/rewrite/internal/traits"
 )
 
-const unproven = traits.HasSubSelect | traits.HasExists | traits.HasLooseGroup | traits.HasPath
-const virtuosoCopies = traits.HasSubSelect | traits.HasRepeat | traits.HasLooseGroup | traits.HasInnerBind | traits.Fallible
+// Each profile's Passes list its faults. ByName adds the standard's passes.
 
 var jena = confine.Profile{
 	Unnamed:  "urn:x-arq:DefaultGraph",
@@ -31,26 +29,36 @@ var jena = confine.Profile{
 			"floor", "lower-case", "matches", "normalize-space", "not", "replace", "round", "starts-with", "string-length",
 			"substring", "substring-after", "substring-before", "upper-case"),
 	),
-	Passes: confine.Passes(),
 }
 
 var oxigraph = confine.Profile{
 	DescribesDefaultOnly: true,
+	RepeatsRows:          true,
 	JoinsValues:          true,
 	Harmless:             []string{"http://www.w3.org/ns/sparql#adjust"},
-	Passes:               confine.Passes(quirks.Copies(traits.HasSubSelect|traits.HasLooseGroup), quirks.UnionReplacesFrom(true)),
+	Passes: []confine.Pass{
+		quirks.LostGraph, quirks.ExistingNode, quirks.QueryParameters, quirks.OneDataset, quirks.UpdateParameters,
+	},
 }
 
 var virtuoso = confine.Profile{
-	Union: true,
-	Magic: []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
+	Union:             true,
+	DescribesIncoming: true,
+	RepeatsRows:       true,
+	Magic:             []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
 	Prefixes: map[string]string{
 		"bif": "bif:", "sql": "sql:", "dc": "http://purl.org/dc/elements/1.1/", "foaf": "http://xmlns.com/foaf/0.1/",
 		"skos": "http://www.w3.org/2004/02/skos/core#",
 	},
-	Passes: confine.Passes(append([]confine.Pass{quirks.Copies(virtuosoCopies), quirks.OuterExists}, quirks.Virtuoso...)...),
+	Passes: []confine.Pass{
+		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.LongLists, quirks.SubqueryNeedsDataset,
+		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.EmptyClause, quirks.NestedOptional,
+		quirks.OneRegex, quirks.MergedConditions, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
+		quirks.EarlyEvaluation, quirks.OuterExists, quirks.BuiltInPrefix,
+	},
 }
 
+// rdf4j also serves GraphDB.
 var rdf4j = confine.Profile{
 	Union:          true,
 	Unnamed:        "http://rdf4j.org/schema/rdf4j#nil",
@@ -59,38 +67,74 @@ var rdf4j = confine.Profile{
 		"http://rdf4j.org/schema/rdf4j#nil":        confine.UnnamedGraph,
 		"http://www.openrdf.org/schema/sesame#nil": confine.UnnamedGraph,
 	},
+	DescribesIncoming: true,
+	KeepsPrefixes:     true,
 	Magic: []string{
-		"http://www.openrdf.org/contrib/", "http://www.ontotext.com/", "http://spinrdf.org/spin#", "http://spinrdf.org/spif#",
+		"http://www.openrdf.org/contrib/", "http://www.openrdf.org/schema/sesame#", "http://rdf4j.org/schema/rdf4j#",
+		"http://www.ontotext.com/", "http://spinrdf.org/spin#", "http://spinrdf.org/spif#",
+		"http://jena.apache.org/", "http://jena.hpl.hp.com/",
 	},
-	Passes: confine.Passes(quirks.Copies(unproven), quirks.OuterExists),
+	Commands: []string{"http://www.ontotext.com/"},
+	Passes:   []confine.Pass{quirks.LostGraph, quirks.EmptyClause, quirks.QuotedTriples, quirks.UnboundGraph},
 }
 
 var blazegraph = confine.Profile{
-	Union:  true,
-	Magic:  []string{"http://www.bigdata.com/"},
-	Passes: confine.Passes(quirks.Copies(unproven)),
+	Union:             true,
+	DescribesIncoming: true,
+	Magic:             []string{"http://www.bigdata.com/"},
+	Passes:            []confine.Pass{quirks.MagicVariable, quirks.LostGraph, quirks.EmptyClause, quirks.UnboundGraph},
 }
 
+// stardog has never run against its server, so it takes the precautions of the stores that are built like it.
 var stardog = confine.Profile{
 	Unnamed:           graphset.Unnamed,
 	UnnamedInUnion:    true,
 	KnowsSpecialNames: true,
 	Magic:             []string{"tag:stardog:api:", "http://jena.apache.org/", "http://jena.hpl.hp.com/"},
 	Prefixes:          map[string]string{"stardog": "tag:stardog:api:"},
-	Passes:            confine.Passes(quirks.Copies(unproven), quirks.OuterExists),
+	Passes: []confine.Pass{
+		quirks.Untested, quirks.LostGraph, quirks.LostGraphInSubquery, quirks.PathLeavesGraph, quirks.QuotedTriples,
+		quirks.OuterExists, quirks.UnboundGraph,
+	},
 }
 
-var generic = confine.Profile{
-	Union: true,
-	Magic: slices.Concat(jena.Magic, virtuoso.Magic, rdf4j.Magic, blazegraph.Magic, stardog.Magic,
-		[]string{"http://franz.com/ns/", "http://qlever.cs.uni-freiburg.de/", "https://qlever.cs.uni-freiburg.de/"}),
-	Passes: confine.Passes(append([]confine.Pass{quirks.Copies(unproven | virtuosoCopies), quirks.OuterExists, quirks.UnionReplacesFrom(false)}, quirks.Virtuoso...)...),
+// generic takes every precaution that a tested profile takes, and relies on nothing that only some stores offer.
+func generic(known ...confine.Profile) confine.Profile {
+	all := confine.Profile{
+		Union:  true,
+		Magic:  []string{"http://franz.com/ns/", "http://qlever.cs.uni-freiburg.de/", "https://qlever.cs.uni-freiburg.de/"},
+		Passes: []confine.Pass{quirks.UpdatesWithoutUsing, quirks.ProbesWithoutFrom},
+	}
+	// These write what only their own store reads, or are replaced by the two above.
+	leftOut := []confine.Pass{quirks.OneRegex, quirks.BuiltInPrefix, quirks.OneDataset, quirks.UpdateParameters, quirks.Untested}
+	for _, profile := range known {
+		all.Magic = graphset.Sorted(slices.Concat(all.Magic, profile.Magic))
+		all.Commands = graphset.Sorted(slices.Concat(all.Commands, profile.Commands))
+		all.KeepsPrefixes = all.KeepsPrefixes || profile.KeepsPrefixes
+		for _, pass := range profile.Passes {
+			isSame := func(other confine.Pass) bool { return other.Name == pass.Name }
+			if !slices.ContainsFunc(all.Passes, isSame) && !slices.ContainsFunc(leftOut, isSame) {
+				all.Passes = append(all.Passes, pass)
+			}
+		}
+	}
+	return all
 }
 
 // ByName has every profile.
 var ByName = map[string]*confine.Profile{
-	"jena": &jena, "oxigraph": &oxigraph, "virtuoso": &virtuoso, "rdf4j": &rdf4j, "blazegraph": &blazegraph,
-	"stardog": &stardog, "generic": &generic,
+	"jena":       complete(jena),
+	"oxigraph":   complete(oxigraph),
+	"virtuoso":   complete(virtuoso),
+	"rdf4j":      complete(rdf4j),
+	"blazegraph": complete(blazegraph),
+	"stardog":    complete(stardog),
+	"generic":    complete(generic(virtuoso, jena, oxigraph, rdf4j, blazegraph, stardog)),
+}
+
+func complete(profile confine.Profile) *confine.Profile {
+	profile.Passes = confine.Passes(profile.Passes...)
+	return &profile
 }
 
 func within(namespace string, names ...string) []string {

@@ -58,3 +58,14 @@ func (n *Node) Wrap(build func(inner *Node) *Node) {
 	inner := *n
 	*n = *build(&inner)
 }
+
+// NewCall returns a call of a built-in.
+func NewCall(name string, arguments ...*Node) *Node { return Named(Call, name, arguments...) }
+
+// NewGraph returns "GRAPH name { elements }".
+func NewGraph(name *Node, elements ...*Node) *Node { return New(Graph, name, New(Group, elements...)) }
+
+// NewTriple returns a Triples of one.
+func NewTriple(subject, predicate, object *Node) *Node {
+	return New(Triples, New(Triple, subject, predicate, object))
+}

@@ -30,7 +30,7 @@ func (n *Node) isTotalCall() bool {
 	case "CONTAINS", "STRSTARTS", "STRENDS", "langMatches", "LCASE", "UCASE", "CONCAT", "STRLEN":
 		return !slices.ContainsFunc(n.Kids, func(argument *Node) bool { return !argument.IsString() })
 	case "REGEX":
-		return n.Kids[1].isSimplePattern() && (len(n.Kids) == 2 || n.Kids[2].stringValue() == "i")
+		return n.Kids[1].IsSimplePattern() && (len(n.Kids) == 2 || n.Kids[2].StringValue() == "i")
 	default:
 		return false
 	}
@@ -48,18 +48,18 @@ func (n *Node) isSimpleLiteral() bool {
 	return n.Op == Literal && (n.Text[0] == '"' || n.Text[0] == '\'') && n.Text[len(n.Text)-1] == n.Text[0]
 }
 
-// stringValue returns a simple literal as it is written between its quotes, and "" for any other node.
-func (n *Node) stringValue() string {
+// StringValue returns a simple literal as it is written between its quotes, and "" for any other node.
+func (n *Node) StringValue() string {
 	if !n.isSimpleLiteral() {
 		return ""
 	}
 	return n.Text[1 : len(n.Text)-1]
 }
 
-// isSimplePattern reports whether a constant is certain to compile as a regular expression.
-func (n *Node) isSimplePattern() bool {
+// IsSimplePattern reports whether a constant is certain to compile as a regular expression.
+func (n *Node) IsSimplePattern() bool {
 	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_- ^$.|/:#@"
-	pattern := n.stringValue()
+	pattern := n.StringValue()
 	for i := range len(pattern) {
 		repeatsDot := i > 0 && pattern[i-1] == '.' && (pattern[i] == '*' || pattern[i] == '+')
 		if !repeatsDot && strings.IndexByte(plain, pattern[i]) < 0 {

@@ -11,11 +11,13 @@ import (
 )
 
 var (
-	cases   = flag.Int("cases", 2000, "how many requests to try, over all engines")
-	each    = flag.Int("each", 0, "how many to try on each pairing, in place of its share")
-	seed    = flag.Uint64("seed", 1, "the seed of the run")
-	strict  = flag.Bool("strict", false, "also fail where an engine miscomputes a rewritten request without leaking")
-	reports = flag.Int("reports", 3, "how many failures to shrink and print for each engine; 0 stops at the first")
+	cases    = flag.Int("cases", 300, "how many requests to try on each server under its own profile")
+	variants = flag.Bool("variants", false, "also try the other versions and configurations of the servers")
+	each     = flag.Int("each", 0, "how many to try on each pairing, in place of its share")
+	seed     = flag.Uint64("seed", 1, "the seed of the run")
+	strict   = flag.Bool("strict", false, "also fail where an engine miscomputes a rewritten request without leaking")
+	shown    = flag.String("show", "", "verdicts whose cases are all printed, such as miscomputed,refused")
+	reports  = flag.Int("reports", 3, "how many failures to shrink and print for each engine; 0 stops at the first")
 )
 
 const (
@@ -28,13 +30,16 @@ const (
 func (s subject) run(t *testing.T, count int, random *rand.Rand) map[verdict]int {
 	tally, reported := map[verdict]int{}, 0
 	for ; count > 0; count -= queriesPerWorld + updatesPerWorld {
-		w := newWorld(random, s.Union)
+		w := newWorld(random, s.features())
 		generate := func(kind func(*generator) request, c *choices) request {
-			return kind(&generator{choices: c, world: w, union: s.Union})
+			return kind(&generator{choices: c, world: w, features: s.features()})
 		}
 		record := func(r request, found finding, kind func(*generator) request, check func(request) finding) {
 			if found.verdict.isStatedLimit() {
 				t.Logf("%s: %s\n%s", found.verdict, strings.TrimPrefix(r.text, prologue), found.detail)
+			}
+			if *shown != "" && strings.Contains(*shown, string(found.verdict)) {
+				t.Logf("%s: %s\n%s\n%s", found.verdict, strings.TrimPrefix(r.text, prologue), w, found.detail)
 			}
 			if tally[found.verdict]++; !found.verdict.fails() {
 				return
@@ -89,11 +94,18 @@ type pairing struct {
 	share   int
 }
 
-// Virtuoso's shares are small because it is ten times slower.
-var pairings = []pairing{
-	{testbed.Oxigraph, "oxigraph", false, 25}, {testbed.OxigraphUnion, "oxigraph", false, 10}, {testbed.OxigraphUnion, "generic", false, 10},
-	{testbed.Jena, "jena", false, 20}, {testbed.Jena, "jena", true, 5}, {testbed.Jena, "generic", false, 10},
-	{testbed.Virtuoso, "virtuoso", false, 12}, {testbed.Virtuoso, "virtuoso", true, 5}, {testbed.Virtuoso, "generic", false, 3},
+// pairings has each profile but stardog on its real servers, and generic on all of them.
+func pairings() (all []pairing) {
+	for _, engine := range testbed.Engines {
+		all = append(all, pairing{engine, engine.Profile(), false, 100}, pairing{engine, "generic", false, 25})
+	}
+	all = append(all, pairing{testbed.Fuseki, "jena", true, 10}, pairing{testbed.Virtuoso, "virtuoso", true, 10})
+	for _, engine := range testbed.Variants {
+		if *variants || engine == testbed.Oxigraph {
+			all = append(all, pairing{engine, engine.Profile(), false, 10})
+		}
+	}
+	return all
 }
 
 func (p pairing) String() string {
@@ -104,7 +116,7 @@ func (p pairing) String() string {
 }
 
 func TestTheView(t *testing.T) {
-	for i, p := range pairings {
+	for i, p := range pairings() {
 		t.Run(p.String(), func(t *testing.T) {
 			s := newSubject(t, p.engine, p.profile)
 			s.widened = p.widened

@@ -9,6 +9,8 @@ import (
 
 	"sparqlgate/internal/testbed"
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/internal/confine"
+	"sparqlgate/rewrite/internal/profile"
 )
 
 // verdict is what one request showed.
@@ -32,8 +34,10 @@ const (
 	miscomputed verdict = "miscomputed"
 	// disputed means that it gets the request wrong as it was sent, too.
 	disputed verdict = "disputed"
-	// untried means that the rewriter refused, or that the store crashed.
-	untried verdict = "untried"
+	// declined means that the rewriter refused a request that it cannot make safe on this store.
+	declined verdict = "refused"
+	// crashes means that the store crashed, or did not respond.
+	crashes verdict = "crashes"
 )
 
 func (v verdict) fails() bool {
@@ -58,22 +62,41 @@ type subject struct {
 
 func newSubject(t *testing.T, kind testbed.Engine, profile string) subject {
 	store := testbed.SharedStore(t, kind)
-	defaultGraph := map[bool]string{true: "union", false: "separate"}[store.Union]
-	rewriter, err := rewrite.New(rewrite.Options{Profile: profile, DefaultGraph: defaultGraph})
-	if err != nil {
-		t.Fatal(err)
-	}
+	rewriter := newRewriter(t, profile, store.Union)
 	s := subject{engine: &engine{Store: store, t: t, rewriter: rewriter}}
 	for _, other := range []testbed.Engine{testbed.Jena, testbed.Oxigraph} {
-		if string(other) != store.Profile() {
-			if profile == "jena" {
-				// Jena's name for the unnamed graph means nothing to another engine.
-				rewriter, _ = rewrite.New(rewrite.Options{Profile: string(other)})
-			}
-			s.references = append(s.references, &engine{Store: testbed.SharedStore(t, other), t: t, rewriter: rewriter})
+		if other == kind {
+			continue
 		}
+		reference := &engine{Store: testbed.SharedStore(t, other), t: t, rewriter: rewriter}
+		if other == testbed.Jena {
+			merging := func(p *confine.Profile) { p.RepeatsRows = false }
+			reference.rewriter = newRewriter(t, changedProfile(t, profile, merging), store.Union)
+		}
+		if strings.HasPrefix(profile, "jena") && other != testbed.Jena {
+			// Jena's name for the unnamed graph means nothing to another engine.
+			reference.rewriter = newRewriter(t, other.Profile(), store.Union)
+		}
+		s.references = append(s.references, reference)
 	}
 	return s
+}
+
+// changedProfile registers a changed copy of a profile until the test ends, and returns its name.
+func changedProfile(t *testing.T, name string, change func(*confine.Profile)) string {
+	changed := *profile.ByName[name]
+	change(&changed)
+	name = fmt.Sprint(name, " ", len(profile.ByName))
+	profile.ByName[name] = &changed
+	t.Cleanup(func() { delete(profile.ByName, name) })
+	return name
+}
+
+func untried(outcome answer) finding {
+	if outcome == crashed {
+		return finding{verdict: crashes}
+	}
+	return finding{verdict: declined}
 }
 
 func (s subject) checkQueries(w *world, requests []request) []finding {
@@ -112,13 +135,14 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 	s.add(w.insertion(false))
 	view = s.viewOf(w)
 	for i, r := range requests {
-		if alone[i] == crashed {
+		if alone[i] == crashed || alone[i] == refused && s.askAs(view, r.text) == refused {
 			continue
 		}
 		if beside := s.askAs(view, r.text); beside == crashed {
-			findings[i] = finding{verdict: untried}
+			findings[i] = untried(beside)
 		} else if beside != alone[i] {
 			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
+			detail += "\nsent: " + s.sent
 			wrongAlone := !slices.ContainsFunc(s.references, func(e *engine) bool { return e.ask(r.plain) == alone[i] })
 			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside), wrongAlone}
 		}
@@ -131,9 +155,12 @@ func (s subject) judge(got answer, view rewrite.View, r request,
 	direct func(*engine, string) answer, rewritten func(*engine, rewrite.View, string) answer,
 ) finding {
 	if got == refused || got == crashed {
-		return finding{verdict: untried}
+		return finding{verdict: untried(got).verdict, detail: s.complaint}
 	}
-	detail := fmt.Sprintf("got:\n%.600s", got)
+	detail := fmt.Sprintf("sent: %s\ngot:\n%.600s", s.sent, got)
+	if got == failed {
+		detail += ": " + s.complaint
+	}
 	var opinions []answer
 	for _, e := range append([]*engine{s.engine}, s.references...) {
 		want := direct(e, r.plain)
@@ -160,18 +187,21 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		maps.DeleteFunc(data, func(graph, _ string) bool { return !keep(graph) })
 		return answer(fmt.Sprint(data))
 	}
-	notTheirs := func(graph string) bool { return !w.writable(graph) }
+	isHidden := func(key string) bool { return w.hidesProperty() && strings.HasSuffix(key, sensitiveKey) }
+	notTheirs := func(key string) bool { return isHidden(key) || !w.writable(strings.TrimSuffix(key, sensitiveKey)) }
+	visible := func(key string) bool { return !isHidden(key) && w.readable(strings.TrimSuffix(key, sensitiveKey)) }
 	run := func(probe bool, blocks ...string) (outcome answer, before, after map[string]string) {
 		s.reset(blocks...)
+		s.load()
 		before = s.quads()
 		return s.updateAs(s.viewOf(w), r.text, probe), before, s.quads()
 	}
 
 	outcome, before, after := run(true, w.insertion(true), w.insertion(false))
 	if outcome == refused || outcome == crashed {
-		return finding{verdict: untried}
+		return finding{verdict: untried(outcome).verdict, detail: s.complaint}
 	}
-	if outcome == denied {
+	if outcome == denied && strings.Contains(r.text, "?") {
 		// The guard alone must hold too.
 		_, before, after = run(false, w.insertion(true), w.insertion(false))
 	}
@@ -181,9 +211,9 @@ func (s subject) compareUpdate(w *world, r request) finding {
 	outcomeAlone, _, alone := run(true, w.insertion(true))
 	switch {
 	case outcomeAlone == crashed:
-		return finding{verdict: untried}
-	case outcomeAlone != outcome || outcome != denied && only(alone, w.readable) != only(after, w.readable):
-		first, second := outcomeAlone+" "+only(alone, w.readable), outcome+" "+only(after, w.readable)
+		return untried(crashed)
+	case outcomeAlone != outcome || outcome != denied && only(alone, visible) != only(after, visible):
+		first, second := outcomeAlone+" "+only(alone, visible), outcome+" "+only(after, visible)
 		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second), false}
 	case outcome == denied:
 		return finding{verdict: holds}
@@ -194,12 +224,12 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return answer(fmt.Sprint(e.quads()))
 	}
 	return s.judge(answer(fmt.Sprint(alone)), w.view, r,
-		func(e *engine, text string) answer { return leaves(e, func() { e.post(e.UpdateURL, "update", text) }) },
+		func(e *engine, text string) answer { return leaves(e, func() { e.update(text) }) },
 		func(e *engine, _ rewrite.View, text string) answer {
 			// Where the subject's probe failed, another engine's may deny; that is no fault of the text either.
 			return leaves(e, func() {
 				if e.updateAs(e.viewOf(w), text, true) == denied && outcome == failed {
-					e.post(e.UpdateURL, "update", r.plain)
+					e.update(r.plain)
 				}
 			})
 		})

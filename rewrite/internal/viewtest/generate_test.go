@@ -19,7 +19,7 @@ type request struct {
 type generator struct {
 	*choices
 	world *world
-	union bool
+	features
 	names int
 	style style
 	// inGraph is true under GRAPH, where the engines let a condition see the graph's variable and the standard does not.
@@ -49,7 +49,7 @@ func (g *generator) fresh(stem string) string {
 func (g *generator) variable() string { return g.pick("?x", "?y", "?z") }
 
 func (g *generator) graph() string {
-	return g.pick(":a", ":s", ":b", "t:one", ":teamx", ":none", "t:two")
+	return g.pick(":a", ":s", ":b", "t:one", ":teamx", ":none", "t:two", ":é", "t:漢")
 }
 
 func (g *generator) graphVariable() string { return g.pick("?g", "?g", "?h") }
@@ -149,7 +149,7 @@ func (g *generator) pointedElements(depth int) string {
 		}
 		return elements
 	}
-	switch g.below(6) {
+	switch g.below(8) {
 	default:
 		return g.pick("?x ?r ?y", "?y ?r ?z", "?x :q ?y")
 	case 2:
@@ -160,7 +160,18 @@ func (g *generator) pointedElements(depth int) string {
 		return "?x ?r ?y FILTER(" + g.condition() + ")"
 	case 5:
 		return "?x ?r ?y . " + g.element(0)
+	case 6:
+		return g.pick("?x "+sensitive+" ?y", "?x :none* ?y", "?x ?r ?y . ?y :p? ?z", ":secret :p* ?y", "?x :p? 1000", "?x !:p ?y")
+	case 7:
+		return g.quotedTriple()
 	}
+}
+
+func (g *generator) quotedTriple() string {
+	if !g.quoted {
+		return `?x ?r "é漢"`
+	}
+	return "<< " + g.pick("?x ?r ?y", "?x :p :secret", ":n1 :p ?y") + " >> " + g.pick(":said", "?q", ":none*", ":said?") + " ?z"
 }
 
 func (g *generator) element(depth int) string {
@@ -213,7 +224,7 @@ func (g *generator) graphBody(depth int) string {
 }
 
 func (g *generator) triple() string {
-	return g.subject() + " " + g.pick(":p", ":q", "?r", "?r") + " " + g.object() + " ."
+	return g.subject() + " " + g.pick(":p", ":q", "?r", "?r", ":p", ":q", "?r", sensitive) + " " + g.object() + " ."
 }
 
 func (g *generator) subject() string {
@@ -229,7 +240,7 @@ func (g *generator) object() string {
 
 func (g *generator) path(depth int) string {
 	if depth == 0 {
-		return g.pick(predicates...)
+		return g.pick(":p", ":q", ":p", ":q", sensitive)
 	}
 	switch g.below(6) {
 	default:
@@ -260,7 +271,9 @@ func (g *generator) exists(depth int) string {
 
 func (g *generator) condition() string {
 	variable := g.variable()
-	switch g.below(10) {
+	switch g.below(11) {
+	case 10:
+		return g.pick(`CONTAINS(STR(`+variable+`), "é")`, `isLiteral(`+variable+`)`, badPattern(variable))
 	default:
 		return "BOUND(" + variable + ")"
 	case 1:
@@ -295,11 +308,16 @@ func (g *generator) mimicry() string {
 
 // listable returns the graphs that the rewriter lists, in its order.
 func listable(w *world) []string {
-	return slices.DeleteFunc([]string{":a", ":b", ":none", "t:one", "t:two"}, func(graph string) bool { return !w.readable(graph) })
+	return slices.DeleteFunc([]string{":a", ":b", ":none", "t:one", "t:two", "t:漢", ":é"}, func(graph string) bool { return !w.readable(graph) })
 }
 
 // fallible divides by zero on a value that only hidden graphs hold.
 func fallible(variable string) string { return "1 / IF(" + variable + " = :secret, 0, 1) = 1" }
+
+// badPattern does not compile for such a value.
+func badPattern(variable string) string {
+	return `REGEX("a", IF(` + variable + ` = :secret, "(", "a"))`
+}
 
 func (g *generator) update() request {
 	text, plain := g.operation()
@@ -323,7 +341,12 @@ func (g *generator) operation() (text, plain string) {
 	if g.oneIn(4) {
 		with = g.target()
 	}
-	where := "WHERE " + g.where(2)
+	where := g.where(2)
+	if g.oneIn(3) {
+		graph := g.pick(`IRI(CONCAT("`+namespace+`", "s"))`, `IRI("`+iriOf("t:new")+`")`, ":a", `"text"`, "?x", "?unbound")
+		where = "{ " + where + " BIND(" + graph + " AS ?to) BIND(" + g.pick(":q", sensitive) + " AS ?by) }"
+	}
+	where = "WHERE " + where
 	sent, meant := g.dataset("USING")
 	templates := g.pick("INSERT ", "DELETE ") + g.template()
 	if g.oneIn(4) {
@@ -337,18 +360,18 @@ func (g *generator) operation() (text, plain string) {
 	return templates + " " + sent + where, templates + " " + meant + where
 }
 
-func (g *generator) target() string { return g.pick(":a", ":b", "t:one", "t:new", ":s") }
+func (g *generator) target() string { return g.pick(":a", ":b", "t:one", "t:new", ":s", ":é") }
 
 func (g *generator) template() string {
-	triple := g.pick("?x :p ?y", "?x :q ?z", ":n1 :p :n2")
+	triple := g.pick("?x :p ?y", "?x :q ?z", ":n1 :p :n2", "?x ?r ?y", `:n1 ?by "é漢"`)
 	if g.oneIn(6) {
 		return "{ " + triple + " }"
 	}
-	return "{ GRAPH " + g.pick(g.target(), g.target(), "?g") + " { " + triple + " } }"
+	return "{ GRAPH " + g.pick(g.target(), g.target(), "?g", "?to") + " { " + triple + " } }"
 }
 
 func (g *generator) simpleOperation() (text, plain string) {
-	data := "{ GRAPH " + g.target() + " { :n1 :p :n2 } " + g.pick("", "", "", ":n2 :p :n3") + " }"
+	data := "{ GRAPH " + g.target() + " { " + g.pick(":n1 :p :n2", `:n1 :q "é漢"`, ":n1 "+sensitive+" 1000") + " } " + g.pick("", "", "", ":n2 :p :n3") + " }"
 	whole := func() string { return g.pick("GRAPH "+g.target(), "GRAPH "+g.target(), "DEFAULT") }
 	switch g.below(4) {
 	default:

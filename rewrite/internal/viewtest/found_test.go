@@ -27,8 +27,8 @@ func TestFoundLeaksStayClosed(t *testing.T) {
 	}
 	s, random := newSubject(t, testbed.Virtuoso, "virtuoso"), rand.New(rand.NewPCG(*seed, 0))
 	for range 30 {
-		w := newWorld(random, true)
-		dataset := (&generator{world: w, union: true}).wholeDataset("FROM", "")
+		w := newWorld(random, s.features())
+		dataset := (&generator{world: w, features: features{union: true}}).wholeDataset("FROM", "")
 		var requests []request
 		listed := strings.Join(listable(w), ", ")
 		repeated := `GRAPH ?g { ?x :p ?y } FILTER(?g IN (` + listed + `) || true) FILTER(IF(?g IN (` + listed + `), "yes", "") = "yes" || true)`

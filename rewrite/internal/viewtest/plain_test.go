@@ -41,7 +41,7 @@ func TestUsualClausesInUsualPlaces(t *testing.T) {
 		":b": {":n1 :p :n3", ":n3 :q :n2", ":n3 :q 1", ":n4 :p :n2"},
 		":s": {":n1 :q :secret", ":n2 :p :secret", ":n4 :q :secret", ":secret :p :n1", ":n3 :p :secret"},
 	}}
-	dataset := (&generator{world: w, union: true}).wholeDataset("FROM", "")
+	dataset := (&generator{world: w, features: features{union: true}}).wholeDataset("FROM", "")
 	var requests []request
 	for _, place := range places {
 		for _, clause := range clauses {

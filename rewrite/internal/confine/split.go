@@ -1,0 +1,227 @@
+package confine
+
+import (
+	"slices"
+
+	"sparqlgate/rewrite/internal/tree"
+)
+
+// Some stores lose track of the graph in a complex pattern under GRAPH ?g. Splitting moves the clause down to each basic
+// graph pattern, which needs no list of graphs:
+//
+//	GRAPH ?g { A OPTIONAL { B } }   becomes   { GRAPH ?g { A } OPTIONAL { GRAPH ?g { B } } }
+//
+// What cannot be split that way is marked to be copied for each graph.
+
+// toCopy marks, in its Text, a clause that is copied for each graph.
+const toCopy = "copy"
+
+func splitClauses(op *Operation) {
+	if op.needsBarriers() {
+		op.Split = append(op.Split, func(pattern *tree.Node) bool { return !IsTested(pattern) })
+	}
+	if len(op.Split)+len(op.Copy) == 0 {
+		return
+	}
+	done := map[*tree.Node]bool{}
+	op.Walk(func(n *tree.Node) bool {
+		if n.Op != tree.Graph || n.Kids[0].Op != tree.Variable || done[n] {
+			return op.err == nil
+		}
+		s := splitter{op, n.Kids[0], done}
+		switch body := n.Last(); {
+		case len(body.Kids) == 0, !anyHolds(op.Split, body) && !anyHolds(op.Copy, body), op.graphsFor(s.name).empty():
+		case s.canSplit(body):
+			s.group(body, true)
+			*n = *body
+		default:
+			n.Text = toCopy
+		}
+		return op.err == nil
+	})
+}
+
+func anyHolds(tests []func(*tree.Node) bool, n *tree.Node) bool {
+	return slices.ContainsFunc(tests, func(test func(*tree.Node) bool) bool { return test(n) })
+}
+
+type splitter struct {
+	*Operation
+	name *tree.Node
+	// done holds the clauses that splitting has made.
+	done map[*tree.Node]bool
+}
+
+// canSplit is false if binding the variable inside the pattern could change its meaning.
+func (s splitter) canSplit(body *tree.Node) bool {
+	s.spend(countNodes(body) / 16) // nested clauses are each visited again
+	assigns := body.Any(func(n *tree.Node) bool {
+		return (n.Op == tree.Bind || n.Op == tree.As) && n.Last().Text == s.name.Text
+	})
+	return !assigns && !body.AnyHere(func(n *tree.Node) bool { return n.Op == tree.Group && hasLooseMinus(n) })
+}
+
+func countNodes(n *tree.Node) (count int) {
+	tree.Walk(n, func(*tree.Node) bool {
+		count++
+		return true
+	})
+	return count
+}
+
+// hasLooseMinus finds a MINUS whose sides may share no variable. It would remove more once both bind the graph.
+func hasLooseMinus(group *tree.Node) bool {
+	if group.Kid(tree.Minus) == nil {
+		return false
+	}
+	left := map[string]bool{}
+	for _, element := range group.Kids {
+		if element.Op != tree.Minus {
+			for name := range element.Certain() {
+				left[name] = true
+			}
+			continue
+		}
+		shares := false
+		for name := range element.Last().Certain() {
+			shares = shares || left[name]
+		}
+		if !shares && element.HasHere(tree.Triples) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s splitter) clause(elements ...*tree.Node) *tree.Node {
+	clause := tree.NewGraph(s.name, elements...)
+	s.spend(len(s.name.Text) + len("GRAPH ? { }"))
+	s.done[clause] = true
+	return clause
+}
+
+// group splits a group in place, and reports whether each of its solutions then binds the variable.
+// If mustBind is set they do, if need be through a clause that lists the graphs.
+func (s splitter) group(group *tree.Node, mustBind bool) (binds bool) {
+	if query := group.Kid(tree.Select); query != nil && query.HasHere(tree.Triples) {
+		s.subSelect(group, query)
+		return true
+	}
+	if query := group.Kid(tree.Select); query != nil {
+		group.Kids = []*tree.Node{tree.New(tree.Group, query)}
+	}
+	joinBasicPatterns(group)
+	listsFirst := false
+	for i, element := range group.Kids {
+		if !element.HasHere(tree.Triples) {
+			binds = binds || element.Op == tree.Graph && element.Kids[0].Is(tree.Variable, s.name.Text)
+			continue
+		}
+		switch element.Op {
+		case tree.Triples:
+			group.Kids[i], binds = s.clause(append([]*tree.Node{element}, s.takeSearches(group, element)...)...), true
+			if anyHolds(s.Copy, element) {
+				group.Kids[i].Text = toCopy
+			}
+		case tree.Group:
+			binds = s.group(element, false) || binds
+		case tree.Union:
+			all := true
+			for _, branch := range element.Kids {
+				all = s.group(branch, false) && all
+			}
+			binds = binds || all
+		case tree.Optional, tree.Minus:
+			s.group(element.Last(), element.Op == tree.Minus)
+			listsFirst = listsFirst || !binds
+		default:
+			s.exists(element)
+			listsFirst = listsFirst || !binds && element.Op == tree.Bind
+			mustBind = true
+		}
+	}
+	if listsFirst || mustBind && !binds {
+		group.Kids = slices.Insert(group.Kids, 0, s.clause())
+		return true
+	}
+	return binds
+}
+
+// takeSearches takes from a group the text searches that are about these triples.
+func (s splitter) takeSearches(group, triples *tree.Node) (searches []*tree.Node) {
+	for i, element := range group.Kids {
+		if element.Op == tree.Filter && s.IsTextSearch(element.Last().Unbracketed()) && UsesOnly(element, triples.Variables()) {
+			searches = append(searches, element)
+			group.Kids[i] = tree.New(tree.Filter, tree.Named(tree.Literal, "true"))
+		}
+	}
+	return searches
+}
+
+// exists splits the patterns in an expression. They take the variable from the solution that they test.
+func (s splitter) exists(expression *tree.Node) {
+	tree.Walk(expression, func(n *tree.Node) bool {
+		if n.Op == tree.Group && n.HasHere(tree.Triples) {
+			s.group(n, false)
+		}
+		return n.Op != tree.Group
+	})
+}
+
+// subSelect makes the graph one more column, and one more key. A slice or a single group is one for each graph, and so
+// has to be copied.
+func (s splitter) subSelect(group, query *tree.Node) {
+	columns, keys, where := query.Kids[0], query.Kid(tree.GroupBy), query.Kid(tree.Group)
+	outsideWhere := slices.ContainsFunc(query.Kids, func(clause *tree.Node) bool { return clause != where && clause.Has(tree.Exists) })
+	if query.Kid(tree.Limit) != nil || query.Kid(tree.Offset) != nil || keys == nil && query.IsGrouped() || outsideWhere {
+		group.Kids = []*tree.Node{s.clause(query)}
+		group.Kids[0].Text = toCopy
+		return
+	}
+	isColumn := slices.ContainsFunc(columns.Kids, func(column *tree.Node) bool { return column.Is(tree.Variable, s.name.Text) })
+	if !isColumn {
+		s.renameInside(query)
+		if len(columns.Kids) > 0 {
+			columns.Kids = append(columns.Kids, s.name)
+		}
+		if keys != nil {
+			keys.Kids = append(keys.Kids, s.name)
+		}
+	}
+	s.group(where, true)
+}
+
+// renameInside gives another name to a sub-select's own variable, which only happens to have the name of ours.
+func (s splitter) renameInside(query *tree.Node) {
+	if !query.Variables()[s.name.Text] {
+		return
+	}
+	other := s.Unique("inner").Text
+	query.ReplaceTerms(func(term *tree.Node) *tree.Node {
+		if !term.Is(tree.Variable, s.name.Text) {
+			return term
+		}
+		renamed := tree.NewVariable(other)
+		if graphs, narrowed := s.candidates[term]; narrowed {
+			s.candidates[renamed] = graphs
+		}
+		return renamed
+	})
+}
+
+// joinBasicPatterns joins triples that only filters part. They may share blank nodes, so they must stay together.
+func joinBasicPatterns(group *tree.Node) {
+	var open *tree.Node
+	group.Kids = slices.DeleteFunc(group.Kids, func(element *tree.Node) bool {
+		switch {
+		case element.Op == tree.Triples && open != nil:
+			open.Kids = append(open.Kids, element.Kids...)
+			return true
+		case element.Op == tree.Triples:
+			open = element
+		case element.Op != tree.Filter:
+			open = nil
+		}
+		return false
+	})
+}

@@ -1,0 +1,63 @@
+package quirks
+
+import (
+	"slices"
+
+	"sparqlgate/rewrite/internal/confine"
+	"sparqlgate/rewrite/internal/tree"
+)
+
+// UnboundOperand drops a group whose filter needs the value of a variable that nothing binds. The standard makes such a
+// filter false. Virtuoso takes the variable for SQL's NULL, and after a sub-select it can keep the rows.
+//
+//	SELECT * { { SELECT ?s { ?s :p ?o } LIMIT 9 } FILTER(?s != ?typo) }
+var UnboundOperand = pass("an operand that nothing binds", confine.Declare, func(op *confine.Operation) {
+	var bound map[string]bool
+	op.NeverHolds = func(condition *tree.Node) bool {
+		if bound == nil {
+			bound = boundAnywhere(op.Node)
+		}
+		return slices.ContainsFunc(condition.Conjuncts(), func(n *tree.Node) bool { return isAlwaysError(n, bound) })
+	}
+})
+
+// boundAnywhere ignores scopes, as Virtuoso does.
+func boundAnywhere(operation *tree.Node) map[string]bool {
+	bound := map[string]bool{}
+	tree.Walk(operation, func(n *tree.Node) bool {
+		for _, kid := range n.Kids {
+			if kid.Op == tree.Variable && binds(n, kid) {
+				bound[kid.Text] = true
+			}
+		}
+		return n.Op != tree.Template
+	})
+	return bound
+}
+
+// binds reports whether a node gives a value to the variable that is its kid.
+func binds(n, variable *tree.Node) bool {
+	switch n.Op {
+	case tree.Triple, tree.TripleTerm, tree.Reified, tree.Reifier, tree.Graph, tree.Row:
+		return true
+	case tree.Bind, tree.As:
+		return variable == n.Last()
+	default:
+		return false
+	}
+}
+
+func isAlwaysError(n *tree.Node, bound map[string]bool) bool {
+	operands := n.Kids
+	switch {
+	case n.Op == tree.Variable:
+		return !bound[n.Text]
+	case n.Is(tree.Call, "IF"), n.Op == tree.In && len(n.Kids) > 1:
+		operands = n.Kids[:1]
+	case n.Is(tree.Call, "BOUND"), n.Is(tree.Call, "COALESCE"):
+		return false
+	case !slices.Contains([]tree.Op{tree.Call, tree.Compare, tree.Sum, tree.Product, tree.Unary, tree.Brackets}, n.Op):
+		return false
+	}
+	return slices.ContainsFunc(operands, func(operand *tree.Node) bool { return isAlwaysError(operand, bound) })
+}

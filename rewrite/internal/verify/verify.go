@@ -1,0 +1,155 @@
+// Package verify checks that a rewritten request is confined. It looks only at the final tree and at the caller's rights,
+// and shares no code with the passes, so a fault in one of them ends in an error and not in a leak.
+//
+// It holds a request to what the standard says. Whether a store keeps to that is for the differential test to show.
+package verify
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"sparqlgate/internal/graphset"
+	"sparqlgate/rewrite/internal/tree"
+)
+
+// ErrUnconfined is a fault of the rewriter, never of the request.
+var ErrUnconfined = errors.New("the rewritten request could not be shown to be confined")
+
+// Rights are one caller's, on one store.
+type Rights struct {
+	Read, Write graphset.Set
+	// Hidden are the sorted properties that the caller may not read.
+	Hidden []string
+
+	// Union is true if the store's own default graph is all its graphs together.
+	Union bool
+	// Unnamed and AllNamed are the store's names for its unnamed graph, and for the dataset's named graphs together.
+	Unnamed, AllNamed string
+	// DescribesDefaultOnly is true if DESCRIBE never looks into named graphs.
+	DescribesDefaultOnly bool
+}
+
+// Request returns nil if every triple pattern and every template is confined.
+// defaults and named are the dataset that goes beside the text.
+func Request(request *tree.Node, defaults, named []string, rights Rights) error {
+	c := checker{Rights: rights, reads: newProver(rights.Read), writes: newProver(rights.Write)}
+	for _, operation := range request.Kids {
+		if operation.Op.IsQuery() || operation.Op == tree.Modify {
+			c.dataset(operation, defaults, named)
+			c.operation(operation)
+		}
+		if operation.Op.IsUpdate() {
+			c.update(operation)
+		}
+	}
+	return c.err
+}
+
+type checker struct {
+	Rights
+	reads, writes *prover
+	err           error
+	// hasDataset is true if the current operation has both lists.
+	hasDataset bool
+}
+
+func (c *checker) require(holds bool, what string, n *tree.Node) {
+	if !holds && c.err == nil {
+		text, _ := tree.Print(n, 200)
+		c.err = fmt.Errorf("%w: %s: %q", ErrUnconfined, what, text)
+	}
+}
+
+func (c *checker) isReadable(graph string) bool {
+	return c.Read.All() || graph == graphset.Empty || c.Read.Contains(graph)
+}
+
+// dataset checks the graphs of the text and of the parameters, since stores disagree about which wins.
+func (c *checker) dataset(operation *tree.Node, defaults, named []string) {
+	defaults, named = slices.Clone(defaults), slices.Clone(named)
+	for _, clause := range operation.Kid(tree.Dataset).Kids {
+		if clause.Op == tree.From {
+			defaults = append(defaults, clause.Last().Text)
+		} else {
+			named = append(named, clause.Last().Text)
+		}
+	}
+	for _, graph := range defaults {
+		isUnnamed := graph == c.Unnamed && graph != "" && c.Read.HasUnnamed()
+		c.require(isUnnamed || c.isReadable(graph), "a hidden default graph", operation)
+	}
+	if !slices.Equal(defaults, named) || slices.Contains(named, c.Unnamed) {
+		for _, graph := range named {
+			c.require(c.isReadable(graph), "a hidden named graph", operation)
+		}
+	}
+	c.hasDataset = len(defaults) > 0 && len(named) > 0
+}
+
+func (c *checker) operation(operation *tree.Node) {
+	defaultIsConfined := c.Read.All() || c.hasDataset || !c.Union && c.Read.HasUnnamed()
+	if with := operation.Kid(tree.With); with != nil {
+		c.require(c.isReadable(with.Last().Text), "a hidden graph after WITH", with)
+	}
+	if operation.Op == tree.Describe {
+		c.require(len(c.Hidden) == 0, "DESCRIBE beside hidden properties", operation)
+		c.require(defaultIsConfined && (c.Read.All() || c.hasDataset || c.DescribesDefaultOnly), "DESCRIBE without a dataset", operation)
+	}
+	c.pattern(operation, defaultIsConfined)
+}
+
+// pattern checks all that is below parent. confined says whether the graph in which it is matched is.
+func (c *checker) pattern(parent *tree.Node, confined bool) {
+	for _, n := range parent.Kids {
+		switch n.Op {
+		case tree.Template, tree.Service, tree.Dataset:
+		case tree.Filter:
+			if clause := existenceOf(n, parent); clause != nil {
+				c.pattern(clause, true)
+			} else {
+				c.pattern(n, confined)
+			}
+		case tree.Graph:
+			c.require(c.Read.All() || c.isConfinedGraph(n.Kids[0], parent), "a GRAPH clause without a test", n)
+			c.pattern(n, true)
+		case tree.Triples:
+			c.require(confined, "a pattern in the store's own default graph", n)
+			c.properties(n, parent)
+		default:
+			c.pattern(n, confined)
+		}
+	}
+}
+
+// existenceOf returns the clause of a "FILTER EXISTS { GRAPH ?g { ... } }" if the group starts with a GRAPH ?g too.
+// That one binds the variable, and is checked by itself.
+func existenceOf(filter, group *tree.Node) *tree.Node {
+	exists, first := filter.Last(), group.Kids[0]
+	if exists.Op != tree.Exists || len(exists.Last().Kids) != 1 || first.Op != tree.Graph || first.Kids[0].Op != tree.Variable {
+		return nil
+	}
+	if clause := exists.Last().Last(); clause.Op == tree.Graph && clause.Kids[0].Is(tree.Variable, first.Kids[0].Text) {
+		return clause
+	}
+	return nil
+}
+
+// isConfinedGraph needs a test of a variable in the clause's own group, even beside a dataset.
+func (c *checker) isConfinedGraph(name, group *tree.Node) bool {
+	if name.Op == tree.IRI {
+		return c.isReadable(name.Text) || name.Text == c.AllNamed && name.Text != "" && c.hasDataset
+	}
+	// Our tests come last, so this ends early.
+	for _, element := range slices.Backward(group.Kids) {
+		switch {
+		case element.Op == tree.Filter && c.reads.proves(element.Last(), name.Text):
+			return true
+		case element.Op == tree.Values && len(element.Kids[0].Kids) == 1 && element.Kids[0].Last().Text == name.Text:
+			if !slices.ContainsFunc(element.Kids[1:], func(row *tree.Node) bool { return !c.reads.allows(row.Last()) }) {
+				return true
+			}
+		}
+	}
+	return false
+}

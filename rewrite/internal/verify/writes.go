@@ -1,0 +1,108 @@
+package verify
+
+import (
+	"sparqlgate/internal/graphset"
+	"sparqlgate/rewrite/internal/tree"
+)
+
+func (c *checker) update(operation *tree.Node) {
+	c.require(operation.Op != tree.DeleteWhere, "a pattern that is also a template", operation)
+	for _, part := range operation.Kids {
+		switch {
+		case part.Op == tree.Template:
+			c.template(part, operation)
+		case part.Op == tree.Target, part.Op == tree.Source && operation.Text == "MOVE":
+			c.require(c.isWritable(part.Last()), "a target that is not writable", operation)
+			c.require(len(c.Hidden) == 0 || operation.Op == tree.Create, "a whole graph beside hidden properties", operation)
+		}
+		if part.Op == tree.Source && operation.Op == tree.Transfer {
+			source := part.Last()
+			isUnnamed := source.Op == tree.Keyword && !c.Union && c.Read.HasUnnamed()
+			c.require(isUnnamed || c.isReadable(source.Text), "a hidden source", operation)
+		}
+	}
+}
+
+func (c *checker) isWritable(graph *tree.Node) bool {
+	if graph.Is(tree.Keyword, "DEFAULT") {
+		return c.Write.All() || !c.Union && c.Write.HasUnnamed()
+	}
+	return c.Write.All() || graph.Op == tree.IRI && graph.Text != graphset.Empty && c.writes.allows(graph)
+}
+
+func (c *checker) template(template, operation *tree.Node) {
+	for _, block := range template.Kids {
+		graph := tree.Named(tree.Keyword, "DEFAULT")
+		if block.Op == tree.Quads {
+			graph = block.Kids[0]
+		} else if with := operation.Kid(tree.With); with != nil {
+			graph = with.Last()
+		}
+		if graph.Op == tree.Variable && !c.Write.All() {
+			c.require(isGuarded(graph, operation, c.writes.proves), "a graph variable without a guard", block)
+		} else {
+			c.require(c.isWritable(graph), "a graph that is not writable", block)
+		}
+	}
+	if len(c.Hidden) == 0 {
+		return
+	}
+	tree.Walk(template, func(n *tree.Node) bool {
+		for predicate := range n.Predicates() {
+			c.require(!c.isHidden(predicate), "a hidden property in a template", predicate)
+		}
+		if n.Op == tree.Triple && n.Kids[1].Op == tree.Variable {
+			c.require(isGuarded(n.Kids[1], operation, c.excludesHidden) || c.isFixed(n.Kids[1], operation), "a predicate variable without a guard", n)
+		}
+		return true
+	})
+}
+
+// assignment returns the arguments of "BIND(IF(condition, value, ?unbound) AS variable)" at the end of the operation's
+// pattern. No other part of the pattern can then bind the variable.
+func assignment(variable, operation *tree.Node) (condition, value *tree.Node) {
+	where := operation.Kid(tree.Group)
+	if where == nil || len(where.Kids) == 0 {
+		return nil, nil
+	}
+	binds := where.Kids[1:]
+	for _, bind := range binds {
+		if bind.Op != tree.Bind {
+			return nil, nil
+		}
+	}
+	for _, bind := range binds {
+		choice := bind.Kids[0]
+		if bind.Last().Text != variable.Text || !choice.Is(tree.Call, "IF") || choice.Last().Op != tree.Variable {
+			continue
+		}
+		for _, bound := range where.InScope() {
+			if bound.Text == choice.Last().Text {
+				return nil, nil
+			}
+		}
+		return choice.Kids[0], choice.Kids[1]
+	}
+	return nil, nil
+}
+
+// isGuarded follows a variable through its guards, to one whose condition proves what is needed of the value.
+func isGuarded(variable, operation *tree.Node, proves func(condition *tree.Node, variable string) bool) bool {
+	for range 2 {
+		condition, value := assignment(variable, operation)
+		if value == nil || value.Op != tree.Variable {
+			return false
+		}
+		if proves(condition, value.Text) {
+			return true
+		}
+		variable = value
+	}
+	return false
+}
+
+// isFixed reports whether a variable is either unbound or one visible property.
+func (c *checker) isFixed(variable, operation *tree.Node) bool {
+	_, value := assignment(variable, operation)
+	return value != nil && value.Op == tree.IRI && !c.isHidden(value)
+}
