@@ -18,6 +18,8 @@ import (
 	"sparqlgate/internal/convoy"
 	"sparqlgate/internal/metrics"
 	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/enforce"
+	"sparqlgate/proxy/internal/forward"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -136,6 +138,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 		(call.R.Context().Err() != nil || x.writer.status != 0 && errors.Is(err, context.Canceled))
 	denied := failure.Status == http.StatusUnauthorized || failure.Status == http.StatusForbidden || failure.Reason == "graph"
 
+	forward.Note(record, enforce.FactsOf(err))
 	if failure.Status < http.StatusInternalServerError {
 		record.GraphsWritten = nil // only a failure leaves it open whether they were
 	}

@@ -4,22 +4,22 @@ import (
 	"context"
 
 	"sparqlgate/policy"
-	"sparqlgate/proxy/internal/protocol"
+	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/rewrite"
 )
 
 // Explanation tells what the gateway would do with a query or an update, and why.
-type Explanation = protocol.Explanation
+type Explanation = enforce.Explanation
 
 // Explain judges a request as a Proxy with these options would, and sends none of it to the store.
 // It uses only the options Databases, Limits, DoorKeys and PassUnparsed.
 func Explain(ctx context.Context, options Options, subject policy.Subject, database string, request rewrite.Request) *Explanation {
-	return options.protocol().Explain(ctx, subject, options.Limits, database, request)
+	return options.enforcer().Explain(ctx, subject, options.Limits, database, request)
 }
 
 // ExplainOffline is [Explain] that contacts no store, and takes it to have no graphs.
 func ExplainOffline(options Options, subject policy.Subject, database string, request rewrite.Request) *Explanation {
-	return options.protocol().ExplainOffline(subject, options.Limits, database, request)
+	return options.enforcer().ExplainOffline(subject, options.Limits, database, request)
 }
 
 // DecideGraph says whether a Proxy with these options would let a user read, or write, one graph of a database.
@@ -29,5 +29,5 @@ func DecideGraph(options Options, subject policy.Subject, action policy.Action, 
 	if db == nil {
 		return policy.Decision{}
 	}
-	return protocol.DecideGraph(db, subject, action, iri)
+	return enforce.DecideGraph(db, subject, action, iri)
 }

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/netip"
+	"slices"
 	"time"
 
 	"sparqlgate/authn"
@@ -16,12 +17,14 @@ import (
 	"sparqlgate/internal/password"
 	"sparqlgate/internal/peers"
 	"sparqlgate/policy/live"
+	"sparqlgate/proxy/internal/api/graphstore"
+	"sparqlgate/proxy/internal/api/sparqlapi"
+	"sparqlgate/proxy/internal/api/stardog"
 	"sparqlgate/proxy/internal/console"
-	"sparqlgate/proxy/internal/protocol"
+	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/proxy/internal/securityapi"
 	"sparqlgate/proxy/internal/serverapi"
-	"sparqlgate/proxy/internal/stardog"
 	"sparqlgate/rewrite"
 )
 
@@ -92,13 +95,17 @@ type area struct {
 func (o *Options) areas() []area {
 	security := securityapi.Routes(securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, KeyTime: o.KeyTime, Audit: o.Audit})
 	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}
+	enforcer := o.enforcer()
+	queries := &sparqlapi.Service{Enforcer: enforcer}
+	graphs := &graphstore.Service{Enforcer: enforcer, SPARQL: queries}
+	whole := &stardog.Service{Enforcer: enforcer, SPARQL: queries, Policy: o.Policy, Audit: o.Audit}
+	queries.Stardog = whole.AbsorbDialect
 	web := &console.Service{
-		Settings: o.Console, API: security, Protocol: o.protocol(),
+		Settings: o.Console, API: security, Enforcer: enforcer, SPARQL: queries,
 		Policy: o.Policy, Logins: o.Logins, Peers: o.Peers, Process: o.Process, Audit: o.Audit,
 	}
-	whole := &stardog.Service{Protocol: o.protocol(), Policy: o.Policy, Audit: o.Audit}
 	areas := []area{
-		{"Databases", append(o.protocol().Routes(), whole.DatabaseList())},
+		{"Databases", slices.Concat(queries.Routes(), graphs.Routes(), []route.Route{whole.DatabaseList()})},
 		{"Users, roles and permissions", security},
 		{"The server", server.Routes()},
 		{"The web console", web.Routes()},
@@ -109,8 +116,8 @@ func (o *Options) areas() []area {
 	return areas
 }
 
-func (o *Options) protocol() *protocol.Service {
-	return &protocol.Service{Databases: o.Databases, DoorKeys: o.DoorKeys, PassUnparsed: o.PassUnparsed}
+func (o *Options) enforcer() *enforce.Enforcer {
+	return &enforce.Enforcer{Databases: o.Databases, DoorKeys: o.DoorKeys, PassUnparsed: o.PassUnparsed}
 }
 
 // ServeHTTP implements http.Handler. The server must have a ReadTimeout of Limits.ClientTime, and no WriteTimeout.
@@ -157,5 +164,5 @@ func (p *Proxy) serve(call *route.Call) error {
 		}
 		defer call.Usage.Databases.Leave(db)
 	}
-	return call.Route.Handle(call) // rewrites and forwards
+	return call.Route.Handle(call) // a package of internal/api reads the request, enforce decides, and forward sends it
 }

@@ -17,7 +17,7 @@ func TestCode(t *testing.T) {
 	var names []string
 	times, allocations := map[string][]float64{}, map[string]string{}
 	for range *rounds {
-		cmd := exec.Command("go", "test", "-p=1", "-cpu=1", "-run=^$", "-bench=Query|Decision|OneGra", "-benchtime=300ms", "-benchmem", "./proxy/internal/protocol", "./policy")
+		cmd := exec.Command("go", "test", "-p=1", "-cpu=1", "-run=^$", "-bench=Query|Decision|OneGra", "-benchtime=300ms", "-benchmem", "./proxy/internal/enforce", "./policy")
 		cmd.Dir = testbed.Path(t, ".")
 		output, status := testbed.Run(t, cmd)
 		if status != 0 {

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
+
+	"sparqlgate/internal/limit"
 )
 
 // Code is one of Stardog's error codes.
@@ -112,4 +114,14 @@ func (e *Error) Write(w http.ResponseWriter) {
 	header.Set("SD-Error-Code", string(e.Code))
 	w.WriteHeader(e.Status)
 	_, _ = w.Write(body.Bytes()) // a client that has left cannot be told
+}
+
+// TooLarge returns the 413 for a request past a size.
+func TooLarge(bound limit.Limit[int64]) error {
+	return New(http.StatusRequestEntityTooLarge, BadArgument, "The request is too large (%s). Send it in parts", bound).For("limit")
+}
+
+// CrossSite returns the 403 for a change that another site's page may have set off.
+func CrossSite() *Error {
+	return Forbidden("A page from another origin may not change anything, unless that origin is listed for CORS").For("cross_site")
 }

@@ -5,7 +5,7 @@ import (
 
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
-	"sparqlgate/proxy/internal/protocol"
+	"sparqlgate/proxy/internal/enforce"
 )
 
 // A right is one half of a cell of the grid.
@@ -38,7 +38,7 @@ func outsider(snapshot *policy.Snapshot, kind, name string, roles []string) poli
 }
 
 func (c column) right(action policy.Action, db *database.Database, graph string) right {
-	decision := protocol.Graphs(db, c.subject, action).Decide(graph)
+	decision := enforce.Graphs(db, c.subject, action).Decide(graph)
 	if decision.Allowed {
 		return right{"yes", decision.Reason()}
 	}

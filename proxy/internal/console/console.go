@@ -15,7 +15,8 @@ import (
 	"sparqlgate/internal/peers"
 	"sparqlgate/policy"
 	"sparqlgate/policy/live"
-	"sparqlgate/proxy/internal/protocol"
+	"sparqlgate/proxy/internal/api/sparqlapi"
+	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/proxy/internal/serverapi"
 )
@@ -50,7 +51,8 @@ type Service struct {
 	Settings
 	// API holds the rows that the console takes over.
 	API      []route.Route
-	Protocol *protocol.Service
+	Enforcer *enforce.Enforcer
+	SPARQL   *sparqlapi.Service
 	Policy   *live.Policy
 	Logins   *authn.Authenticator
 	Peers    *peers.Group
@@ -104,8 +106,8 @@ func (s *Service) ownRows() []route.Route {
 
 func (s *Service) mountedRows() []route.Route {
 	// Text that passes unparsed could be an update, which the console never runs.
-	strict := *s.Protocol
-	strict.PassUnparsed = false
+	enforcer, strict := *s.Enforcer, *s.SPARQL
+	enforcer.PassUnparsed, strict.Enforcer = false, &enforcer
 	rows := []route.Route{mount(strict.Routes(), "POST", "/{db}/query", "/databases/{db}/query")}
 	for _, name := range mounted {
 		method, path, _ := strings.Cut(name, " ")

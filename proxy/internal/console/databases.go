@@ -8,7 +8,7 @@ import (
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
-	"sparqlgate/proxy/internal/protocol"
+	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/route"
 	"sparqlgate/rewrite"
 )
@@ -19,7 +19,7 @@ const maxSuggestions = 20
 // their permissions, or the roles that they may see, mention.
 func (s *Service) readableDatabases(call *route.Call) []string {
 	names := []string{}
-	for _, db := range s.Protocol.Databases.Configured() {
+	for _, db := range s.Enforcer.Databases.Configured() {
 		names = append(names, db.Name)
 	}
 	if s.Upstream {
@@ -44,7 +44,7 @@ func (s *Service) readableDatabases(call *route.Call) []string {
 // withoutGraphSecurity returns those databases on which a right covers every graph.
 func (s *Service) withoutGraphSecurity(names []string) []string {
 	return slices.DeleteFunc(append([]string{}, names...), func(name string) bool {
-		db := s.Protocol.Databases.Find(name)
+		db := s.Enforcer.Databases.Find(name)
 		return db == nil || db.GraphSecurity
 	})
 }
@@ -61,7 +61,7 @@ type graphView struct {
 
 // viewGraphs serves routes that need READ on the database. A right to write reveals no name.
 func (s *Service) viewGraphs(call *route.Call) (*graphView, error) {
-	db, err := s.Protocol.Find(call.Value("db"))
+	db, err := s.Enforcer.Find(call.Value("db"))
 	if err != nil {
 		return nil, err
 	}
@@ -69,11 +69,11 @@ func (s *Service) viewGraphs(call *route.Call) (*graphView, error) {
 	if err != nil {
 		return nil, apierror.New(http.StatusBadGateway, apierror.Other, "The store of '%s' did not list its graphs. The gateway's log has the cause", db.Name).Because(err)
 	}
-	readable := protocol.Readable(db, call.Subject)
+	readable := enforce.Readable(db, call.Subject)
 	return &graphView{
 		db:             db,
 		graphs:         slices.DeleteFunc(slices.Clone(stored), func(iri string) bool { return iri == policy.DefaultGraph || !readable.Contains(iri) }),
-		whole:          protocol.Graphs(db, call.Subject, policy.Read).All() && len(call.Subject.HiddenProperties(db.Name)) == 0,
+		whole:          enforce.Graphs(db, call.Subject, policy.Read).All() && len(call.Subject.HiddenProperties(db.Name)) == 0,
 		unnamedVisible: readable.Contains(policy.DefaultGraph),
 	}, nil
 }
@@ -117,5 +117,5 @@ func (s *Service) explain(call *route.Call) error {
 		return err
 	}
 	call.Audit.Query = strings.TrimPrefix(string(text), "\uFEFF")
-	return call.JSON(http.StatusOK, s.Protocol.Explain(call.R.Context(), call.Subject, call.Limits, name, rewrite.Request{Text: call.Audit.Query}))
+	return call.JSON(http.StatusOK, s.Enforcer.Explain(call.R.Context(), call.Subject, call.Limits, name, rewrite.Request{Text: call.Audit.Query}))
 }

@@ -61,7 +61,7 @@ func (s *Service) status(call *route.Call) error {
 
 	stores := []*storeStatus{}
 	for _, name := range s.readableDatabases(call) {
-		if db := s.Protocol.Databases.Find(name); db != nil {
+		if db := s.Enforcer.Databases.Find(name); db != nil {
 			entry := describeStore(call, db)
 			stores = append(stores, entry)
 			probe(&entry.health, func() error {

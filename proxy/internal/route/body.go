@@ -26,7 +26,7 @@ func (c *Call) Body(bound limit.Limit[int64], most int64) (io.Reader, int64, err
 	switch encoding := strings.Join(c.R.Header["Content-Encoding"], ", "); strings.ToLower(encoding) {
 	case "", "identity":
 		if c.R.ContentLength > most {
-			return nil, 0, TooLarge(bound)
+			return nil, 0, apierror.TooLarge(bound)
 		}
 		return &c.body, c.R.ContentLength, nil
 	case "gzip", "x-gzip":
@@ -107,7 +107,7 @@ func (b *clientBody) Read(p []byte) (int, error) {
 	b.left -= int64(n)
 	switch {
 	case b.left < 0:
-		n, b.err = 0, TooLarge(b.bound)
+		n, b.err = 0, apierror.TooLarge(b.bound)
 	case err == io.EOF:
 		b.err = err
 	case errors.Is(err, os.ErrDeadlineExceeded):
@@ -132,7 +132,7 @@ type inflatedBody struct {
 func (b *inflatedBody) Read(p []byte) (int, error) {
 	n, err := b.source.Read(p)
 	if b.left -= int64(n); b.left < 0 {
-		return 0, TooLarge(b.bound)
+		return 0, apierror.TooLarge(b.bound)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = notGzip(err)

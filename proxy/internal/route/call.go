@@ -12,6 +12,7 @@ import (
 	"sparqlgate/internal/limit"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/enforce"
 )
 
 // Call is one request on its way through the gateway.
@@ -50,6 +51,7 @@ type Call struct {
 	segmentSpace     [4]string
 	body             clientBody
 	inMemory, onDisk int64
+	atEnd            []func()
 }
 
 // Value returns the decoded value of a wildcard in the route's path, or "" if there is none of that name.
@@ -88,10 +90,15 @@ func (c *Call) RequireSuperuser() error {
 // a superuser's browser is not trusted with a request that another site may have written.
 func (c *Call) Trusted() bool { return c.Subject.Superuser() && !c.CrossSite }
 
+// Caller returns what decisions on data need to know of the call.
+func (c *Call) Caller() enforce.Caller {
+	return enforce.Caller{Subject: c.Subject, CrossSite: c.CrossSite, Limits: c.Limits}
+}
+
 // RequireSameSite returns a 403 for a request from another site's page: a browser adds the user's login to it unasked.
 func (c *Call) RequireSameSite() error {
 	if c.CrossSite {
-		return apierror.Forbidden("A page from another origin may not change anything, unless that origin is listed for CORS").For("cross_site")
+		return apierror.CrossSite()
 	}
 	return nil
 }

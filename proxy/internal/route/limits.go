@@ -20,7 +20,7 @@ func (c *Call) HoldOnDisk(bytes int64) error {
 func (c *Call) take(tally *limit.Tally, space *limit.Space, held *int64, bytes int64) error {
 	for _, bound := range [...]limit.Limit[int64]{space.Whole, space.PerUser} {
 		if *held+bytes > bound.Max {
-			return TooLarge(bound) // trying again would not help
+			return apierror.TooLarge(bound) // trying again would not help
 		}
 	}
 	switch withinShare, withinWhole := tally.Take(c.Actor, bytes, space.PerUser.Max, space.Whole.Max); {
@@ -33,8 +33,15 @@ func (c *Call) take(tally *limit.Tally, space *limit.Space, held *int64, bytes i
 	return nil
 }
 
+// AtEnd has Release call cleanUp.
+func (c *Call) AtEnd(cleanUp func()) { c.atEnd = append(c.atEnd, cleanUp) }
+
 // Release gives back all that the call holds.
 func (c *Call) Release() {
+	for _, cleanUp := range c.atEnd {
+		cleanUp()
+	}
+	c.atEnd = nil
 	if c.inMemory > 0 {
 		c.Usage.Memory.Return(c.Actor, c.inMemory)
 	}
@@ -48,9 +55,4 @@ func (c *Call) Release() {
 func (c *Call) Busy(what, bound string) error {
 	c.W.Header().Set("Retry-After", "1")
 	return apierror.New(http.StatusTooManyRequests, apierror.Other, "%s (%s). Try again shortly", what, bound).For("limit")
-}
-
-// TooLarge returns the 413 for a request past a size.
-func TooLarge(bound limit.Limit[int64]) error {
-	return apierror.New(http.StatusRequestEntityTooLarge, apierror.BadArgument, "The request is too large (%s). Send it in parts", bound).For("limit")
 }

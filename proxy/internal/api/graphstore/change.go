@@ -1,0 +1,173 @@
+package graphstore
+
+import (
+	"crypto/rand"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+
+	"sparqlgate/internal/store"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/enforce"
+	"sparqlgate/proxy/internal/forward"
+	"sparqlgate/proxy/internal/httpio"
+	"sparqlgate/proxy/internal/route"
+	"sparqlgate/rewrite"
+)
+
+// newGraphPrefix begins the name of a graph that a POST to the store itself creates.
+const newGraphPrefix = "urn:uuid:"
+
+// significantHeaders make a change conditional or partial. Without one, a PUT would replace what the client meant to keep.
+var significantHeaders = []string{"If-Match", "If-None-Match", "If-Unmodified-Since", "Content-Range"}
+
+func (s *Service) change(call *route.Call) error {
+	session, err := forward.Open(s.Enforcer, call, policy.Write)
+	if err != nil {
+		return err
+	}
+	target, err := ReadTarget(call)
+	if err != nil {
+		return err
+	}
+	isNew := false
+	if target == "" {
+		if target, isNew, err = impliedTarget(session); err != nil {
+			return err
+		}
+	}
+	status, err := Change(session, target)
+	if err != nil {
+		return err
+	}
+	if isNew && !addsNothing(call.R) {
+		call.W.Header().Set("Location", target)
+		status = http.StatusCreated
+	}
+	return call.Status(status)
+}
+
+// impliedTarget returns the graph of a change whose URL names none, or "" if the body names its own.
+func impliedTarget(session *forward.Session) (target string, isNew bool, err error) {
+	call := session.Call
+	mediaType, _ := httpio.ContentType(call.R)
+	switch method := call.R.Method; {
+	case method == http.MethodDelete, method == http.MethodPut && (!httpio.HoldsDataset(mediaType) || !session.WritesEveryGraph()):
+		return "", false, apierror.BadRequest("Name the graph with ?graph=IRI or ?default")
+	case httpio.HoldsDataset(mediaType):
+		return "", false, nil
+	case call.Route.Path == fusekiPath:
+		return rewrite.DefaultGraph, false, nil
+	}
+	// Left to the store, the name would be one that nobody has checked.
+	target = newGraphName()
+	if session.MayWrite(target) != nil {
+		return "", false, apierror.Forbidden(`A POST that names no graph creates one, which needs WRITE on named-graph:%s\%s*. Name the graph with ?graph=IRI or ?default`,
+			session.DB.Name, newGraphPrefix).For("graph")
+	}
+	return target, true, nil
+}
+
+// newGraphName returns the URN of a random UUID.
+func newGraphName() string {
+	var id [16]byte
+	rand.Read(id[:])
+	id[6], id[8] = id[6]&0x0f|0x40, id[8]&0x3f|0x80 // its version and variant
+	return fmt.Sprintf("%s%x-%x-%x-%x-%x", newGraphPrefix, id[:4], id[4:6], id[6:8], id[8:10], id[10:])
+}
+
+func addsNothing(r *http.Request) bool { return r.Method == http.MethodPost && r.ContentLength == 0 }
+
+// Change serves a PUT, a POST or a DELETE, and returns the protocol's status. graph is empty if the body names its own.
+func Change(session *forward.Session, graph string) (int, error) {
+	r := session.Call.R
+	for _, name := range significantHeaders {
+		if r.Header[name] != nil {
+			return 0, apierror.New(http.StatusBadRequest, apierror.Unsupported,
+				"The header %s cannot be honoured, so nothing was changed. Leave it out, or send an update", name)
+		}
+	}
+	plan, err := session.DecideChange(graph, r.Method == http.MethodPost)
+	switch {
+	case err != nil:
+		return 0, err
+	case addsNothing(r):
+		return http.StatusNoContent, nil
+	case plan.BySPARQL:
+		return changeBySPARQL(session, graph)
+	}
+
+	request := &store.Request{Method: r.Method, Endpoint: session.DB.Store, Params: targetParams(graph), Header: session.Headers("*/*")}
+	var written []string
+	if r.Method != http.MethodDelete {
+		document, err := session.Document(graph)
+		if err != nil {
+			return 0, err
+		}
+		if written, err = session.AttachUpload(request, document); err != nil {
+			return 0, err
+		}
+	}
+	if graph != "" && !slices.Contains(written, graph) {
+		written = append(written, graph)
+		slices.Sort(written)
+	}
+	if err := session.Check(plan.Checks); err != nil {
+		return 0, err
+	}
+	return session.WriteGraphs(request, written, r.Method != http.MethodDelete)
+}
+
+// changeBySPARQL sends the change as one update.
+func changeBySPARQL(session *forward.Session, graph string) (int, error) {
+	method, update := session.Call.R.Method, session.NewText()
+	if session.DB.Update == nil {
+		return 0, enforce.NotServed(session.DB, "updates")
+	}
+	if method != http.MethodPost {
+		if _, err := io.WriteString(update, removal(graph)); err != nil {
+			return 0, err
+		}
+	}
+	if method != http.MethodDelete {
+		document, err := session.Document(graph)
+		if err != nil {
+			return 0, err
+		}
+		if err := session.InsertData(update, document); err != nil {
+			return 0, err
+		}
+	}
+	plan, err := session.Prepare(enforce.NewOperation(enforce.Update, update.String()))
+	if err != nil {
+		return 0, err
+	}
+
+	status := http.StatusNoContent
+	// A caller who may only write a graph does not learn whether it exists.
+	if graph != "" && session.MayRead(graph) {
+		switch exists, err := session.Exists(graph); {
+		case err != nil:
+			return 0, err
+		case !exists && method == http.MethodDelete:
+			return 0, enforce.ErrNoGraph
+		case !exists:
+			status = http.StatusCreated
+		}
+	}
+	return status, session.RunUpdate(&plan)
+}
+
+// removal returns the operations that remove a graph, or all of them.
+func removal(graph string) string {
+	switch graph {
+	case "":
+		return "DROP SILENT ALL ;\n"
+	case rewrite.DefaultGraph:
+		return "CLEAR SILENT DEFAULT ;\n"
+	}
+	// Virtuoso drops only a graph that CREATE made, and other stores keep a cleared graph's name.
+	return "CLEAR SILENT GRAPH <" + graph + "> ; DROP SILENT GRAPH <" + graph + "> ;\n"
+}

@@ -1,0 +1,195 @@
+package enforce
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"sparqlgate/internal/database"
+	"sparqlgate/internal/limit"
+	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/rewrite"
+)
+
+// Explanation tells what the gateway would do with a query or an update, and why.
+type Explanation struct {
+	User      string   `json:"user"`
+	Roles     []string `json:"roles"`
+	Superuser bool     `json:"superuser"`
+	Database  string   `json:"database"`
+	// GraphSecurity is false where a right on the database covers all its graphs.
+	GraphSecurity bool `json:"graph_security"`
+	// Kind is "query" or "update".
+	Kind string `json:"kind"`
+
+	// Allowed requests have a Text. The others have the Status, Code and Reason that the client would get.
+	Allowed bool   `json:"allowed"`
+	Status  int    `json:"status,omitempty"`
+	Code    string `json:"code,omitempty"`
+	Reason  string `json:"reason"`
+	// Checks are the permissions that decided it.
+	Checks []Check `json:"checks"`
+
+	// Kept are the readable graphs that the request can touch, and Dropped those that it names and may not read.
+	Kept    []string `json:"graphs_kept"`
+	Dropped []string `json:"graphs_dropped"`
+	Written []string `json:"graphs_written"`
+	// Denies are the user's denies in the database, and Hidden the properties whose triples do not exist for them.
+	Denies []string `json:"denies"`
+	Hidden []string `json:"properties_hidden"`
+	// AskFirst are the queries that run before an update. A row in any answer refuses it.
+	AskFirst []string `json:"ask_first"`
+	Text     string   `json:"text"`
+	// DefaultGraphs and NamedGraphs are sent beside the text and those queries, as the protocol's dataset parameters.
+	DefaultGraphs []string `json:"default_graphs_sent"`
+	NamedGraphs   []string `json:"named_graphs_sent"`
+	Notes         []string `json:"notes"`
+
+	offline bool
+}
+
+// Check is one permission that a request needed.
+type Check struct {
+	Needed  string `json:"needed"`
+	Allowed bool   `json:"allowed"`
+	Reason  string `json:"reason"`
+	// Rule is the deny or the end date that refused it, if one did.
+	Rule string `json:"rule,omitempty"`
+}
+
+// Explain judges a text as a real request would be judged, and sends nothing of it to the store.
+// Only the list of the store's graphs may be fetched.
+func (s *Enforcer) Explain(ctx context.Context, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+	return s.explanation(ctx, false, subject, limits, name, text)
+}
+
+// ExplainOffline is Explain that takes the store to be empty, and so does not ask it.
+func (s *Enforcer) ExplainOffline(subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+	return s.explanation(context.Background(), true, subject, limits, name, text)
+}
+
+func (s *Enforcer) explanation(ctx context.Context, offline bool, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+	e := &Explanation{User: subject.Name(), Roles: subject.Roles(), Superuser: subject.Superuser(), Database: name, Kind: "query", offline: offline}
+	err := s.explain(ctx, e, subject, limits, &Operation{Kind: Query, Request: text, Posted: true})
+	if e.Allowed = err == nil; err != nil {
+		refusal := apierror.From(err)
+		e.Status, e.Code, e.Reason = refusal.Status, string(refusal.Code), refusal.Message
+	}
+	for _, list := range []*[]string{&e.Roles, &e.Kept, &e.Dropped, &e.Written, &e.Denies, &e.Hidden, &e.AskFirst, &e.Notes,
+		&e.DefaultGraphs, &e.NamedGraphs} {
+		*list = append([]string{}, *list...) // JSON then has a list, never null
+	}
+	return e
+}
+
+func (s *Enforcer) explain(ctx context.Context, e *Explanation, subject policy.Subject, limits *limit.Limits, r *Operation) error {
+	db, missing := s.Find(e.Database)
+	resource := policy.TypeDB.Named(e.Database)
+	// For a user without a right on the name, nothing may depend on whether the database exists.
+	reader, err := rewrite.New(rewrite.Options{})
+	if err != nil {
+		return err
+	}
+	if missing == nil && (subject.May(policy.Read, resource) || subject.May(policy.Write, resource)) {
+		reader = db.Rewriter
+	}
+	if _, err := reader.Query(r.Request, rewrite.View{}); refusedAs(err, rewrite.WrongForm) != nil {
+		r.Kind, e.Kind = Update, "update"
+	}
+	decision := subject.Decide(r.Kind.Action(), resource)
+	e.Reason = e.check(decision).Reason
+	switch size := r.Kind.Size(limits); {
+	case !decision.Allowed:
+		return apierror.Forbidden("%s", e.Reason)
+	case missing != nil:
+		return missing
+	case int64(len(r.Text)) > size.Max:
+		return apierror.TooLarge(size)
+	}
+
+	if e.GraphSecurity = db.GraphSecurity; !db.GraphSecurity {
+		e.Notes = append(e.Notes, "Graph security is off for this database, so a right on it covers every graph that is not denied.")
+	}
+	sc := s.Scope(ctx, Caller{Subject: subject, Limits: limits}, db, r.Kind.Action())
+	e.noteRules(sc)
+	sc.view.Stored = func() ([]string, error) {
+		if e.offline {
+			return nil, nil
+		}
+		names, err := sc.stored()
+		if failure, ok := errors.AsType[*apierror.Error](err); ok {
+			e.Notes = []string{"The store's graphs could not be listed, so grants by prefix match none of them here. " + failure.Message}
+			return nil, nil
+		}
+		return names, err
+	}
+	result, err := sc.Decide(r)
+	if result.Unparsed {
+		_, err = sc.confine(r)
+		e.Text, e.Notes = r.Text, []string{"The text does not parse, and goes on as it is: " + err.Error()}
+		return nil
+	}
+	if r.Kind == Update && result.Reads {
+		e.check(subject.Decide(policy.Read, resource))
+	}
+	if db.GraphSecurity || len(e.Denies) > 0 {
+		e.checkGraphs(sc, &result.Result, FactsOf(err).Refused)
+	}
+	e.checkVirtual(sc, slices.Concat(result.Kept, result.Dropped))
+	if err == nil {
+		e.Kept, e.Dropped, e.Written, e.AskFirst, e.Text = result.Kept, result.Dropped, result.Written, result.Probes, result.Text
+		e.DefaultGraphs, e.NamedGraphs = result.DefaultGraphs, result.NamedGraphs
+	}
+	return err
+}
+
+// DecideGraph says whether a user's requests may read, or write, one graph.
+func DecideGraph(db *database.Database, subject policy.Subject, action policy.Action, iri string) policy.Decision {
+	decision := Graphs(db, subject, action).Decide(iri)
+	if decision.Allowed && action == policy.Read && !Readable(db, subject).Contains(iri) {
+		return subject.Decide(policy.Read, policy.TypeVirtualGraph.Named(iri))
+	}
+	return decision
+}
+
+// noteRules lists what narrows every request of the user in the database.
+func (e *Explanation) noteRules(sc *Scope) {
+	e.Hidden = sc.hidden
+	if e.Superuser {
+		return
+	}
+	for _, deny := range sc.Subject.Denies() {
+		if name := deny.Permission.Resource.Name; name == e.Database || name == policy.Wildcard {
+			e.Denies = append(e.Denies, deny.Holder.String()+" holds 'deny "+deny.Permission.String()+"'")
+		}
+	}
+}
+
+func (e *Explanation) checkGraphs(sc *Scope, result *rewrite.Result, refused []string) {
+	if sc.read.All() && e.GraphSecurity && !e.Superuser && (e.Kind == "query" || result.Reads) {
+		e.check(sc.read.Decide(policy.Wildcard))
+	}
+	for _, graph := range slices.Concat(result.Kept, result.Dropped) {
+		e.check(sc.read.Decide(graph))
+	}
+	for _, graph := range result.Written {
+		e.check(sc.write.Decide(graph))
+	}
+	for _, graph := range refused {
+		if sc.write.Contains(graph) {
+			e.check(sc.read.Decide(graph)) // the source of ADD, COPY or MOVE
+		} else {
+			e.check(sc.write.Decide(graph))
+		}
+	}
+}
+
+func (e *Explanation) check(decision policy.Decision) Check {
+	check := Check{Needed: decision.Needed.String(), Allowed: decision.Allowed, Reason: decision.Reason()}
+	if decision.ByRule() {
+		check.Rule = decision.Cause()
+	}
+	e.Checks = append(e.Checks, check)
+	return check
+}

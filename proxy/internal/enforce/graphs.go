@@ -1,0 +1,74 @@
+package enforce
+
+import (
+	"io"
+	"net/http"
+
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/rewrite"
+)
+
+// Requests on whole graphs. A graph may be rewrite.DefaultGraph, and is empty for the whole dataset.
+
+// ErrNoGraph is the one response for a graph that is missing and for one that is hidden.
+var ErrNoGraph = apierror.New(http.StatusNotFound, apierror.Other, "There is no such graph")
+
+// GraphPlan says how a request on a whole graph is served.
+type GraphPlan struct {
+	// BySPARQL says that it must be expressed as Operations. Otherwise it may go to the store's own Graph Store Protocol.
+	BySPARQL bool
+	// Checks must hold before it goes there.
+	Checks Checks
+}
+
+// DecideFetch judges the reading of a graph.
+func (sc *Scope) DecideFetch(graph string) (GraphPlan, error) {
+	switch {
+	case graph == "" && !sc.ReadsEverything():
+		return GraphPlan{BySPARQL: true}, nil
+	case graph == rewrite.DefaultGraph && sc.DB.Rewriter.Union():
+		// The store's own default graph is more than the caller's. A query sees just what they may see in it.
+		return GraphPlan{BySPARQL: true}, nil
+	case graph != "" && !sc.MayRead(graph):
+		hidden := *ErrNoGraph
+		return GraphPlan{}, &Refusal{hidden.For("graph"), Facts{Refused: []string{graph}, Reason: sc.read.Decide(graph).Reason()}}
+	}
+	return sc.graphPlan(graph, false), nil
+}
+
+// DecideChange judges a change of a graph. What an upload holds is judged by Statements or InsertData.
+func (sc *Scope) DecideChange(graph string, onlyAdds bool) (GraphPlan, error) {
+	if graph != "" {
+		if err := sc.MayWrite(graph); err != nil {
+			return GraphPlan{}, err
+		}
+	}
+	return sc.graphPlan(graph, onlyAdds), nil
+}
+
+// graphPlan keeps from the store's own service what depends on hidden properties, of which it knows nothing.
+func (sc *Scope) graphPlan(graph string, onlyAdds bool) GraphPlan {
+	return GraphPlan{BySPARQL: sc.DB.Store == nil || len(sc.hidden) > 0 && !onlyAdds, Checks: sc.checksOfGraphStore(graph)}
+}
+
+// MayRead reports whether the caller may read one graph as a whole.
+func (sc *Scope) MayRead(graph string) bool { return sc.DB.Rewriter.MayRead(graph, sc.view) }
+
+// MayWrite returns nil if the caller may change one graph.
+func (sc *Scope) MayWrite(graph string) error {
+	return sc.Refusal(sc.DB.Rewriter.MayWrite(graph, sc.view))
+}
+
+// Statements judges an upload, and writes what may be sent once it has returned nil. It returns the graphs written.
+func (sc *Scope) Statements(dst io.Writer, document rewrite.Document) ([]string, error) {
+	if err := sc.checkUploadType(document.MediaType); err != nil {
+		return nil, err
+	}
+	graphs, err := sc.DB.Rewriter.Statements(dst, document, sc.view)
+	return graphs, sc.Refusal(err)
+}
+
+// InsertData writes an upload as the text of an update, which is yet to be decided.
+func (sc *Scope) InsertData(dst io.Writer, document rewrite.Document) error {
+	return sc.Refusal(sc.DB.Rewriter.InsertData(dst, document, sc.view))
+}

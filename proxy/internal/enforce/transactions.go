@@ -1,0 +1,29 @@
+package enforce
+
+import (
+	"net/http"
+	"regexp"
+
+	"sparqlgate/internal/limit"
+	"sparqlgate/proxy/internal/apierror"
+)
+
+// UnknownTransaction is Stardog's code for a transaction that is not open.
+const UnknownTransaction apierror.Code = "0D0TU2"
+
+// TransactionID matches a UUID in its one spelling. Stardog takes others for the same transaction.
+var TransactionID = regexp.MustCompile(`^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
+
+// RequireTransaction returns nil if the caller began the transaction, or is a superuser.
+func (c *Caller) RequireTransaction(open *limit.Transactions, tx limit.Transaction) error {
+	switch owner := open.Owner(tx); {
+	case owner == c.Subject.Name(), c.Subject.Superuser() && TransactionID.MatchString(tx.ID):
+		open.Renew(tx, c.Limits)
+		return nil
+	case owner != "":
+		return apierror.New(http.StatusForbidden, "SEIPT2", "Transaction %s belongs to another user", tx.ID).For("permission")
+	}
+	return apierror.New(http.StatusNotFound, UnknownTransaction,
+		"Transaction %.40q is not known here: it has ended, went unused for too long (%s), or began before a restart or on another replica. Begin a new one",
+		tx.ID, c.Limits.TransactionTime)
+}

@@ -1,0 +1,68 @@
+package forward
+
+import (
+	"cmp"
+	"io"
+	"strings"
+
+	"sparqlgate/internal/store"
+	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/enforce"
+	"sparqlgate/proxy/internal/httpio"
+	"sparqlgate/proxy/internal/route"
+	"sparqlgate/rewrite"
+)
+
+// Document returns the client's body as RDF for target, which is empty if the request names no graph.
+func (s *Session) Document(target string) (rewrite.Document, error) {
+	mediaType, charset := httpio.ContentType(s.Call.R)
+	document := rewrite.Document{MediaType: mediaType, Target: cmp.Or(target, rewrite.DefaultGraph)}
+	if mediaType == "" || mediaType == httpio.FormType {
+		return document, httpio.UnsupportedType("Set Content-Type to the format of the RDF, such as %s", httpio.Turtle)
+	}
+	body, _, err := s.Call.Body(s.Limits.Upload, s.Limits.Upload.Max)
+	if err != nil {
+		return document, err
+	}
+	document.Body, err = httpio.DecodeRDF(body, mediaType, charset)
+	return document, err
+}
+
+// AttachUpload makes a document the request's body, as enforce lets it through, and returns the graphs that it writes.
+func (s *Session) AttachUpload(request *store.Request, document rewrite.Document) (graphs []string, err error) {
+	label := cmp.Or(document.StatementsType(), s.Call.R.Header.Get("Content-Type"))
+	err = s.Spool(request, label, func(w io.Writer) (err error) {
+		graphs, err = s.Statements(w, document)
+		return err
+	})
+	return graphs, err
+}
+
+// WriteGraphs sends a change of whole graphs, and returns the store's status. adds says that it has a body.
+func (s *Session) WriteGraphs(request *store.Request, graphs []string, adds bool) (int, error) {
+	Note(s.Call.Audit, enforce.Facts{Written: graphs})
+	// For a caller who may write everywhere, the body's graphs are not listed.
+	defer s.DB.Graphs.Wrote(graphs, adds && s.WritesEveryGraph())
+	return s.Write(request)
+}
+
+// NewText returns an empty update.
+func (s *Session) NewText() *Text { return &Text{call: s.Call} }
+
+// Text is an update that the gateway writes. It grows within the limits on one that a client sends.
+type Text struct {
+	call *route.Call
+	text strings.Builder
+}
+
+func (t *Text) Write(p []byte) (int, error) {
+	if int64(t.text.Len()+len(p)) > t.call.Limits.Update.Max {
+		return 0, apierror.TooLarge(t.call.Limits.Update)
+	}
+	if err := t.call.Hold(int64(len(p))); err != nil {
+		return 0, err
+	}
+	return t.text.Write(p)
+}
+
+func (t *Text) String() string { return t.text.String() }
