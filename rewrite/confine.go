@@ -54,10 +54,36 @@ func (r *Rewriter) parse(text string) (*tree.Node, Form, error) {
 	return parsed, 0, nil
 }
 
+// parseBindings has the parser read each value as the one row of a VALUES.
+func (r *Rewriter) parseBindings(texts map[string]string) (terms map[string]*tree.Node, _ error) {
+	for name, text := range texts {
+		var term *tree.Node
+		parsed, err := sparql.ParseTree("ASK { } VALUES ?v { "+text+"\n}", sparql.Options{MaxNesting: 2, MaxGrowth: r.parsing.MaxGrowth})
+		if err == nil && len(parsed.Last().Last().Kids) == 2 {
+			term = parsed.Last().Last().Last().Last()
+		}
+		if term == nil || term.Op != tree.Literal && (term.Op != tree.IRI || !sparql.IsIRI(term.Text)) {
+			return nil, refuse(BadArgument, "the value for ?%.40s is not one absolute IRI or one literal, as in N-Triples", name)
+		}
+		if terms == nil {
+			terms = map[string]*tree.Node{}
+		}
+		terms[name] = term
+	}
+	return terms, nil
+}
+
 func (r *Rewriter) confine(request Request, parsed *tree.Node, form Form, view View) (Result, error) {
-	asked := confine.Parameters{Defaults: request.DefaultGraphs, Named: request.NamedGraphs}
+	bindings, err := r.parseBindings(request.Bindings)
+	if err != nil {
+		return Result{}, err
+	}
 	rights := view.internal()
-	out, err := r.store.Confine(confine.Input{Text: request.Text, Tree: parsed, Parameters: asked}, rights)
+	out, err := r.store.Confine(confine.Input{
+		Text: request.Text, Tree: parsed, Bindings: bindings,
+		Parameters: confine.Parameters{Defaults: request.DefaultGraphs, Named: request.NamedGraphs},
+		Targets:    confine.Targets{Write: request.WriteGraph, Where: request.WhereGraph, Delete: request.DeleteGraphs},
+	}, rights)
 	if err != nil {
 		return Result{}, r.classify(err)
 	}
@@ -81,7 +107,8 @@ func (r *Rewriter) confine(request Request, parsed *tree.Node, form Form, view V
 func (r *Rewriter) verify(requests []*tree.Node, parameters confine.Parameters, view confine.View) error {
 	rights := verify.Rights{
 		Read: view.Read, Write: view.Write, Hidden: view.Hidden,
-		Union: r.store.Union, Unnamed: r.store.Unnamed, AllNamed: r.store.AllNamed, DescribesDefaultOnly: r.store.DescribesDefaultOnly,
+		Union: r.store.Union, Unnamed: r.store.Unnamed, AllNamed: r.store.AllNamed,
+		DescribesDefaultOnly: r.store.DescribesDefaultOnly, DeletesEverywhere: r.store.DeletesEverywhere,
 	}
 	for _, request := range requests {
 		if err := verify.Request(request, parameters.Defaults, parameters.Named, rights); err != nil {

@@ -13,6 +13,7 @@ import (
 
 	"sparqlgate/internal/testbed"
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/internal/tree"
 	"sparqlgate/rewrite/sparql"
 )
 
@@ -36,7 +37,10 @@ var storedGraphs = []string{
 	"http://x/a", "http://x/b", "http://x/s", "http://x/team/../s", "http://x/team/a> <b", "http://x/team/one", "http://x/team/two", "http://x/teamx",
 }
 
-var settingNames = []string{"profile", "default graph", "read", "write", "allow", "from", "from named", "trusted", "copies", "hide"}
+var settingNames = []string{
+	"profile", "default graph", "read", "write", "allow", "from", "from named", "trusted", "copies", "hide",
+	"write graph", "delete graphs", "where graph", "bind",
+}
 
 func readGolden(t testing.TB, path string) (cases []goldenCase) {
 	settings := map[string]string{}
@@ -76,6 +80,13 @@ func (c goldenCase) rewrite(t testing.TB) (rewrite.Result, error) {
 		Stored: func() ([]string, error) { return storedGraphs, nil }, HiddenProperties: c.list("hide"),
 	}
 	request := rewrite.Request{Text: c.text, DefaultGraphs: c.list("from"), NamedGraphs: c.list("from named")}
+	request.WriteGraph, request.WhereGraph = strings.Join(c.list("write graph"), ""), strings.Join(c.list("where graph"), "")
+	request.DeleteGraphs, request.Bindings = c.list("delete graphs"), map[string]string{}
+	for binding := range strings.SplitSeq(c.settings["bind"], ",") {
+		if name, value, found := strings.Cut(binding, "="); found {
+			request.Bindings[strings.TrimSpace(name)] = value
+		}
+	}
 	result, err := rewriter.Query(request, view)
 	if testbed.KindOf(err) == rewrite.WrongForm {
 		return rewriter.Update(request, view)
@@ -137,11 +148,14 @@ func TestGoldenFiles(t *testing.T) {
 	}
 }
 
-// wantWellFormed parses what would be sent, with no prefix taken for granted.
-func wantWellFormed(t testing.TB, result rewrite.Result) (parsed []sparql.Request) {
+// wantWellFormed parses what would be sent, with no prefix taken for granted but Virtuoso's own.
+func wantWellFormed(t testing.TB, result rewrite.Result) (parsed []*tree.Node) {
 	t.Helper()
+	options := sparql.Options{
+		MaxNesting: 1 << 20, MaxGrowth: 1 << 30, Prefixes: map[string]string{"bif": "bif:"}, Dialect: ^tree.EarlyUpdates,
+	}
 	for _, text := range append(result.Probes, result.Text) {
-		request, err := sparql.Parse(text, sparql.Options{MaxNesting: 1 << 20, MaxGrowth: 1 << 30})
+		request, err := sparql.ParseTree(text, options)
 		if err != nil {
 			t.Fatalf("%v\n%s", err, text)
 		}

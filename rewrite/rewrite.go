@@ -75,7 +75,7 @@ func New(options Options) (*Rewriter, error) {
 		MaxCopies:       cmp.Or(options.MaxCopies, 256),
 	}
 	parsing := sparql.Options{Prefixes: prefixes, MaxNesting: cmp.Or(options.MaxNesting, 200), MaxGrowth: store.MaxGrowth}
-	parsing.SpellOutData = kind.KeepsPrefixes
+	parsing.SpellOutData, parsing.Dialect = kind.KeepsPrefixes, kind.Dialect
 	return &Rewriter{store, parsing}, nil
 }
 
@@ -99,12 +99,27 @@ func (o *Options) check() error {
 // Union reports whether the store's default graph is all its graphs together.
 func (r *Rewriter) Union() bool { return r.store.Union }
 
+// HasUnnamed reports whether a request can tell the store's unnamed graph from the others.
+func (r *Rewriter) HasUnnamed() bool { return !r.store.Union || r.store.UnnamedInUnion }
+
 // Request is a client's text, with the protocol's dataset parameters.
 type Request struct {
 	Text string
 	// DefaultGraphs and NamedGraphs are default-graph-uri and named-graph-uri for a query, and using-graph-uri and
 	// using-named-graph-uri for an update. They end up in the text: never forward them. Empty strings are ignored.
 	DefaultGraphs, NamedGraphs []string
+
+	// The next three serve an update that has no WITH. Each may be DefaultGraph.
+
+	// WriteGraph is the graph of a template's triples outside GRAPH.
+	WriteGraph string
+	// DeleteGraphs take its place for the triples to delete, which then leave each of them.
+	DeleteGraphs []string
+	// WhereGraph is the default graph of a pattern that has no dataset.
+	WhereGraph string
+
+	// Bindings give variables a value, each an IRI or a literal as in N-Triples. The keys have no question mark.
+	Bindings map[string]string
 }
 
 // Form is the kind of a request, which decides the formats of its answer.

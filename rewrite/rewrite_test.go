@@ -8,7 +8,7 @@ import (
 
 	"sparqlgate/internal/testbed"
 	"sparqlgate/rewrite"
-	"sparqlgate/rewrite/sparql"
+	"sparqlgate/rewrite/internal/tree"
 )
 
 func TestBadOptionsAreNamed(t *testing.T) {
@@ -95,6 +95,9 @@ func FuzzRewrite(f *testing.F) {
 	profiles := rewrite.Profiles()
 	f.Fuzz(func(t *testing.T, text string, profile uint8) {
 		settings := map[string]string{"profile": profiles[int(profile)%len(profiles)], "read": " unnamed :a :team/*", "write": " :w :team/*"}
+		if profile > 127 {
+			settings["hide"] = " :h"
+		}
 		result, err := goldenCase{text: text, settings: settings}.rewrite(t)
 		if err != nil {
 			if testbed.KindOf(err) == 0 {
@@ -105,23 +108,22 @@ func FuzzRewrite(f *testing.F) {
 		readable := testbed.Grants("http://x/a", "http://x/team/*", "urn:sparqlgate:empty*", "urn:x-arq:*", "http://rdf4j.org/*", rewrite.DefaultGraph)
 		writable := testbed.Grants("http://x/w", "http://x/team/*")
 		for _, request := range wantWellFormed(t, result) {
-			for _, node := range request.Operations {
-				iri, constant := request.Term(&node).IRI()
+			tree.Walk(request, func(n *tree.Node) bool {
 				allowed := true
-				switch node.Kind {
-				case sparql.From, sparql.FromNamed, sparql.Graph, sparql.Source, sparql.With:
-					allowed = !constant || readable.Contains(iri)
-				case sparql.Quads, sparql.Target:
-					allowed = writable.Contains(iri) || strings.HasPrefix(string(request.Term(&node)), "?sg") ||
-						node.Kind == sparql.Quads && node.Name.Empty() && strings.Contains(result.Text, "WITH <")
-				case sparql.Service, sparql.Load, sparql.ManyGraphs, sparql.DeleteWhere:
+				switch n.Op {
+				case tree.From, tree.FromNamed, tree.Graph, tree.Source, tree.With:
+					allowed = n.Kids[0].Op != tree.IRI || readable.Contains(n.Kids[0].Text)
+				case tree.Quads, tree.Target:
+					allowed = result.Form != rewrite.Update || writable.Contains(n.Kids[0].Text) || strings.HasPrefix(n.Kids[0].String(), "?sg")
+				case tree.Service, tree.Load, tree.DeleteWhere:
 					allowed = false
 				default:
 				}
 				if !allowed {
-					t.Fatalf("%q reaches the store:\n%s", request.Text[node.Start:node.End], request.Text)
+					t.Fatalf("%q reaches the store:\n%s", n, request)
 				}
-			}
+				return true
+			})
 		}
 	})
 }

@@ -22,6 +22,8 @@ type builder struct {
 	labelStem string
 	// predicates are those of the DATA block being read, and predicateTokens their spellings. Both are nil outside one.
 	predicates, predicateTokens map[string]bool
+	// quotes is true once that block has quoted a triple.
+	quotes bool
 }
 
 const blockSize = 32

@@ -22,9 +22,12 @@ func (p *parser) data() *tree.Node {
 		p.writer = writer{writing: true, spellsOut: p.options.SpellOutData, limit: outer.limit + expansion*(len(p.src)-first)}
 		p.out = transcript{source: p.src, from: first, to: first}
 	}
-	p.opaque, p.predicates, p.predicateTokens = true, map[string]bool{}, map[string]bool{}
+	p.opaque, p.quotes, p.predicates, p.predicateTokens = true, false, map[string]bool{}, map[string]bool{}
 	p.triplesRun()
-	predicates := slices.Sorted(maps.Keys(p.predicates))
+	facts := tree.IRIs(slices.Sorted(maps.Keys(p.predicates)))
+	if p.quotes {
+		facts = append(facts, tree.Named(tree.Keyword, "<<"))
+	}
 	p.opaque, p.predicates, p.predicateTokens = false, nil, nil
 
 	text := ""
@@ -33,7 +36,7 @@ func (p *parser) data() *tree.Node {
 		p.writer = outer
 		p.charge(max(len(text)-expansion*(p.tok.start-first), 0))
 	}
-	return p.node(start, tree.Data, text, tree.IRIs(predicates)...)
+	return p.node(start, tree.Data, text, facts...)
 }
 
 // notePredicateToken lists the current token's IRI if a DATA block is being read.

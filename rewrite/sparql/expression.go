@@ -225,6 +225,9 @@ func (p *parser) aggregate(name string) *tree.Node {
 	} else {
 		p.push(p.expr())
 	}
+	if p.speaks(tree.LooseColumns) && p.acceptWord("AS") {
+		p.variable() // Virtuoso ignores this name
+	}
 	if name == "GROUP_CONCAT" && p.accept(';') {
 		p.push(p.separator())
 	}

@@ -17,6 +17,8 @@ type Options struct {
 	// SpellOutData makes ParseTree write every IRI of a DATA block in full, so that the block needs no PREFIX.
 	// That may make a block eight times as long before MaxGrowth is drawn on.
 	SpellOutData bool
+	// Dialect is for ParseTree alone. Its type is internal.
+	Dialect tree.Dialect
 }
 
 // parser reads one token ahead.

@@ -35,7 +35,7 @@ func (p *parser) selectQuery(outermost bool) *tree.Node {
 	columns := p.selectList()
 	p.push(columns)
 	aggregated := p.expression.aggregated
-	if outermost {
+	if outermost || p.speaks(tree.InnerDatasets) && p.isWord("FROM") {
 		p.push(p.dataset("FROM"))
 	}
 	p.push(p.whereClause())
@@ -43,7 +43,7 @@ func (p *parser) selectQuery(outermost bool) *tree.Node {
 
 	if len(columns.Kids) > 0 {
 		p.project(p.selected[first:], floor, grouped)
-	} else if grouped {
+	} else if grouped && !p.speaks(tree.LooseColumns) {
 		p.failAt(listOffset, "SELECT * cannot go with GROUP BY or aggregates; list the variables")
 	}
 	p.selected, p.expression = p.selected[:first], outerRules
@@ -53,6 +53,10 @@ func (p *parser) selectQuery(outermost bool) *tree.Node {
 func (p *parser) selectList() *tree.Node {
 	at := p.begin()
 	if p.accept('*') {
+		return p.end(at, tree.Projection, "")
+	}
+	if p.speaks(tree.UnnamedColumns) {
+		p.dialectColumns()
 		return p.end(at, tree.Projection, "")
 	}
 	if p.tok.kind != variable && p.tok.kind != '(' {
@@ -78,16 +82,22 @@ func (p *parser) selectList() *tree.Node {
 
 func (p *parser) constructQuery() {
 	if p.tok.kind == '{' {
-		p.place = inTemplate
-		p.push(p.triplesInBraces(tree.Template))
+		p.push(p.constructTemplate(inTemplate, tree.Template))
 		p.push(p.dataset("FROM"))
 		p.push(p.whereClause())
 		return
 	}
 	p.push(p.dataset("FROM"))
 	p.expectWord("WHERE")
-	p.place = inShortPattern
-	p.push(p.triplesInBraces(tree.Group))
+	p.push(p.constructTemplate(inShortPattern, tree.Group))
+}
+
+func (p *parser) constructTemplate(within place, op tree.Op) *tree.Node {
+	if p.speaks(tree.ConstructQuads) {
+		return p.quadsTemplate(within, op)
+	}
+	p.place = within
+	return p.triplesInBraces(op)
 }
 
 func (p *parser) describeQuery() {

@@ -128,6 +128,7 @@ func (p *parser) mention(as role) *tree.Node {
 func (p *parser) project(list []mention, floor int, grouped bool) {
 	for _, m := range list {
 		switch {
+		case p.speaks(tree.LooseColumns):
 		case m.role == assigned:
 			p.assign(m.name, m.offset, floor)
 		case grouped && !p.inScope(m.name, floor):

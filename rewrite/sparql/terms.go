@@ -57,6 +57,7 @@ func (p *parser) term(mayReify bool) *tree.Node {
 
 // innerTriple pushes three terms.
 func (p *parser) innerTriple(mayReify bool) {
+	p.quotes = true
 	p.push(p.term(mayReify))
 	p.push(p.simpleVerb())
 	p.push(p.term(mayReify))

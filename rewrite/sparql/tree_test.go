@@ -50,7 +50,7 @@ func TestDataIsTextWithAListOfItsPredicates(t *testing.T) {
 	if want := "<y:s> <y:b> [ <z:/a> 1 ] ; <y:b> <<( <y:s> <y:c> 2 )>>"; data.Text != want {
 		t.Errorf("got %s", data.Text)
 	}
-	if got := tree.New(tree.Row, data.Kids...).String(); got != "(<y:b> <y:c> <z:/a>)" {
+	if got := tree.New(tree.Row, data.Kids...).String(); got != "(<y:b> <y:c> <z:/a> <<)" {
 		t.Errorf("got %s", got)
 	}
 }

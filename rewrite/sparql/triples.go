@@ -120,6 +120,9 @@ func (p *parser) triple(subject, verb *tree.Node) *tree.Node {
 	start := p.here()
 	object, _ := p.graphNode()
 	annotations := p.annotations(verb)
+	if p.isWord("OPTION") && p.place == inPattern && p.speaks(tree.TextScores) {
+		annotations = append(annotations, p.score(verb))
+	}
 	triple := p.node(start, tree.Triple, "", subject, verb, object)
 	if triple != nil {
 		triple.Kids = append(triple.Kids, annotations...)
@@ -216,6 +219,7 @@ func (p *parser) annotations(verb *tree.Node) (annotations []*tree.Node) {
 			p.fail("a triple with a property path cannot be annotated")
 		}
 		var next *tree.Node
+		p.quotes = true
 		p.holding++
 		if p.tok.kind == '~' {
 			next, reified = p.reifier(), true

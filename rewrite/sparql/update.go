@@ -7,7 +7,7 @@ func (p *parser) update() {
 		p.sealed = true
 		p.push(p.operation())
 		p.unbind(0)
-		if !p.accept(';') {
+		if !p.accept(';') && (p.tok.kind != word || !p.speaks(tree.EarlyUpdates)) {
 			return
 		}
 		p.prologue()
@@ -18,38 +18,50 @@ func (p *parser) operation() *tree.Node {
 	at := p.begin()
 	if p.acceptWord("WITH") {
 		p.push(p.node(at.start, tree.With, "", p.absoluteIRI()))
-		verb := p.acceptAny("DELETE", "INSERT")
-		if verb == "" {
-			p.expected("INSERT")
-		}
-		return p.modify(at, verb)
+		return p.modify(at, p.firstVerb(), nil)
+	}
+	if p.speaks(tree.EarlyUpdates) && p.acceptWord("MODIFY") {
+		target := p.targetName()
+		return p.modify(at, p.firstVerb(), target)
 	}
 	switch verb := p.acceptAny("DELETE", "INSERT"); {
 	case verb == "":
 		return p.management(at)
 	case verb == "INSERT" && p.acceptWord("DATA"):
 		p.newBlock()
-		return p.node(at.start, tree.DataUpdate, "", p.template(verb, inInsertData))
+		return p.node(at.start, tree.DataUpdate, "", p.templateFor(p.target(verb), verb, inInsertData))
 	case verb == "DELETE" && p.acceptWord("DATA"):
-		return p.node(at.start, tree.DataUpdate, "", p.template(verb, inDeleteData))
+		return p.node(at.start, tree.DataUpdate, "", p.templateFor(p.target(verb), verb, inDeleteData))
 	case verb == "DELETE" && p.acceptWord("WHERE"):
 		return p.node(at.start, tree.DeleteWhere, "", p.template(verb, inDeleteWhere))
 	default:
-		return p.modify(at, verb)
+		return p.modify(at, verb, p.target(verb))
 	}
 }
 
-// modify starts after the first DELETE or INSERT.
-func (p *parser) modify(at opening, verb string) *tree.Node {
+func (p *parser) firstVerb() string {
+	verb := p.acceptAny("DELETE", "INSERT")
+	if verb == "" {
+		p.expected("INSERT")
+	}
+	return verb
+}
+
+// modify starts after the first DELETE or INSERT. target is nil in the standard's grammar.
+func (p *parser) modify(at opening, verb string, target *tree.Node) *tree.Node {
 	if verb == "DELETE" {
-		p.push(p.template(verb, inDelete))
+		p.push(p.templateFor(target, verb, inDelete))
 	}
-	if verb == "INSERT" || p.acceptWord("INSERT") {
-		p.push(p.template("INSERT", inTemplate))
+	if verb == "INSERT" || p.atInsertTemplate() && p.acceptWord("INSERT") {
+		p.push(p.templateFor(target, "INSERT", inTemplate))
 	}
-	p.push(p.dataset("USING"))
+	if p.speaks(tree.EarlyUpdates) && p.isWord("FROM") {
+		p.push(p.dataset("FROM"))
+	} else {
+		p.push(p.dataset("USING"))
+	}
 	if !p.isWord("WHERE") {
-		p.expected("WHERE")
+		return p.withoutWhere(at)
 	}
 	p.push(p.whereClause())
 	return p.end(at, tree.Modify, "")

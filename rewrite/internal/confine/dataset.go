@@ -30,8 +30,11 @@ func selectGraphs(op *Operation) {
 	if !op.reads() {
 		return
 	}
-	from, fromNamed := op.askedDataset()
-	given := len(from)+len(fromNamed) > 0
+	op.asked = op.askedDataset()
+	if !op.Read.All() || op.usesSpecialNames() {
+		op.removeInnerDatasets()
+	}
+	from, fromNamed, given := op.asked.Defaults, op.asked.Named, op.asked.given()
 	// What WITH means to the pattern has to be spelled out for a probe, and where the clause cannot stay.
 	spellOut := op.with != "" && (len(op.guards) > 0 || op.namesUnnamed)
 	if op.Read.All() && (given || !spellOut) && !op.usesSpecialNames() {
@@ -53,20 +56,24 @@ func selectGraphs(op *Operation) {
 }
 
 // askedDataset returns the graphs that the client named. The protocol's win over the text's.
-func (op *Operation) askedDataset() (from, fromNamed []string) {
+func (op *Operation) askedDataset() Parameters {
 	if asked := op.input.Parameters; asked.given() {
 		op.spendOn(asked.Defaults)
 		op.spendOn(asked.Named)
-		return asked.Defaults, asked.Named
+		return asked
 	}
-	for _, clause := range op.Node.Kid(tree.Dataset).Kids {
+	return graphsOf(op.Node.Kid(tree.Dataset))
+}
+
+func graphsOf(dataset *tree.Node) (graphs Parameters) {
+	for _, clause := range dataset.Kids {
 		if clause.Op == tree.From {
-			from = append(from, clause.Last().Text)
+			graphs.Defaults = append(graphs.Defaults, clause.Last().Text)
 		} else {
-			fromNamed = append(fromNamed, clause.Last().Text)
+			graphs.Named = append(graphs.Named, clause.Last().Text)
 		}
 	}
-	return from, fromNamed
+	return graphs
 }
 
 func (op *Operation) usesSpecialNames() bool {

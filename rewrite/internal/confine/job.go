@@ -33,6 +33,9 @@ type Input struct {
 	Text string
 	Tree *tree.Node
 	Parameters
+	Targets
+	// Bindings has an IRI or a Literal for some variables.
+	Bindings map[string]*tree.Node
 }
 
 // Output is a confined request. rewrite.Result explains its fields.
@@ -87,6 +90,8 @@ type Operation struct {
 	// candidates has, for the name of a GRAPH ?g, the only graphs that the query's own conditions leave.
 	candidates map[*tree.Node][]string
 
+	// asked is the dataset that the client named.
+	asked Parameters
 	// with is the graph of the WITH clause, if there is one.
 	with string
 	// guards are the variables that stand for graphs or predicates in the templates, and need a check.
@@ -126,6 +131,7 @@ type Needs struct {
 func (s *Store) Confine(input Input, view View) (Output, error) {
 	j := &Job{Store: s, View: view, input: input, room: s.MaxGrowth, Output: Output{Tree: input.Tree}}
 	j.input.Defaults, j.input.Named = j.checkParameter(input.Defaults), j.checkParameter(input.Named)
+	j.checkParameter(append([]string{input.Write, input.Where}, input.Delete...))
 	if len(view.Hidden) > 0 {
 		j.spellOutManagement()
 	}

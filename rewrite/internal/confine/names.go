@@ -47,15 +47,17 @@ func (s *Store) MayRead(graph string, view View) bool {
 	return view.Read.Contains(graph)
 }
 
+const nameAGraph = "name a graph: with GRAPH or WITH, or in the parameter default-graph-uri of an update or graph of an upload"
+
 // MayWrite returns nil if the caller may change one graph, which may be graphset.Unnamed.
 func (s *Store) MayWrite(graph string, view View) error {
 	everything := view.Write.All()
 	switch {
 	case graph == graphset.Unnamed && !view.Write.HasUnnamed():
-		return deny(0, graph, "you may not write the unnamed graph, %s")
+		return deny(0, graph, "you may not write the unnamed graph, %s; "+nameAGraph)
 	case graph == graphset.Unnamed && s.Union && !everything:
 		// Such stores delete from every graph, or insert into one of their own choice.
-		return refuse(Unsupported, "this store's default graph is all its graphs together, so it cannot be written; name a graph")
+		return refuse(Unsupported, "this store's default graph is all its graphs together, so it cannot be written; "+nameAGraph)
 	case graph == graphset.Unnamed:
 		return nil
 	case strings.HasPrefix(graph, graphset.Empty), s.needsTranslation(graph), !everything && !graphset.IsOrdinary(graph):

@@ -38,8 +38,11 @@ const (
 // Passes returns the standard's passes with a store's own, in the order in which they run.
 func Passes(quirks ...Pass) []Pass {
 	passes := slices.Concat([]Pass{
+		{"bindings", Check, substituteBindings},
 		{"allowlists", Check, checkAllowlists},
 		{"short forms", Check, expandShortForms},
+		{"reused names", Check, renameShadowed},
+		{"targets", Check, nameTargets},
 		{"rights to write", Check, checkWrites},
 		{"rights to properties", Check, checkWrittenPredicates},
 		{"requested graphs", Check, selectGraphs},

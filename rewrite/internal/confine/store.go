@@ -1,5 +1,7 @@
 package confine
 
+import "sparqlgate/rewrite/internal/tree"
+
 // Profile is all that is known of a kind of store.
 type Profile struct {
 	// Union is the usual meaning of the default graph.
@@ -22,6 +24,8 @@ type Profile struct {
 	RepeatsRows bool
 	// KeepsPrefixes is true if the store shows the prefixes of an update to all its readers.
 	KeepsPrefixes bool
+	// DeletesEverywhere is true if a triple outside GRAPH is deleted from every graph.
+	DeletesEverywhere bool
 	// JoinsValues is true if VALUES is the better way to restrict a graph variable. Otherwise it is FILTER with IN.
 	JoinsValues bool
 
@@ -33,6 +37,8 @@ type Profile struct {
 	Harmless []string
 	// Prefixes are those that the store's users leave undeclared.
 	Prefixes map[string]string
+	// Dialect is what the store reads beyond the standard, as far as we understand it.
+	Dialect tree.Dialect
 
 	// Passes come from the function of that name.
 	Passes []Pass

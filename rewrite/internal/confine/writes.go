@@ -40,13 +40,16 @@ func (s *Store) graphName(name *tree.Node) string {
 }
 
 func (op *Operation) needWrite(graph string) {
+	// In a template, the unnamed graph of a union can be told from the others.
+	if graph != graphset.Unnamed || op.Templates() == nil || !op.NamesUnnamedInDelete() || !op.Write.HasUnnamed() {
+		op.fail(op.MayWrite(graph, op.View))
+	}
 	if op.written[graph] {
 		return
 	}
 	if op.written == nil {
 		op.written = map[string]bool{}
 	}
-	op.fail(op.MayWrite(graph, op.View))
 	op.written[graph] = true
 	op.Output.Written = append(op.Output.Written, graph)
 	// The list of readable graphs may lack this one from now on.
@@ -113,19 +116,6 @@ func graphVariables(pattern *tree.Node) map[string]bool {
 		return true
 	})
 	return variables
-}
-
-// unwrapUnnamed says in the grammar's own way what the client said with a special name.
-func (op *Operation) unwrapUnnamed(template *tree.Node) {
-	var blocks []*tree.Node
-	for _, block := range template.Kids {
-		if block.Op == tree.Quads && block.Kids[0].Op == tree.IRI && op.graphName(block.Kids[0]) == graphset.Unnamed {
-			blocks = append(blocks, block.Kids[1:]...)
-		} else {
-			blocks = append(blocks, block)
-		}
-	}
-	template.Kids = blocks
 }
 
 // SpellOutWith takes the WITH clause away, and names its graph in the templates instead.

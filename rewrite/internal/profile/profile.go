@@ -7,6 +7,7 @@ import (
 	"sparqlgate/internal/graphset"
 	"sparqlgate/rewrite/internal/confine"
 	"sparqlgate/rewrite/internal/quirks"
+	"sparqlgate/rewrite/internal/tree"
 )
 
 // Each profile's Passes list its faults. ByName adds the standard's passes.
@@ -20,6 +21,7 @@ var jena = confine.Profile{
 		"urn:x-arq:UnionGraph":       confine.NamedGraphs,
 	},
 	JoinsValues: true,
+	Dialect:     tree.UnnamedColumns | tree.ConstructQuads,
 	Magic:       []string{"http://jena.apache.org/", "http://jena.hpl.hp.com/", "java:"},
 	Harmless: slices.Concat(
 		within("http://jena.apache.org/ARQ/list#", "member", "index", "length"),
@@ -29,6 +31,7 @@ var jena = confine.Profile{
 			"floor", "lower-case", "matches", "normalize-space", "not", "replace", "round", "starts-with", "string-length",
 			"substring", "substring-after", "substring-before", "upper-case"),
 	),
+	Passes: []confine.Pass{quirks.LostGraph},
 }
 
 var oxigraph = confine.Profile{
@@ -46,15 +49,13 @@ var virtuoso = confine.Profile{
 	DescribesIncoming: true,
 	RepeatsRows:       true,
 	Magic:             []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
-	Prefixes: map[string]string{
-		"bif": "bif:", "sql": "sql:", "dc": "http://purl.org/dc/elements/1.1/", "foaf": "http://xmlns.com/foaf/0.1/",
-		"skos": "http://www.w3.org/2004/02/skos/core#",
-	},
+	Prefixes:          virtuosoPrefixes,
+	Dialect:           tree.UnnamedColumns | tree.LooseColumns | tree.InnerDatasets | tree.EarlyUpdates | tree.TextScores,
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.LongLists, quirks.SubqueryNeedsDataset,
 		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.EmptyClause, quirks.NestedOptional,
 		quirks.OneRegex, quirks.MergedConditions, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
-		quirks.EarlyEvaluation, quirks.OuterExists, quirks.BuiltInPrefix,
+		quirks.EarlyEvaluation, quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
 	},
 }
 
@@ -69,6 +70,7 @@ var rdf4j = confine.Profile{
 	},
 	DescribesIncoming: true,
 	KeepsPrefixes:     true,
+	DeletesEverywhere: true,
 	Magic: []string{
 		"http://www.openrdf.org/contrib/", "http://www.openrdf.org/schema/sesame#", "http://rdf4j.org/schema/rdf4j#",
 		"http://www.ontotext.com/", "http://spinrdf.org/spin#", "http://spinrdf.org/spif#",
@@ -81,8 +83,9 @@ var rdf4j = confine.Profile{
 var blazegraph = confine.Profile{
 	Union:             true,
 	DescribesIncoming: true,
+	DeletesEverywhere: true,
 	Magic:             []string{"http://www.bigdata.com/"},
-	Passes:            []confine.Pass{quirks.MagicVariable, quirks.LostGraph, quirks.EmptyClause, quirks.UnboundGraph},
+	Passes:            []confine.Pass{quirks.MagicVariable, quirks.NoQuotedWrites, quirks.LostGraph, quirks.EmptyClause, quirks.UnboundGraph},
 }
 
 // stardog has never run against its server, so it takes the precautions of the stores that are built like it.
@@ -105,8 +108,10 @@ func generic(known ...confine.Profile) confine.Profile {
 		Magic:  []string{"http://franz.com/ns/", "http://qlever.cs.uni-freiburg.de/", "https://qlever.cs.uni-freiburg.de/"},
 		Passes: []confine.Pass{quirks.UpdatesWithoutUsing, quirks.ProbesWithoutFrom},
 	}
-	// These write what only their own store reads, or are replaced by the two above.
-	leftOut := []confine.Pass{quirks.OneRegex, quirks.BuiltInPrefix, quirks.OneDataset, quirks.UpdateParameters, quirks.Untested}
+	// These write what only their own store reads, are replaced by the two above, or refuse what cannot leak.
+	leftOut := []confine.Pass{
+		quirks.OneRegex, quirks.BuiltInPrefix, quirks.OneDataset, quirks.UpdateParameters, quirks.Untested, quirks.NoQuotedWrites,
+	}
 	for _, profile := range known {
 		all.Magic = graphset.Sorted(slices.Concat(all.Magic, profile.Magic))
 		all.Commands = graphset.Sorted(slices.Concat(all.Commands, profile.Commands))

@@ -31,3 +31,16 @@ var QuotedTriples = pass("quoted triples", confine.Repair, func(op *confine.Oper
 		return false
 	})
 })
+
+// NoQuotedWrites refuses an update with a quoted triple. Blazegraph with named graphs stores one, and from then on fails
+// every query that meets it, whoever asks.
+//
+//	INSERT DATA { GRAPH :w { << :a :b :c >> :d 1 } }
+var NoQuotedWrites = pass("quoted triples in an update", confine.Check, func(op *confine.Operation) {
+	quotes := func(n *tree.Node) bool {
+		return n.Op == tree.Reified || n.Op == tree.TripleTerm || n.Op == tree.Reifier || n.Op == tree.Annotation || n.Is(tree.Keyword, "<<")
+	}
+	if op.Node.Op.IsUpdate() && op.Node.Any(quotes) {
+		op.Refuse("this store cannot hold quoted triples beside named graphs")
+	}
+})

@@ -38,7 +38,7 @@ func boundAnywhere(operation *tree.Node) map[string]bool {
 // binds reports whether a node gives a value to the variable that is its kid.
 func binds(n, variable *tree.Node) bool {
 	switch n.Op {
-	case tree.Triple, tree.TripleTerm, tree.Reified, tree.Reifier, tree.Graph, tree.Row:
+	case tree.Triple, tree.TripleTerm, tree.Reified, tree.Reifier, tree.Graph, tree.Row, tree.Score:
 		return true
 	case tree.Bind, tree.As:
 		return variable == n.Last()

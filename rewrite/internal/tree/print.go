@@ -114,6 +114,8 @@ func (p *printer) triples(n *Node) {
 			p.spaced("", triple.Kids[1:])
 		}
 		p.write(" |}")
+	case Score:
+		p.list("OPTION (score ", n.Kids, "", ")")
 	case Sequence:
 		p.operands(n, func(int) string { return "/" })
 	case Alternative:

@@ -25,7 +25,7 @@ func (n *Node) InScope() (variables []*Node) {
 					Walk(clause, visit)
 				}
 			}
-		case Filter, Minus:
+		case Filter, Minus, Brackets:
 		default:
 			return true
 		}

@@ -28,16 +28,17 @@ const (
 	Literal                  // "as it is written", with an absolute datatype
 	TripleTerm               // subject, predicate, object: <<( )>>
 	Reified                  // subject, predicate, object, [Reifier]: << >>
-	Keyword                  // "DISTINCT", "UNDEF", "SILENT", "DEFAULT", "NAMED", "ALL" or "*"
+	Keyword                  // "DISTINCT", "UNDEF", "SILENT", "DEFAULT", "NAMED", "ALL", "*" or "<<"
 )
 
 // Triples. The parser spells out those that [ ] and ( ) imply.
 const (
 	Triples    Op = iota + Keyword + 1 // each a Triple, or a Reified that stands alone
-	Triple                             // subject, predicate or path, object, then any Reifier and Annotation
+	Triple                             // subject, predicate or path, object, then any Reifier, Annotation and Score
 	Reifier                            // [term]: ~
 	Annotation                         // each a Triple whose subject is Annotated: {| |}
 	Annotated                          // stands for the subject of an Annotation
+	Score                              // Variable: OPTION (score ?s)
 
 	Sequence    // paths
 	Alternative // paths
@@ -88,7 +89,7 @@ const (
 	Construct                        // [Template], Dataset, Group, modifiers; without a Template it is CONSTRUCT WHERE
 	Describe                         // Projection, Dataset, [Group], modifiers
 
-	Projection // each a Variable, an As or an IRI; none means *
+	Projection // each a Variable, an As, an IRI, or Brackets for a column without a name; none means *
 	As         // expression, Variable
 	Dataset    // each a From or a FromNamed
 	From       // IRI
@@ -114,7 +115,7 @@ const (
 	With     // IRI
 	Template // "DELETE", "INSERT", or "" after CONSTRUCT: each Triples, Data or Quads
 	Quads    // IRI or Variable, then Triples or Data
-	Data     // "triples, as text": an IRI for each distinct predicate
+	Data     // "triples, as text": an IRI for each distinct predicate, then a Keyword if it quotes a triple
 	Source   // IRI or Keyword
 	Target   // IRI or Keyword
 )

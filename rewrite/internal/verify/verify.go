@@ -26,6 +26,8 @@ type Rights struct {
 	Union bool
 	// Unnamed and AllNamed are the store's names for its unnamed graph, and for the dataset's named graphs together.
 	Unnamed, AllNamed string
+	// DeletesEverywhere is true if a triple outside GRAPH is deleted from every graph, and inserted into the unnamed one.
+	DeletesEverywhere bool
 	// DescribesDefaultOnly is true if DESCRIBE never looks into named graphs.
 	DescribesDefaultOnly bool
 }
@@ -36,6 +38,7 @@ func Request(request *tree.Node, defaults, named []string, rights Rights) error 
 	c := checker{Rights: rights, reads: newProver(rights.Read), writes: newProver(rights.Write)}
 	for _, operation := range request.Kids {
 		if operation.Op.IsQuery() || operation.Op == tree.Modify {
+			c.current = operation
 			c.dataset(operation, defaults, named)
 			c.operation(operation)
 		}
@@ -50,6 +53,7 @@ type checker struct {
 	Rights
 	reads, writes *prover
 	err           error
+	current       *tree.Node
 	// hasDataset is true if the current operation has both lists.
 	hasDataset bool
 }
@@ -103,7 +107,9 @@ func (c *checker) operation(operation *tree.Node) {
 func (c *checker) pattern(parent *tree.Node, confined bool) {
 	for _, n := range parent.Kids {
 		switch n.Op {
-		case tree.Template, tree.Service, tree.Dataset:
+		case tree.Template, tree.Service:
+		case tree.Dataset:
+			c.require(c.Read.All() || parent == c.current, "a dataset in a sub-select", n)
 		case tree.Filter:
 			if clause := existenceOf(n, parent); clause != nil {
 				c.pattern(clause, true)
@@ -112,6 +118,9 @@ func (c *checker) pattern(parent *tree.Node, confined bool) {
 			}
 		case tree.Graph:
 			c.require(c.Read.All() || c.isConfinedGraph(n.Kids[0], parent), "a GRAPH clause without a test", n)
+			// Most stores lose the variable on the way into a sub-select.
+			losesGraph := n.Kids[0].Op == tree.Variable && n.Last().AnyHere(func(n *tree.Node) bool { return n.Op == tree.Select })
+			c.require(c.Read.All() || !losesGraph, "a sub-select under a graph variable", n)
 			c.pattern(n, true)
 		case tree.Triples:
 			c.require(confined, "a pattern in the store's own default graph", n)

@@ -38,9 +38,13 @@ func (c *checker) template(template, operation *tree.Node) {
 		} else if with := operation.Kid(tree.With); with != nil {
 			graph = with.Last()
 		}
-		if graph.Op == tree.Variable && !c.Write.All() {
+		switch hasName := c.DeletesEverywhere && c.Unnamed != ""; {
+		case c.Write.All():
+		case graph.Op == tree.Variable:
 			c.require(isGuarded(graph, operation, c.writes.proves), "a graph variable without a guard", block)
-		} else {
+		case hasName && (graph.Op == tree.Keyword || graph.Text == c.Unnamed):
+			c.require(c.Write.HasUnnamed() && (graph.Op == tree.IRI) == (template.Text == "DELETE"), "more than the unnamed graph", block)
+		default:
 			c.require(c.isWritable(graph), "a graph that is not writable", block)
 		}
 	}

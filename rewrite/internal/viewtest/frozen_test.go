@@ -81,12 +81,12 @@ func (s subject) explain(found finding, runInOtherState func(), compare func() f
 
 // Were the plans not really run, every leak would pass for a change of plan.
 func TestAFrozenPlanStillShowsALeak(t *testing.T) {
-	s := newSubject(t, testbed.Virtuoso, "jena") // which does not unroll
+	s := newSubject(t, testbed.Virtuoso, changedProfile(t, "virtuoso", without("a path that leaves its graph")))
 	w := &world{view: rewrite.View{Read: testbed.Grants(iriOf(":a"))}, triples: map[string][]string{
-		":a": {":n1 :p :n2"}, ":s": {":n1 :p :n3"},
+		":a": {":n1 :p :n2"}, ":s": {":n2 :p :n3"},
 	}}
-	const where = ` { GRAPH ?g { ?x :p ?z { SELECT ?x ?y { ?x :p ?y } } } }`
-	for _, form := range []string{"SELECT (COUNT(*) AS ?n)", "SELECT ?y", "CONSTRUCT { ?x :p ?y } WHERE"} {
+	const where = ` { GRAPH ?g { :n1 :p+ ?y } }`
+	for _, form := range []string{"SELECT (COUNT(*) AS ?n)", "SELECT ?y", "CONSTRUCT { :n1 :p ?y } WHERE"} {
 		if found := s.checkQueries(w, []request{{text: prologue + form + where, plain: prologue + form + where}})[0]; found.verdict != leaks {
 			t.Errorf("%s: %s\n%s", form, found.verdict, found.detail)
 		}

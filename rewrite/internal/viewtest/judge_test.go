@@ -92,6 +92,13 @@ func changedProfile(t *testing.T, name string, change func(*confine.Profile)) st
 	return name
 }
 
+// without drops one pass from a profile.
+func without(name string) func(*confine.Profile) {
+	return func(p *confine.Profile) {
+		p.Passes = slices.DeleteFunc(slices.Clone(p.Passes), func(pass confine.Pass) bool { return pass.Name == name })
+	}
+}
+
 func untried(outcome answer) finding {
 	if outcome == crashed {
 		return finding{verdict: crashes}
@@ -170,7 +177,9 @@ func (s subject) judge(got answer, view rewrite.View, r request,
 		opinions = append(opinions, want)
 		detail += fmt.Sprintf("\n%s gives:\n%.600s", e.Engine, want)
 	}
-	if !slices.Contains(opinions[1:], opinions[0]) {
+	// The standard leaves a description to each store, and so to us where we spell it out.
+	isOurOwn := len(view.HiddenProperties) > 0 && strings.HasPrefix(r.text, prologue+"DESCRIBE")
+	if isOurOwn || !slices.Contains(opinions[1:], opinions[0]) {
 		return finding{verdict: disputed, detail: detail}
 	}
 	for _, e := range s.references {
