@@ -9,45 +9,16 @@ import (
 	"slices"
 	"strings"
 
+	"sparqlgate/rewrite/internal/jsonld"
+	"sparqlgate/rewrite/internal/rdfterm"
 	"sparqlgate/rewrite/internal/rdfxml"
 	"sparqlgate/rewrite/internal/tree"
 	"sparqlgate/rewrite/sparql"
 )
 
-const rdfXML = "application/rdf+xml"
-
-var uploadFormats = map[string]sparql.Format{
-	"text/turtle": sparql.Turtle, "application/x-turtle": sparql.Turtle,
-	"application/n-triples": sparql.NTriples, "text/plain": sparql.NTriples,
-	"application/trig": sparql.TriG, "application/x-trig": sparql.TriG,
-	"application/n-quads": sparql.NQuads, "text/x-nquads": sparql.NQuads,
-}
-
 // NamesGraphs reports whether a body of this media type is checked graph by graph. Spool what Upload makes of such a
 // body, and forward it only once Upload has returned nil. Upload keeps the length of any other body.
 func NamesGraphs(mediaType string) bool { return uploadFormats[mediaType].NamesGraphs() }
-
-// Document is RDF that a caller wants stored.
-type Document struct {
-	// Body is in UTF-8, unless it is XML.
-	Body io.Reader
-	// MediaType is in lower case, without parameters.
-	MediaType string
-	// Target, which may be DefaultGraph, takes the triples that name no graph.
-	Target string
-}
-
-// StatementsType returns the media type of what Statements writes, which is UTF-8.
-// It is empty for a format that is not read, and keeps its bytes.
-func (d Document) StatementsType() string {
-	if _, known := uploadFormats[d.MediaType]; known {
-		return d.MediaType
-	}
-	if d.MediaType == rdfXML {
-		return "text/turtle"
-	}
-	return ""
-}
 
 // Statements checks each statement of a document and writes it to dst, in bounded memory. It writes no prefixes, which
 // stores would keep and show to every reader. Forward what dst received only once Statements has returned nil.
@@ -58,8 +29,15 @@ func (r *Rewriter) Statements(dst io.Writer, document Document, view View) ([]st
 	if document.StatementsType() == "" {
 		return []string{document.Target}, r.copyUnread(dst, document, view)
 	}
-	out := &statementWriter{Writer: bufio.NewWriter(dst), quads: uploadFormats[document.MediaType] == sparql.NQuads}
-	graphs, err := r.readStatements(document, view, out.write)
+	out := &statementWriter{Writer: bufio.NewWriter(dst), quads: uploadFormats[document.StatementsType()] == sparql.NQuads}
+	write := out.write
+	switch {
+	case document.AsTriG:
+		write = inTarget(document.Target, write)
+	case !NamesGraphs(document.StatementsType()):
+		write = onlyInTarget(document.Target, write)
+	}
+	graphs, err := r.readStatements(document, view, write)
 	if err != nil {
 		return nil, err
 	}
@@ -72,27 +50,40 @@ func (r *Rewriter) InsertData(dst io.Writer, document Document, view View) error
 	if document.StatementsType() == "" {
 		return unreadable(document.MediaType)
 	}
+	document.AsTriG = true // it names every graph too
 	out := &statementWriter{Writer: bufio.NewWriter(dst), opening: "INSERT DATA {\n", closing: "}\n", keyword: "GRAPH "}
-	_, err := r.readStatements(document, view, func(graph sparql.Term, statement *tree.Node) error {
-		switch graph {
-		case "":
-			if document.Target != DefaultGraph {
-				graph = sparql.Term("<" + document.Target + ">")
-			}
-		case "<" + DefaultGraph + ">":
-			graph = ""
-		}
-		return out.write(graph, statement)
-	})
+	_, err := r.readStatements(document, view, inTarget(document.Target, out.write))
 	if err != nil {
 		return err
 	}
 	return out.finish()
 }
 
+// inTarget names the target for the statements that name no graph.
+func inTarget(target string, write visitor) visitor {
+	name := termOfGraph(target)
+	return func(graph sparql.Term, statement *tree.Node) error {
+		if graph == "<"+DefaultGraph+">" {
+			return write("", statement)
+		}
+		return write(cmp.Or(graph, name), statement)
+	}
+}
+
+// onlyInTarget is for a format that names no graphs.
+func onlyInTarget(target string, write visitor) visitor {
+	name := termOfGraph(target)
+	return func(graph sparql.Term, statement *tree.Node) error {
+		if graph != "" && graph != name {
+			return refuse(BadArgument, "the request is for one graph, and its body names another, %.200s; name no graph in the URL", graph)
+		}
+		return write("", statement)
+	}
+}
+
 func unreadable(mediaType string) error {
 	return refuse(UnsupportedFormat,
-		"%.100q cannot be checked for what it would make the store do; send Turtle, N-Triples, RDF/XML, TriG or N-Quads", mediaType)
+		"%.100q cannot be checked for what it would make the store do; send Turtle, N-Triples, RDF/XML, JSON-LD, TriG or N-Quads", mediaType)
 }
 
 // copyUnread passes on a format that the gateway cannot read, for a caller who may write whatever it holds.
@@ -112,8 +103,8 @@ func (r *Rewriter) copyUnread(dst io.Writer, document Document, view View) error
 }
 
 // readStatements calls write for each statement that the caller may write, and stops at the first that they may not.
-func (r *Rewriter) readStatements(document Document, view View, write func(sparql.Term, *tree.Node) error) ([]string, error) {
-	graphs, err := r.newGraphCheck(document.MediaType, document.Target, view)
+func (r *Rewriter) readStatements(document Document, view View, write visitor) ([]string, error) {
+	graphs, err := r.newGraphCheck(document, view)
 	if err != nil {
 		return nil, err
 	}
@@ -129,12 +120,7 @@ func (r *Rewriter) readStatements(document Document, view View, write func(sparq
 		}
 		return write(graph, statement)
 	}
-	if document.MediaType == rdfXML {
-		err = rdfxml.Read(document.Body, r.parsing, func(triple *tree.Node) error { return visit("", triple) })
-	} else {
-		err = sparql.ReadDocument(document.Body, uploadFormats[document.MediaType], r.parsing, visit)
-	}
-	if err != nil {
+	if err := document.read(r.parsing, visit); err != nil {
 		return nil, r.classifyUpload(err)
 	}
 	return graphs.written(), nil
@@ -158,8 +144,14 @@ func (r *Rewriter) classifyUpload(err error) error {
 	if syntax, ok := errors.AsType[*rdfxml.Error](err); ok {
 		return refuse(Malformed, "the body is not RDF/XML: %v", syntax)
 	}
+	if syntax, ok := errors.AsType[*rdfterm.Error](err); ok {
+		return refuse(Malformed, "%v", syntax)
+	}
 	switch {
-	case errors.Is(err, rdfxml.ErrDoctype):
+	case errors.Is(err, jsonld.ErrTooLarge):
+		return refuse(TooLarge, "JSON-LD is held in memory, so it may take %d bytes, and less if its contexts are large; "+
+			"send it in parts, or as N-Quads", r.parsing.MaxGrowth)
+	case errors.Is(err, rdfxml.ErrDoctype), errors.Is(err, jsonld.ErrRemote):
 		return refuse(Unsupported, "%v", err)
 	case errors.Is(err, sparql.ErrTooLarge):
 		return refuse(TooLarge, "one literal or statement, or the document's prefixes or graph names together, take more than %d bytes",
@@ -168,19 +160,34 @@ func (r *Rewriter) classifyUpload(err error) error {
 	return r.classify(err)
 }
 
+// MayWriteTriples is MayWrite for a change that names its triples, or a pattern for them. Such a change can keep to
+// the unnamed graph of RDF4J, whose default graph as a whole is all its graphs together.
+func (r *Rewriter) MayWriteTriples(graph string, view View) error {
+	if graph == DefaultGraph && r.store.NamesUnnamedInDelete() && view.internal().Write.HasUnnamed() {
+		return nil
+	}
+	return r.MayWrite(graph, view)
+}
+
 // graphCheck judges the graphs that one document writes.
 type graphCheck struct {
-	rewriter *Rewriter
+	// mayWrite is MayWrite or MayWriteTriples.
+	mayWrite func(graph string, view View) error
 	target   string
 	view     View
 	allowed  map[string]bool
 	room     int // for the names in allowed
 }
 
-func (r *Rewriter) newGraphCheck(mediaType, target string, view View) (*graphCheck, error) {
-	c := &graphCheck{rewriter: r, target: target, view: view, allowed: map[string]bool{}, room: r.parsing.MaxGrowth}
+func (r *Rewriter) newGraphCheck(document Document, view View) (*graphCheck, error) {
+	target := document.Target
+	c := &graphCheck{mayWrite: r.MayWrite, target: target, view: view, allowed: map[string]bool{}, room: r.parsing.MaxGrowth}
+	if document.AsTriG {
+		c.mayWrite = r.MayWriteTriples
+	}
 	switch {
-	case !NamesGraphs(mediaType):
+	case document.Into != nil:
+	case !document.namesGraphs():
 		return c, c.check("")
 	case target != DefaultGraph:
 		return c, r.MayWrite(target, view)
@@ -196,7 +203,7 @@ func (c *graphCheck) check(name sparql.Term) error {
 	case holdsAll(c.view.Write) && !isIRI:
 		return nil
 	case holdsAll(c.view.Write):
-		return c.rewriter.MayWrite(graph, c.view)
+		return c.mayWrite(graph, c.view)
 	case !isIRI:
 		return deny(0, string(name), "a blank node cannot be granted, so it cannot name a graph: %s")
 	case graph == DefaultGraph:
@@ -210,7 +217,7 @@ func (c *graphCheck) check(name sparql.Term) error {
 		return sparql.ErrTooLarge
 	}
 	c.allowed[strings.Clone(graph)] = true
-	return c.rewriter.MayWrite(graph, c.view)
+	return c.mayWrite(graph, c.view)
 }
 
 func (c *graphCheck) written() []string {
@@ -218,53 +225,4 @@ func (c *graphCheck) written() []string {
 		return []string{c.target}
 	}
 	return slices.Sorted(maps.Keys(c.allowed))
-}
-
-// statementWriter writes one statement to a line, as N-Quads or within the braces of TriG and SPARQL.
-// A bufio.Writer keeps its first error, so only the last write of each step is checked.
-type statementWriter struct {
-	*bufio.Writer
-	quads bool
-	// opening and closing stand around all statements, if there are any, and keyword before the name of a graph.
-	opening, closing, keyword string
-
-	started bool
-	graph   sparql.Term // whose braces are open
-}
-
-func (w *statementWriter) write(graph sparql.Term, statement *tree.Node) error {
-	if !w.started {
-		w.started = true
-		_, _ = w.WriteString(w.opening)
-	}
-	if !w.quads {
-		w.enter(graph)
-	}
-	_, _ = w.WriteString(statement.String())
-	if w.quads && graph != "" {
-		_, _ = w.WriteString(" " + string(graph))
-	}
-	_, err := w.WriteString(" .\n")
-	return err
-}
-
-func (w *statementWriter) enter(graph sparql.Term) {
-	if graph == w.graph {
-		return
-	}
-	if w.graph != "" {
-		_, _ = w.WriteString("}\n")
-	}
-	if graph != "" {
-		_, _ = w.WriteString(w.keyword + string(graph) + " {\n")
-	}
-	w.graph = sparql.Term(strings.Clone(string(graph)))
-}
-
-func (w *statementWriter) finish() error {
-	w.enter("")
-	if w.started {
-		_, _ = w.WriteString(w.closing)
-	}
-	return w.Flush()
 }

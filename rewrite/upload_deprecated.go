@@ -15,7 +15,7 @@ import (
 //
 // Deprecated: Upload passes on prefixes and GraphDB's commands, and refuses a view with hidden properties. Use Statements.
 func (r *Rewriter) Upload(dst io.Writer, src io.Reader, mediaType, target string, view View) ([]string, error) {
-	graphs, err := r.newGraphCheck(mediaType, target, view)
+	graphs, err := r.newGraphCheck(Document{MediaType: mediaType, Target: target}, view)
 	if err != nil {
 		return nil, err
 	}

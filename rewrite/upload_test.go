@@ -57,7 +57,7 @@ func TestStatements(t *testing.T) {
 		{name: "TriG passed off as Turtle", mediaType: turtleType, body: "<x:s> { <x:s> <x:p> 1 }", refusal: rewrite.Malformed},
 		{name: "TriG passed off as XML", mediaType: xmlType, body: "<x:s> { <x:s> <x:p> 1 }", refusal: rewrite.Malformed},
 		{name: "an external entity", mediaType: xmlType, body: `<!DOCTYPE r [ <!ENTITY a SYSTEM "x:file"> ]>`, refusal: rewrite.Unsupported},
-		{name: "JSON-LD", mediaType: "application/ld+json", body: "{}", refusal: rewrite.UnsupportedFormat},
+		{name: "RDF/JSON", mediaType: "application/rdf+json", body: "{}", refusal: rewrite.UnsupportedFormat},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			rewriter, target := newRewriter(t, rewrite.Options{Profile: "oxigraph"}), cmp.Or(c.target, "x:w")
@@ -106,7 +106,7 @@ func TestNoFormatCarriesAClosedPredicate(t *testing.T) {
 			}
 		}
 	}
-	_, err := rewriter.Statements(io.Discard, documentOf("application/ld+json", "x:w", "{}"), view)
+	_, err := rewriter.Statements(io.Discard, documentOf("application/rdf+json", "x:w", "{}"), view)
 	if testbed.KindOf(err) != rewrite.UnsupportedFormat {
 		t.Errorf("a format that is not read: %v", err)
 	}
@@ -116,7 +116,7 @@ func TestAWriterOfEveryGraphCanSendOtherFormats(t *testing.T) {
 	const external = `<!DOCTYPE r SYSTEM "x:dtd"><r xmlns="x:"/>`
 	rewriter := newRewriter(t, rewrite.Options{Profile: "jena"})
 	for mediaType, want := range map[string]rewrite.Kind{
-		"application/ld+json": 0, "application/trix": rewrite.Unsupported, "multipart/form-data": rewrite.UnsupportedFormat,
+		"application/rdf+json": 0, "application/trix": rewrite.Unsupported, "multipart/form-data": rewrite.UnsupportedFormat,
 	} {
 		view := rewrite.View{Write: testbed.Grants("*")}
 		if _, err := rewriter.Statements(io.Discard, documentOf(mediaType, "x:w", external), view); testbed.KindOf(err) != want {

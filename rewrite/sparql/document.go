@@ -39,15 +39,17 @@ func CopyDocument(dst io.Writer, src io.Reader, format Format, options Options, 
 // ReadDocument reads a UTF-8 document in bounded memory, and calls visit for each statement with the name of its graph,
 // as CopyDocument gives it. A statement is a tree.Triples. It has one triple, unless several share a << >> subject.
 // Its IRIs are spelled out, and its blank nodes have labels that are unique in the document.
+// base is an absolute IRI, or empty.
 //
 // It serves package rewrite. The tree's type is internal, and may change in any release.
-func ReadDocument(src io.Reader, format Format, options Options, visit func(graph Term, statement *tree.Node) error) (err error) {
+func ReadDocument(src io.Reader, base string, format Format, options Options, visit func(graph Term, statement *tree.Node) error) (err error) {
 	defer catch(&err)
 	var graph Term
 	d := newDocument(src, format, options, func(name Term) error {
 		graph = name
 		return nil
 	})
+	d.base = base
 	d.stream.emit = func(triples []*tree.Node) {
 		if d.holding == 0 {
 			d.records = options.MaxGrowth / bytesPerRecord

@@ -75,5 +75,12 @@ func (p *parser) expected(what string) {
 	if p.tok.kind == endOfText {
 		p.fail("expected %s, but the text ends", what)
 	}
+	// The lexer takes the start of an invalid IRI for the operator.
+	if rest := p.src[p.tok.start:]; p.tok.text == "<" {
+		at := skip(rest, 1, iriPart)
+		if at > 1 && at < len(rest) {
+			p.failAt(p.tok.start+at, "an IRI cannot hold %q, found after %.100q", rest[at], rest[max(at-100, 1):at])
+		}
+	}
 	p.fail("expected %s, found %.40q", what, p.tok.text)
 }

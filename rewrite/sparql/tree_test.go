@@ -67,7 +67,7 @@ func TestStatementsOfADocument(t *testing.T) {
 		p:s p:c 1 . << p:s p:p 1 >> p:d 1, 2 .`
 	madeStem := regexp.MustCompile(`_:[A-Z2-7]{26}_`)
 	var got []string
-	err := ReadDocument(strings.NewReader(document), TriG, usual, func(graph Term, statement *tree.Node) error {
+	err := ReadDocument(strings.NewReader(document), "", TriG, usual, func(graph Term, statement *tree.Node) error {
 		got = append(got, string(graph)+madeStem.ReplaceAllString(oneLine(statement), "_:made"))
 		return nil
 	})
@@ -83,7 +83,7 @@ func TestReadingADocumentKeepsNoStatement(t *testing.T) {
 	document := "<x:s> <x:p> [ <x:q> 1 ]" + strings.Repeat(", [ <x:q> 1 ]", count/2-1) + " ."
 	var heap []uint64
 	seen := 0
-	err := ReadDocument(strings.NewReader(document), Turtle, usual, func(Term, *tree.Node) error {
+	err := ReadDocument(strings.NewReader(document), "", Turtle, usual, func(Term, *tree.Node) error {
 		if seen++; seen == 1 || seen == count {
 			var memory runtime.MemStats
 			runtime.GC()
@@ -96,7 +96,7 @@ func TestReadingADocumentKeepsNoStatement(t *testing.T) {
 		t.Errorf("%d statements, heap %v: %v", seen, heap, err)
 	}
 	held := "<< <x:s> <x:p> 1 >> <x:p> []" + strings.Repeat(", [ <x:q> 1 ]", count) + " ."
-	if err := ReadDocument(strings.NewReader(held), Turtle, usual, func(Term, *tree.Node) error { return nil }); !errors.Is(err, ErrTooLarge) {
+	if err := ReadDocument(strings.NewReader(held), "", Turtle, usual, func(Term, *tree.Node) error { return nil }); !errors.Is(err, ErrTooLarge) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -83,7 +83,7 @@ func (r *reader) onlyNode(e, child *element) (*tree.Node, error) {
 func (r *reader) parsedObject(e *element, parseType string) (*tree.Node, error) {
 	switch parseType {
 	case "Resource":
-		object := r.newBlank()
+		object := r.blanks.New()
 		return object, r.properties(e, object)
 	case "Collection":
 		return r.collection(e)
@@ -106,7 +106,7 @@ func (r *reader) collection(e *element) (*tree.Node, error) {
 		if err != nil {
 			return err
 		}
-		cell := r.newBlank()
+		cell := r.blanks.New()
 		if head == end {
 			head = cell
 		} else if err := r.emit(last, rdf+"rest", cell); err != nil {

@@ -4,7 +4,6 @@ package rdfxml
 import (
 	"bufio"
 	"cmp"
-	"crypto/rand"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -13,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"sparqlgate/rewrite/internal/rdfterm"
 	"sparqlgate/rewrite/internal/tree"
 	"sparqlgate/rewrite/sparql"
 )
@@ -33,23 +33,22 @@ func (e *Error) Error() string {
 }
 
 type reader struct {
-	options   sparql.Options
-	meter     *meter
-	decoder   *xml.Decoder
-	visit     func(*tree.Node) error
-	labelStem string
-	labels    int
+	options sparql.Options
+	meter   *meter
+	decoder *xml.Decoder
+	visit   func(*tree.Node) error
+	blanks  *rdfterm.Blanks
 }
 
 // Read calls visit with a tree.Triple for each triple of the document. Elements may nest MaxNesting deep, and a tag or a
 // literal may be MaxGrowth bytes long. An error of src or visit is returned as it is.
-func Read(src io.Reader, options sparql.Options, visit func(*tree.Node) error) error {
+func Read(src io.Reader, base string, options sparql.Options, visit func(*tree.Node) error) error {
 	in := &source{Reader: src}
 	text, err := decode(in)
 	if err == nil {
-		r := &reader{options: options, meter: &meter{Reader: bufio.NewReader(text)}, visit: visit, labelStem: rand.Text() + "_"}
+		r := &reader{options: options, meter: &meter{Reader: bufio.NewReader(text)}, visit: visit, blanks: rdfterm.NewBlanks()}
 		r.decoder = xml.NewDecoder(r.meter)
-		err = r.document()
+		err = r.document(base)
 	}
 	return cmp.Or(in.err, err)
 }
@@ -63,9 +62,9 @@ func (r *reader) emit(subject *tree.Node, predicate string, object *tree.Node) e
 	return r.visit(tree.New(tree.Triple, subject, tree.NewIRI(predicate), object))
 }
 
-func (r *reader) document() error {
+func (r *reader) document(base string) error {
 	roots := 0
-	err := r.children(&element{}, func(root *element) error {
+	err := r.children(&element{base: base}, func(root *element) error {
 		roots++
 		name, err := r.expandName(root, root.Name)
 		switch {
@@ -139,14 +138,14 @@ func (r *reader) identify(e *element, syntax map[string]string) (*tree.Node, err
 	for name, value := range syntax {
 		switch name {
 		case "nodeID":
-			return r.labelled(value), nil
+			return r.blanks.Labelled(value), nil
 		case "ID":
 			return r.iri(e, "#"+value)
 		case "about", "resource":
 			return r.iri(e, value)
 		}
 	}
-	return r.newBlank(), nil
+	return r.blanks.New(), nil
 }
 
 // node reads a node element, and returns its subject.

@@ -28,7 +28,7 @@ func about(properties string) string {
 }
 
 func read(text string) (triples []string, err error) {
-	err = Read(iotest.HalfReader(strings.NewReader(text)), options, func(triple *tree.Node) error {
+	err = Read(iotest.HalfReader(strings.NewReader(text)), "", options, func(triple *tree.Node) error {
 		triples = append(triples, triple.String())
 		return nil
 	})
@@ -117,11 +117,11 @@ func TestErrorsOfTheSourceAndTheVisitorPass(t *testing.T) {
 	failure := errors.New("on purpose")
 	for _, start := range []string{"", "<", about("")} {
 		src := io.MultiReader(strings.NewReader(start), iotest.ErrReader(failure))
-		if err := Read(src, options, func(*tree.Node) error { return nil }); !errors.Is(err, failure) {
+		if err := Read(src, "", options, func(*tree.Node) error { return nil }); !errors.Is(err, failure) {
 			t.Errorf("after %q: %v", start, err)
 		}
 	}
-	if err := Read(strings.NewReader(about("<p/>")), options, func(*tree.Node) error { return failure }); !errors.Is(err, failure) {
+	if err := Read(strings.NewReader(about("<p/>")), "", options, func(*tree.Node) error { return failure }); !errors.Is(err, failure) {
 		t.Error(err)
 	}
 }
@@ -136,7 +136,7 @@ func FuzzRead(f *testing.F) {
 		triples, _ := read(text)
 		for _, triple := range triples {
 			var again []string
-			err := sparql.ReadDocument(strings.NewReader(triple+" ."), sparql.Turtle, roomy, func(_ sparql.Term, statement *tree.Node) error {
+			err := sparql.ReadDocument(strings.NewReader(triple+" ."), "", sparql.Turtle, roomy, func(_ sparql.Term, statement *tree.Node) error {
 				again = append(again, statement.String())
 				return nil
 			})
