@@ -11,10 +11,7 @@ import (
 // is the client's own claim.
 func clientAddress(r *http.Request, proxies []netip.Prefix) netip.Addr {
 	client := parseAddress(r.RemoteAddr)
-	trusted := func() bool {
-		return slices.ContainsFunc(proxies, func(proxy netip.Prefix) bool { return proxy.Contains(client) })
-	}
-	if !trusted() {
+	if !isTrusted(client, proxies) {
 		return client
 	}
 	for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header["X-Forwarded-For"], ","), ",")) {
@@ -22,11 +19,15 @@ func clientAddress(r *http.Request, proxies []netip.Prefix) netip.Addr {
 		if !next.IsValid() {
 			break
 		}
-		if client = next; !trusted() {
+		if client = next; !isTrusted(client, proxies) {
 			break
 		}
 	}
 	return client
+}
+
+func isTrusted(address netip.Addr, proxies []netip.Prefix) bool {
+	return slices.ContainsFunc(proxies, func(proxy netip.Prefix) bool { return proxy.Contains(address) })
 }
 
 // parseAddress reads an address with or without a port. It returns the zero Addr for anything else.

@@ -69,6 +69,7 @@ func (p *Proxy) begin(w http.ResponseWriter, r *http.Request) *exchange {
 		x.record.TraceID = parent[0][len("00-"):][:32]
 	}
 	x.call = route.Call{W: &x.writer, R: r, Client: client, Audit: &x.record, Limits: p.options.Limits, Usage: p.options.Usage}
+	x.call.Proxied = len(p.options.TrustedProxies) > 0 && isTrusted(parseAddress(r.RemoteAddr), p.options.TrustedProxies)
 
 	header := w.Header()
 	header["X-Request-Id"], header["Cache-Control"], header["X-Content-Type-Options"] = x.id[:], private, noSniff
@@ -132,10 +133,10 @@ func (x *exchange) armDeadline(now time.Time) {
 // fail is the one place where an error becomes an answer, a line of the log and a decision.
 func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	call, record := &x.call, &x.record
-	failure := p.inviteLogin(call, explainDistrust(call, apierror.From(err)))
+	failure := p.inviteLogin(call, explainDistrust(call, call.ExplainCancel(apierror.From(err))))
 	// A client that leaves makes whatever it was waiting for fail, in that part's own words.
 	left := failure.Status >= http.StatusInternalServerError &&
-		(call.R.Context().Err() != nil || x.writer.status != 0 && errors.Is(err, context.Canceled))
+		(call.R.Context().Err() != nil || x.writer.status != 0 && errors.Is(failure, context.Canceled))
 	denied := failure.Status == http.StatusUnauthorized || failure.Status == http.StatusForbidden || failure.Reason == "graph"
 
 	forward.Note(record, enforce.FactsOf(err))
@@ -159,7 +160,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 		skipBody(call)
 		dropChallenges(call)
 		x.armDeadline(time.Now())
-		failure.Write(call.W)
+		writeError(call, failure)
 	}
 	if failure.Reason == "limit" {
 		return metrics.Limited

@@ -8,6 +8,7 @@ import (
 	"net/http"
 
 	"sparqlgate/internal/store"
+	"sparqlgate/proxy/internal/api/rdf4j"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 )
@@ -54,4 +55,15 @@ func reset(w http.ResponseWriter) {
 		_ = tcp.SetLinger(0) // fails only on a closed connection
 	}
 	conn.Close()
+}
+
+func writeError(call *route.Call, failure *apierror.Error) {
+	switch {
+	case call.Route != nil && call.Route.WriteError != nil:
+		call.Route.WriteError(call.W, failure)
+	case failure.Code == apierror.BadSPARQL && rdf4j.FromClient(call.R):
+		rdf4j.WriteError(call.W, failure) // or it cannot tell a syntax error from an outage
+	default:
+		failure.Write(call.W)
+	}
 }

@@ -38,3 +38,10 @@ func enterDatabase(call *route.Call, name string) error {
 	}
 	return nil
 }
+
+// limitByRole gives the call the time limit of the caller's roles. An API key's is its owner's.
+func limitByRole(call *route.Call) {
+	if len(call.Limits.RoleTimes) > 0 && !call.Subject.Superuser() {
+		call.Limits = call.Limits.ForRoles(call.Subject.OnlyRoles(nil).Roles())
+	}
+}

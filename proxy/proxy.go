@@ -18,6 +18,8 @@ import (
 	"sparqlgate/internal/peers"
 	"sparqlgate/policy/live"
 	"sparqlgate/proxy/internal/api/graphstore"
+	"sparqlgate/proxy/internal/api/rdf4j"
+	"sparqlgate/proxy/internal/api/running"
 	"sparqlgate/proxy/internal/api/sparqlapi"
 	"sparqlgate/proxy/internal/api/stardog"
 	"sparqlgate/proxy/internal/console"
@@ -46,6 +48,10 @@ type Options struct {
 	Origins []string
 	// TrustedProxies are believed about the client's address.
 	TrustedProxies []netip.Prefix
+	// RDF4J serves RDF4J's protocol at /protocol and /repositories.
+	RDF4J bool
+	// DefaultDatabase, if set, is served at /sparql too.
+	DefaultDatabase string
 	// DoorKeys name the setting that opens each side door, for refusals.
 	DoorKeys map[rewrite.Door]string
 	// PassUnparsed lets a superuser's text go on although it does not parse.
@@ -107,10 +113,20 @@ func (o *Options) areas() []area {
 	areas := []area{
 		{"Databases", slices.Concat(queries.Routes(), graphs.Routes(), []route.Route{whole.DatabaseList()})},
 		{"Users, roles and permissions", security},
-		{"The server", server.Routes()},
+		{"The server", append(server.Routes(), running.Routes("requests")...)},
 		{"The web console", web.Routes()},
 	}
-	if o.Databases == nil || o.Databases.Server() != nil {
+	reference := o.Databases == nil
+	if reference || o.DefaultDatabase != "" {
+		areas[0].routes = append(areas[0].routes, queries.DefaultRoute(o.DefaultDatabase))
+	}
+	if reference || o.Databases.Server() == nil {
+		areas = append(areas, area{"Without an upstream Stardog", running.Routes("queries")})
+	}
+	if reference || o.RDF4J {
+		areas = append(areas, area{"With `server.rdf4j.routes`", (&rdf4j.Service{Enforcer: enforcer, SPARQL: queries}).Routes()})
+	}
+	if reference || o.Databases.Server() != nil {
 		areas = append(areas, area{"With an upstream Stardog", whole.Routes()})
 	}
 	return areas
@@ -155,6 +171,7 @@ func (p *Proxy) serve(call *route.Call) error {
 	if err := p.impersonate(call); err != nil {
 		return err
 	}
+	limitByRole(call)
 	if err := call.Route.Need.Check(call); err != nil {
 		return err
 	}

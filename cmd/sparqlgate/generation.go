@@ -58,6 +58,7 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 		return nil, err
 	}
 	options.Policy, options.Passwords, options.Peers = g.policy, cfg.Logins.PasswordRules, group
+	options.RDF4J, options.DefaultDatabase = cfg.Server.RDF4J, cfg.Server.DefaultDatabase
 	options.KeyTime = cfg.Logins.KeyTime
 	options.Origins, options.TrustedProxies = cfg.Server.Origins, cfg.Server.TrustedProxies
 	options.Process, options.Usage, options.Audit, options.Metrics = s, &s.usage, s.audit, s.metrics

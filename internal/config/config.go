@@ -99,6 +99,7 @@ func (s *source) readAreas() *Config {
 		Metrics:   readArea(s, "Metrics", readMetrics),
 		Console:   readArea(s, "Console", readConsole),
 	}
+	checkPaths(s, c.Server, c.Databases)
 	c.Policy.Decisions.GraphSecurity = c.Databases.haveGraphSecurity()
 	return c
 }

@@ -99,6 +99,9 @@ func readStore(s *source, prefix string, profiles []string, options database.Opt
 		"separate", "union")
 	options.Rewrite.Prefixes = parsed(s, prefix+".prefixes", "",
 		"Prefixes that users may leave undeclared, such as `ex=http://example.com/, foaf=http://xmlns.com/foaf/0.1/`", parsePrefixes)
+	options.WriteGraph = parsed(s, prefix+".write.graph", "",
+		"The graph for triples that a change puts in no graph, unless it has `default-graph-uri`. It may hold `{user}`, and needs WRITE like any other",
+		parseWriteGraph)
 	options.KeepGraphs = s.Duration(prefix+".graphs.refresh.time", "1m",
 		"How long the list of the store's graphs is kept, for grants by prefix. `0s` asks every time. A write through the gateway updates it at once")
 	options.Client.Username = s.String(prefix+".username", "", "The gateway's own login at the store")
@@ -153,6 +156,14 @@ func parseAllowed(text string) (string, error) {
 		return "", fmt.Errorf("%q is not an absolute IRI with an optional trailing *; put commas between IRIs", hideURLLogins(text))
 	}
 	return text, nil
+}
+
+func parseWriteGraph(text string) (string, error) {
+	graph := strings.TrimSuffix(strings.TrimPrefix(text, "<"), ">")
+	if text != "" && !sparql.IsIRI(strings.ReplaceAll(graph, "{user}", "%41")) {
+		return "", fmt.Errorf("%q is not an absolute IRI, such as http://example.com/home/{user}", hideURLLogins(text))
+	}
+	return graph, nil
 }
 
 // prefixEntry matches ex=IRI, and also the forms that people copy from SPARQL and Turtle.

@@ -1,6 +1,8 @@
 package config
 
 import (
+	"fmt"
+	"strings"
 	"time"
 
 	"sparqlgate/internal/limit"
@@ -24,19 +26,22 @@ func readLimits(s *source) Limits {
 		return limit.Limit[time.Duration]{Key: key, Max: value}
 	}
 	return Limits{
-		Header:           size("limits.header.size", "256KiB", "Size of a request's URL and headers together"),
-		Query:            size("limits.query.size", "1MiB", "Size of a query's text"),
-		Update:           size("limits.update.size", "64MiB", "Size of an update's text"),
-		Upload:           size("limits.upload.size", "16GiB", "Size of a Graph Store Protocol body, after decompression"),
-		Growth:           size("limits.rewrite.growth", "16MiB", "Size that rewriting may add to a query or an update"),
-		Nesting:          count("limits.nesting", 200, 1, "Depth of brackets within brackets in SPARQL"),
-		Copies:           count("limits.pattern.copies", 256, 1, "Copies of `GRAPH ?g` patterns in one request, where a store needs one for each graph"),
-		ClientTime:       timeout("limits.client.timeout", "60s", "Time that a client may take to send its headers, or to send or accept 32 KiB of a body"),
-		StoreTime:        timeout("limits.store.timeout", "10m", "Time that the store may take for one request. Time spent waiting for the client does not count"),
+		Header:     size("limits.header.size", "256KiB", "Size of a request's URL and headers together"),
+		Query:      size("limits.query.size", "1MiB", "Size of a query's text"),
+		Update:     size("limits.update.size", "64MiB", "Size of an update's text"),
+		Upload:     size("limits.upload.size", "16GiB", "Size of a Graph Store Protocol body, after decompression"),
+		Growth:     size("limits.rewrite.growth", "16MiB", "Size that rewriting may add to a query or an update"),
+		Nesting:    count("limits.nesting", 200, 1, "Depth of brackets within brackets in SPARQL"),
+		Copies:     count("limits.pattern.copies", 256, 1, "Copies of `GRAPH ?g` patterns in one request, where a store needs one for each graph"),
+		ClientTime: timeout("limits.client.timeout", "60s", "Time that a client may take to send its headers, or to send or accept 32 KiB of a body"),
+		StoreTime:  timeout("limits.store.timeout", "10m", "Time that the store may take for one request. Time spent waiting for the client does not count"),
+		RoleTimes: parsed(s, roleTimesKey, "",
+			"Replaces `limits.store.timeout` for those who hold a role, such as `guest=10s, analyst=30m`. The longest of a caller's roles counts",
+			parseRoleTimes),
 		UserRequests:     count("limits.user.requests", 4096, 1, "Requests at once from one user"),
 		DatabaseRequests: count("limits.database.requests", 8192, 1, "Requests at once to one database"),
 		UserRate:         count("limits.user.rate", 0, 0, "Requests a second from one user. `0` allows any number"),
-		UserTransactions: count("limits.user.transactions", 100, 1, "Open transactions of one user at an upstream Stardog"),
+		UserTransactions: count("limits.user.transactions", 100, 1, "Open transactions of one user at Stardog, RDF4J or GraphDB"),
 		TransactionTime:  timeout("limits.transaction.timeout", "1h", "Time after which an unused transaction is no longer its owner's"),
 		Memory: limit.Space{
 			Whole:   size("limits.buffer.size", "1GiB", "SPARQL text held in memory, over all requests"),
@@ -47,4 +52,20 @@ func readLimits(s *source) Limits {
 			PerUser: size("limits.user.spool.size", "16GiB", "The part of that which one user's requests may hold"),
 		},
 	}
+}
+
+const roleTimesKey = "limits.role.timeouts"
+
+func parseRoleTimes(text string) (map[string]limit.Limit[time.Duration], error) {
+	times := map[string]limit.Limit[time.Duration]{}
+	for entry := range strings.FieldsFuncSeq(text, func(c rune) bool { return c == ',' }) {
+		role, value, _ := strings.Cut(entry, "=")
+		role = strings.TrimSpace(role)
+		duration, err := parseDuration(strings.TrimSpace(value))
+		if _, repeated := times[role]; err != nil || role == "" || duration == 0 || repeated {
+			return nil, fmt.Errorf("%q is not a further role with a time above zero; write guest=10s, analyst=30m", strings.TrimSpace(entry))
+		}
+		times[role] = limit.Limit[time.Duration]{Max: duration, Key: roleTimesKey + " for " + role}
+	}
+	return times, nil
 }

@@ -8,16 +8,42 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"sparqlgate/internal/database"
 )
 
 // Server holds the settings of the HTTP server.
 type Server struct {
 	// Origins are written as browsers send them.
-	Origins        []string
-	TrustedProxies []netip.Prefix
+	Origins         []string
+	TrustedProxies  []netip.Prefix
+	RDF4J           bool
+	DefaultDatabase string
 	// ShutdownDelay passes before the ports close, and ShutdownTimeout before requests are cut off.
 	ShutdownDelay, ShutdownTimeout time.Duration
 	LogLevel                       slog.Level
+}
+
+const (
+	rdf4jKey           = "server.rdf4j.routes"
+	defaultDatabaseKey = "server.default.database"
+)
+
+// checkPaths refuses settings under which one path would mean two things.
+func checkPaths(s *source, server Server, databases Databases) {
+	exists := func(name string) bool {
+		return slices.ContainsFunc(databases.Named, func(db Database) bool { return db.Name == name })
+	}
+	if server.RDF4J && (exists("protocol") || exists("repositories")) {
+		s.Fail(rdf4jKey, "needs the paths /protocol and /repositories; rename the database that has one of those names")
+	}
+	switch name := server.DefaultDatabase; {
+	case name == "":
+	case !exists(name) && (databases.UpstreamURL == nil || !database.ValidName(name)):
+		s.Fail(defaultDatabaseKey, "there is no database %q", name)
+	case name != "sparql" && exists("sparql"):
+		s.Fail(defaultDatabaseKey, "needs the path /sparql; rename the database that has that name")
+	}
 }
 
 func readServer(s *source) Server {
@@ -26,7 +52,9 @@ func readServer(s *source) Server {
 			"Origins whose web pages may read and write, such as `https://app.example.com`. `*` lets any page read, without the browser's stored login",
 			listOf(parseOrigin)),
 		TrustedProxies: parsed(s, "server.trusted.proxies", "",
-			"Addresses and CIDR ranges of the proxies whose `X-Forwarded-For` is believed", listOf(parseRange)),
+			"Addresses and CIDR ranges of the proxies whose `X-Forwarded-For`, `-Host` and `-Prefix` are believed", listOf(parseRange)),
+		RDF4J:           s.Bool(rdf4jKey, false, "Serves RDF4J's protocol at `/protocol` and `/repositories/{db}`"),
+		DefaultDatabase: s.String(defaultDatabaseKey, "", "The database that is also served at `/sparql`"),
 		ShutdownDelay: s.Duration("server.shutdown.delay", "0s",
 			"Time that the server goes on serving after SIGTERM with a failing health check, so that a load balancer can turn away"),
 		ShutdownTimeout: s.Duration("server.shutdown.timeout", "30s", "Time that requests under way then get to finish"),

@@ -34,6 +34,8 @@ type Options struct {
 	Rewrite rewrite.Options
 	// GraphSecurity confines callers to their graphs. Without it, a right on the database covers all of them.
 	GraphSecurity bool
+	// WriteGraph, which may hold {user}, takes the triples that a change puts in no graph.
+	WriteGraph string
 	// KeepGraphs is how long the list of the store's graphs is kept.
 	KeepGraphs time.Duration
 	// ObserveGraphs, if set, hears whether each use of that list found it in the cache.
@@ -51,11 +53,16 @@ type Database struct {
 	// Configured is false for a name that only an upstream server may know.
 	Configured    bool
 	GraphSecurity bool
+	WriteGraph    string
+	// Prefixes are those that the configuration lets users leave undeclared.
+	Prefixes map[string]string
 	Endpoints
-	Client   store.Doer
-	Graphs   *store.GraphList
-	Rewriter *rewrite.Rewriter
-	Checks   Checks
+	// Transaction is set in what InTransaction returns.
+	Transaction *store.Endpoint
+	Client      store.Doer
+	Graphs      *store.GraphList
+	Rewriter    *rewrite.Rewriter
+	Checks      Checks
 }
 
 // backend is what the databases of one server share.
@@ -87,6 +94,8 @@ func (b *backend) database(name string, endpoints Endpoints) *Database {
 		Name:          name,
 		Profile:       cmp.Or(b.options.Rewrite.Profile, "generic"),
 		GraphSecurity: b.options.GraphSecurity,
+		WriteGraph:    b.options.WriteGraph,
+		Prefixes:      b.options.Rewrite.Prefixes,
 		Endpoints:     endpoints,
 		Client:        client,
 		Graphs:        store.NewGraphList(client, endpoints.Query, b.options.KeepGraphs, b.options.ObserveGraphs),

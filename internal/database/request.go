@@ -11,7 +11,7 @@ import (
 // Request returns the request that carries a rewritten query or update to the store, with further parameters.
 // confined says that some of the store's data is hidden from the caller.
 func (d *Database) Request(result *rewrite.Result, confined bool, others ...store.Field) *store.Request {
-	if confined && (d.Profile == "rdf4j" || d.Profile == "generic") {
+	if confined && (d.Profile == RDF4J || d.Profile == "generic") {
 		// With owl:sameAs on, GraphDB would put a name from a hidden graph in place of a visible one.
 		others = slices.DeleteFunc(slices.Clone(others), func(field store.Field) bool { return field.Name == "infer" })
 		others = append(others, store.Field{Name: "infer", Value: "false"})

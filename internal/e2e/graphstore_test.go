@@ -38,7 +38,6 @@ func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
 		{"GET", "/db?graph-uri=http://x/hidden", "", "", 404},
 		{"GET", "/db?graph=urn:x-arq:UnionGraph", "", "", 404},
 		{"GET", "/db?default", "", "", 404},
-		{"GET", "/db", "", "", 403},
 		{"GET", "/db?graph=http://x/a&graph-uri=http://x/hidden", "", "", 400},
 		{"GET", "/db?graph=a", "", "", 400},
 		{"GET", "/db?graph=", "", "", 400},
@@ -53,7 +52,7 @@ func TestGraphStoreRefusalsReachNoStore(t *testing.T) {
 		{"POST", "/db", "application/n-quads", oneTriple, 403},
 		{"POST", "/db", "application/n-quads", lateQuad, 403},
 		{"POST", "/db/data?graph=http://x/w", "application/trig", "<http://x/a> { " + oneTriple + " }", 403},
-		{"POST", "/db?graph=http://x/w", "application/ld+json", "{}", 415},
+		{"POST", "/db?graph=http://x/w", "application/rdf+json", "{}", 415},
 		{"POST", "/db?graph=http://x/w", "text/turtle; charset=utf-7", oneTriple, 415},
 		{"POST", "/db?graph=http://x/w", "", oneTriple, 415},
 	} {

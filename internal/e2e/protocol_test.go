@@ -69,7 +69,7 @@ func TestRefusedRequestsReachNoStore(t *testing.T) {
 		{"root", "POST", "/db/update?$s=%3Chttp://x/s%3E", formMedia, update, 400, "$s"},
 		{"root", "POST", "/db/update?using-graph-uri=http://x/a", "application/sparql-update", "WITH <http://x/w> DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }", 400, "000IA2"},
 		{"reader", "POST", "/db/query", "application/sparql-query", "ASK { SERVICE <http://x/> {} }", 403, "sparql.service.allow"},
-		{"root", "GET", "/db/query/?" + query, "", "", 404, ""},
+		{"root", "GET", "/db/query//?" + query, "", "", 404, ""},
 		{"root", "GET", "/db//query?" + query, "", "", 404, ""},
 		{"root", "GET", "/db/QUERY?" + query, "", "", 404, ""},
 		{"root", "GET", "/db%2Fquery?" + query, "", "", 404, ""},

@@ -17,7 +17,7 @@ var rulesPolicy = "sensitive-properties:\n  db:\n    hr: [http://x/pay]\n" + roo
 	declaredUser("hr", false, "all *:*") +
 	declaredUser("denied", false, "all *:*", `deny all named-graph:db\http://x/merger*`, `deny read named-graph:*\virtual://vg`,
 		`deny read named-graph:db\tag:stardog:api:docs:*`, `deny write named-graph:db\tag:stardog:api:docs:*`) +
-	declaredUser("masked", false, "all db:*", "all named-graph:*", "all admin:db", "all icv-constraints:db", "all cache:*", "all cache-target:*",
+	declaredUser("masked", false, "all db:*", "all named-graph:*", "all admin:db", "all icv-constraints:db",
 		"read virtual-graph:*")
 
 // Graph security is off here, which is where a shortcut for "reads everything" is taken first.
@@ -32,7 +32,6 @@ func TestStardogsRoutesStopAtADenyAndAtAHiddenProperty(t *testing.T) {
 		{"GET /db/export", "", both},
 		{"GET /db/size", "", both},
 		{"GET /db/model", "", both},
-		{"GET /db", "", both},
 		{"GET /db/reasoning/schema", "", both},
 		{"POST /db/icv/report", "", both},
 		{"POST /db/graphql", `{"query": "{ Person { name } }"}`, both},
@@ -42,8 +41,6 @@ func TestStardogsRoutesStopAtADenyAndAtAHiddenProperty(t *testing.T) {
 		{"PUT /admin/databases/db/copy?to=copy", "", both},
 		{"POST /db/TX/clear", "", both},
 		{"POST /db/TX/clear?graph-uri=http://x/merger", "", both},
-		{"POST /admin/cache", `{"name": "cache://c", "target": "t", "database": "db", "graph": "http://x/merger"}`, both},
-		{"POST /admin/cache", `{"name": "cache://c", "target": "t", "graph": "virtual://vg"}`, []string{"denied"}},
 		{"POST /db/TX/add", "GRAPH <http://x/merger> { <urn:s> <http://x/pay> 1 }", both},
 		{"POST /db/TX/remove", "GRAPH <http://x/merger> { <urn:s> <http://x/pay> 1 }", both},
 		{"POST /db/TX/remove?graph-uri=http://x/a", "<urn:s> <http://x/pay> 1 .", masked},
@@ -92,7 +89,7 @@ func TestADenyHoldsWithoutGraphSecurityAndIsExplained(t *testing.T) {
 	ann := g.user("ann")
 	ann.Get(t, "/db?graph="+merger).Want(t, 404)
 	ann.Get(t, "/db?graph=http://rules.example/open/../merger").Want(t, 404)
-	ann.Get(t, "/db").Want(t, 403)
+	wantNone(t, ann.Get(t, "/db").Want(t, 200, open).Body, merger)
 	ann.Update(t, "db", "DROP ALL").Want(t, 403)
 	wantNone(t, g.user("root").Get(t, "/admin/permissions/effective/user/ann").Want(t, 200, `"db"`).Body, "merger")
 	wantNone(t, g.user("root").Get(t, "/admin/roles/list?details=true").Want(t, 200, `"everyone":true`).Body, "merger")

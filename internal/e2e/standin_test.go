@@ -26,10 +26,6 @@ var standInLists = map[string]string{
 		`{"name":"hidden","data_source":"hiddensrc"}],"total":"hidden"}`,
 	"/admin/data_sources":      `{"data_sources":["data-source://src","data-source://hiddensrc"]}`,
 	"/admin/data_sources/list": `{"data_sources":[{"entityName":"src"},{"entityName":"hiddensrc"},{"nameless":"hidden"}]}`,
-	"/admin/cache/status":      `[{"name":"cache://c"},{"name":"cache://hidden"}]`,
-	"/admin/cache/graphs":      `[{"name":"cache://c"},{"name":"cache://hidden"}]`,
-	"/admin/cache/queries":     `[{"name":"cache://c"},{"name":"cache://hidden"}]`,
-	"/admin/cache/target":      `[{"name":"node"},{"name":"hidden"}]`,
 	"/admin/queries/stored": `{"queries":[
 		{"name":"q","database":"db","shared":true,"creator":"root","query":"ASK { <http://x/stored> ?p ?o }"},
 		{"name":"away","database":"*","shared":true,"creator":"root","query":"ASK { SERVICE <db://other> { ?s ?p ?o } }"},

@@ -185,7 +185,7 @@ func TestVirtualGraphsNeedBothGrants(t *testing.T) {
 			g := startWhole(t, policy, map[bool]string{true: teamSettings}[secured])
 			for user, reads := range map[string]bool{"graphOnly": false, "virtualOnly": !secured, "both": true, "all": true} {
 				for _, text := range []string{
-					"ASK { GRAPH <virtual://vg> { ?s ?p ?o } GRAPH <virtual://hidden> { ?s ?p ?o } GRAPH <VIRTUAL://hidden> { ?s ?p ?o } }",
+					"ASK { GRAPH <virtual://vg> { ?s ?p ?o } OPTIONAL { GRAPH <virtual://hidden> { ?s ?p ?x } GRAPH <VIRTUAL://hidden> { ?s ?p ?y } } }",
 					"ASK FROM <virtual://vg> FROM <virtual://hidden> FROM <tag:stardog:api:context:virtual> { ?s ?p ?o }",
 				} {
 					g.user(user).Query(t, "db", text).Want(t, 200)

@@ -44,6 +44,9 @@ type Limits struct {
 	Nesting, Copies Limit[int]
 	// ClientTime is how long a client may stall, and StoreTime how long the store may take for one request.
 	ClientTime, StoreTime Limit[time.Duration]
+	// RoleTimes replace StoreTime for those who hold a role. OwnStoreTime is true where something has replaced it.
+	RoleTimes    map[string]Limit[time.Duration]
+	OwnStoreTime bool
 	// UserRequests and DatabaseRequests count requests at once. UserRate counts them a second, and zero means any number.
 	UserRequests, DatabaseRequests, UserRate Limit[int]
 	// Memory and Spool are the bytes that requests keep in memory and on disk.
@@ -51,4 +54,25 @@ type Limits struct {
 	// UserTransactions counts one user's open transactions, and TransactionTime is how long one may go unused.
 	UserTransactions Limit[int]
 	TransactionTime  Limit[time.Duration]
+}
+
+// ForRoles returns the limits of a caller who holds the roles. The longest of their RoleTimes counts.
+func (l *Limits) ForRoles(roles []string) *Limits {
+	var longest Limit[time.Duration]
+	for _, role := range roles {
+		if own := l.RoleTimes[role]; own.Max > longest.Max {
+			longest = own
+		}
+	}
+	if longest.Max == 0 {
+		return l
+	}
+	return l.WithStoreTime(longest)
+}
+
+// WithStoreTime returns a copy with another StoreTime.
+func (l *Limits) WithStoreTime(storeTime Limit[time.Duration]) *Limits {
+	own := *l
+	own.StoreTime, own.OwnStoreTime = storeTime, true
+	return &own
 }

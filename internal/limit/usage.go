@@ -14,6 +14,7 @@ type Usage struct {
 	Rates            Rates
 	Memory, Spool    Tally
 	Transactions     Transactions
+	Running          Running
 }
 
 // Tally is what the requests under way hold of one thing, by name and in all.

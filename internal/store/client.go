@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -104,7 +105,7 @@ func (c *Client) send(ctx context.Context, request *Request) (*http.Response, er
 
 // exchange sends the request on conn. stale reports the signs of a connection that the store had already given up.
 func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (response *http.Response, stale bool, err error) {
-	conn.begin(ctx, c.timeout)
+	conn.begin(ctx, cmp.Or(request.Timeout, c.timeout))
 	answer := &body{ctx: ctx, pool: &c.pool, conn: conn, waited: request.Waited}
 
 	sendErr := c.write(ctx, conn, request)

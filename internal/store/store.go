@@ -12,6 +12,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 )
 
@@ -43,6 +44,8 @@ type Request struct {
 	Repeatable bool
 	// Waited, if set, grows by the time spent waiting for the store, until the answer's body is closed.
 	Waited *time.Duration
+	// Timeout, unless zero, replaces Options.Timeout.
+	Timeout time.Duration
 
 	noLogin bool
 }
@@ -112,6 +115,13 @@ func (e *Endpoint) Join(segments ...string) *Endpoint {
 		joined.path += "/" + url.PathEscape(segment)
 	}
 	return &joined
+}
+
+// With returns the endpoint with one more parameter.
+func (e *Endpoint) With(name, value string) *Endpoint {
+	with := *e
+	with.rawQuery = strings.TrimPrefix(e.rawQuery+"&"+url.Values{name: {value}}.Encode(), "&")
+	return &with
 }
 
 // String returns the URL without its query string, which may hold a key.

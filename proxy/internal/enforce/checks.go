@@ -8,9 +8,9 @@ import (
 // Checks test the settings that a request relies on, since a wrong one must not leak or destroy data.
 type Checks [2]*database.Check
 
-// checksOf is for a query or an update. reads says that it reads the store.
-func (sc *Scope) checksOf(reads bool) Checks {
-	if reads && !sc.read.All() {
+// checksOf is for a query or an update. confined says that it relies on the dataset that it is given.
+func (sc *Scope) checksOf(confined bool) Checks {
+	if confined {
 		return Checks{sc.DB.Checks.Dataset, sc.checkOfUnnamed()}
 	}
 	return Checks{sc.checkOfUnnamed()}

@@ -1,9 +1,12 @@
 package enforce
 
 import (
+	"cmp"
 	"io"
 	"net/http"
 
+	"sparqlgate/internal/database"
+	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/rewrite"
 )
@@ -19,6 +22,7 @@ type GraphPlan struct {
 	BySPARQL bool
 	// Checks must hold before it goes there.
 	Checks Checks
+	Facts  Facts
 }
 
 // DecideFetch judges the reading of a graph.
@@ -33,22 +37,39 @@ func (sc *Scope) DecideFetch(graph string) (GraphPlan, error) {
 		hidden := *ErrNoGraph
 		return GraphPlan{}, &Refusal{hidden.For("graph"), Facts{Refused: []string{graph}, Reason: sc.read.Decide(graph).Reason()}}
 	}
-	return sc.graphPlan(graph, false), nil
+	plan := sc.graphPlan(graph, false)
+	plan.Facts.Read = []string{cmp.Or(graph, policy.Wildcard)}
+	return plan, nil
 }
 
 // DecideChange judges a change of a graph. What an upload holds is judged by Statements or InsertData.
 func (sc *Scope) DecideChange(graph string, onlyAdds bool) (GraphPlan, error) {
-	if graph != "" {
-		if err := sc.MayWrite(graph); err != nil {
-			return GraphPlan{}, err
-		}
+	plan := sc.graphPlan(graph, onlyAdds)
+	if graph == "" {
+		// These have no URL for the whole dataset.
+		plan.BySPARQL = plan.BySPARQL || sc.DB.Profile == database.RDF4J || sc.DB.Profile == "virtuoso"
+		return plan, nil
 	}
-	return sc.graphPlan(graph, onlyAdds), nil
+	err := sc.MayWrite(graph)
+	if err != nil && graph == rewrite.DefaultGraph && sc.MayWriteUnnamed() {
+		return GraphPlan{BySPARQL: true}, nil
+	}
+	return plan, err
 }
 
 // graphPlan keeps from the store's own service what depends on hidden properties, of which it knows nothing.
 func (sc *Scope) graphPlan(graph string, onlyAdds bool) GraphPlan {
 	return GraphPlan{BySPARQL: sc.DB.Store == nil || len(sc.hidden) > 0 && !onlyAdds, Checks: sc.checksOfGraphStore(graph)}
+}
+
+// WriteGraph returns the graph that takes the caller's triples outside any graph, or "" if the database has none.
+func (sc *Scope) WriteGraph() string { return sc.Subject.FillIn(sc.DB.WriteGraph) }
+
+// SeesEveryNamespace reports whether the caller may see prefixes that none of their own data uses.
+// A store keeps those of every file that was ever loaded.
+func (sc *Scope) SeesEveryNamespace() bool {
+	undenied := RequireUndenied(sc.Subject, policy.Read, policy.Graph(sc.DB.Name, policy.Wildcard)) == nil && len(sc.hidden) == 0
+	return sc.ReadsEverything() || undenied && sc.Subject.May(policy.Read, policy.TypeMetadata.Named(sc.DB.Name))
 }
 
 // MayRead reports whether the caller may read one graph as a whole.
@@ -57,6 +78,11 @@ func (sc *Scope) MayRead(graph string) bool { return sc.DB.Rewriter.MayRead(grap
 // MayWrite returns nil if the caller may change one graph.
 func (sc *Scope) MayWrite(graph string) error {
 	return sc.Refusal(sc.DB.Rewriter.MayWrite(graph, sc.view))
+}
+
+// MayWriteUnnamed reports whether the caller's updates may add triples to the unnamed graph, and remove them from it.
+func (sc *Scope) MayWriteUnnamed() bool {
+	return sc.DB.Rewriter.MayWriteTriples(rewrite.DefaultGraph, sc.view) == nil
 }
 
 // Statements judges an upload, and writes what may be sent once it has returned nil. It returns the graphs written.

@@ -44,11 +44,19 @@ type Operation struct {
 	Posted bool
 	// WantsPlan asks Stardog how it would run the query. ByName marks a text that is the name of a stored query.
 	WantsPlan, ByName bool
+
+	// Generated marks a text that the gateway wrote. It names its graphs, so the database's write graph does not apply.
+	Generated bool
+	// Removes marks a generated update that only removes and adds what it spells out. Its patterns range over the
+	// graphs that the caller may write, whether or not they may read them: nothing of what they match is shown or copied.
+	Removes bool
+	// BlankNodes bind variables of a generated text to the store's own blank nodes.
+	BlankNodes []store.Field
 }
 
-// NewOperation returns an Operation that is only a text.
+// NewOperation returns a generated Operation.
 func NewOperation(kind Kind, text string) *Operation {
-	return &Operation{Kind: kind, Request: rewrite.Request{Text: text}}
+	return &Operation{Kind: kind, Request: rewrite.Request{Text: text}, Generated: true}
 }
 
 // Plan is what may be sent to the store.
@@ -83,8 +91,14 @@ func (sc *Scope) Decide(op *Operation) (Plan, error) {
 		return plan, err
 	}
 	plan.Facts = Facts{Read: result.Kept, Refused: result.Dropped, Written: result.Written}
-	plan.Checks = sc.checksOf(op.Kind == Query || result.Reads)
-	plan.Params, err = sc.appendOthers(nil, op.Params, result)
+	plan.Checks = sc.checksOf(op.Removes || (op.Kind == Query || result.Reads) && !sc.read.All())
+	if op.Removes {
+		plan.Facts.Read = nil
+	}
+	if plan.Params, err = sc.appendOthers(nil, op.Params, result); err != nil {
+		return plan, err
+	}
+	plan.Params, err = sc.appendBlankNodes(plan.Params, op.BlankNodes)
 	return plan, err
 }
 
@@ -93,8 +107,15 @@ func (sc *Scope) confine(op *Operation) (rewrite.Result, error) {
 		result, err := sc.DB.Rewriter.Query(op.Request, sc.view)
 		return result, sc.Refusal(err)
 	}
-	result, err := sc.DB.Rewriter.Update(op.Request, sc.view)
-	if err == nil && result.Reads {
+	request, view := op.Request, sc.view
+	if op.Removes {
+		view.Read = view.Write
+	}
+	if !op.Generated && request.WriteGraph == "" {
+		request.WriteGraph = sc.WriteGraph()
+	}
+	result, err := sc.DB.Rewriter.Update(request, view)
+	if err == nil && result.Reads && !op.Removes {
 		if decision := sc.Subject.Decide(policy.Read, policy.TypeDB.Named(sc.DB.Name)); !decision.Allowed {
 			return result, apierror.Forbidden("%s. The update reads the database", decision.Reason())
 		}

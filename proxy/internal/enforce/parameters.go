@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"sparqlgate/internal/database"
 	"sparqlgate/internal/store"
 	"sparqlgate/proxy/internal/apierror"
 )
@@ -42,4 +43,16 @@ func appendPassed(form []store.Field, given []store.Field, profile string) ([]st
 func CheckIgnorable(given []store.Field) error {
 	_, err := appendPassed(nil, given, "")
 	return err
+}
+
+// appendBlankNodes adds RDF4J's bindings for blank nodes. One can only narrow a subject or an object.
+func (sc *Scope) appendBlankNodes(form, nodes []store.Field) ([]store.Field, error) {
+	if len(nodes) > 0 && sc.DB.Profile != database.RDF4J {
+		return nil, apierror.New(http.StatusBadRequest, apierror.Unsupported,
+			"Only RDF4J and GraphDB can find a blank node by its label. Match it by its triples, in SPARQL")
+	}
+	for _, node := range nodes {
+		form = append(form, store.Field{Name: "$" + node.Name, Value: node.Value})
+	}
+	return form, nil
 }

@@ -2,6 +2,7 @@ package forward
 
 import (
 	"errors"
+	"net/http"
 	"strings"
 
 	"sparqlgate/internal/audit"
@@ -14,13 +15,21 @@ import (
 // Export streams a graph to the client, or fails if the store would give only a part of it.
 // graph is empty for the whole dataset.
 func (s *Session) Export(request *store.Request, graph string) error {
+	if graph == "" {
+		return s.export(request, "")
+	}
+	return s.export(request, "SELECT (1 AS ?n) WHERE "+TriplesOf(graph))
+}
+
+// export takes rows, if set, for a query with a row for each triple.
+func (s *Session) export(request *store.Request, rows string) error {
 	response, err := s.Exchange(request)
 	if err != nil {
 		return err
 	}
 	defer response.Body.Close()
-	if graph != "" && (s.DB.Profile == "virtuoso" || strings.HasPrefix(response.Header.Get("Server"), "Virtuoso")) {
-		if err := s.checkRowLimit(graph); err != nil {
+	if rows != "" && (s.DB.Profile == "virtuoso" || strings.HasPrefix(response.Header.Get("Server"), "Virtuoso")) {
+		if err := s.checkRowLimit(rows); err != nil {
 			return err
 		}
 	}
@@ -28,10 +37,10 @@ func (s *Session) Export(request *store.Request, graph string) error {
 	return s.Stream(response)
 }
 
-// checkRowLimit fails if a graph has more triples than Virtuoso's ResultSetMaxRows. Version 7.2.5 cuts such a graph short
+// checkRowLimit fails if a query has more rows than Virtuoso's ResultSetMaxRows. Version 7.2.5 cuts a graph short
 // without a sign, but marks a table that reaches the limit.
-func (s *Session) checkRowLimit(graph string) error {
-	request, err := s.RequestFor(enforce.NewOperation(enforce.Query, "SELECT (1 AS ?n) WHERE "+TriplesOf(graph)+" OFFSET 1 LIMIT 2000000000"))
+func (s *Session) checkRowLimit(query string) error {
+	request, err := s.RequestFor(enforce.NewOperation(enforce.Query, query+" OFFSET 1 LIMIT 2000000000"))
 	if err != nil {
 		return err
 	}
@@ -41,8 +50,12 @@ func (s *Session) checkRowLimit(graph string) error {
 		return err
 	}
 	defer response.Body.Close()
+	return s.checkWhole(response)
+}
+
+func (s *Session) checkWhole(response *http.Response) error {
 	if most := response.Header.Get("X-Sparql-Maxrows"); most != "" {
-		cause := errors.New("the graph has more triples than ResultSetMaxRows = " + most + " in virtuoso.ini")
+		cause := errors.New("the export has more triples than ResultSetMaxRows = " + most + " in virtuoso.ini")
 		return apierror.BadGateway(s.DB, "would cut this graph short at its limit on rows. "+
 			"Fetch it in pages with a query, or ask an administrator to raise ResultSetMaxRows").Because(cause)
 	}

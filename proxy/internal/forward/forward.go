@@ -4,6 +4,9 @@ package forward
 
 import (
 	"context"
+	"math"
+	"slices"
+	"strconv"
 	"time"
 
 	"sparqlgate/internal/database"
@@ -35,7 +38,7 @@ func Admit(enforcer *enforce.Enforcer, call *route.Call, action policy.Action) (
 
 // New returns the Session of a caller who has been admitted to the database.
 func New(enforcer *enforce.Enforcer, call *route.Call, db *database.Database, action policy.Action) *Session {
-	ctx := call.R.Context()
+	ctx := call.Context()
 	return &Session{Scope: enforcer.Scope(ctx, call.Caller(), db, action), Call: call, ctx: ctx}
 }
 
@@ -93,7 +96,22 @@ func (s *Session) Check(checks enforce.Checks) error {
 
 // Request returns the store's request for the plan of a query.
 func (s *Session) Request(plan *enforce.Plan) *store.Request {
-	return s.DB.Request(&plan.Result, !s.ReadsEverything(), plan.Params...)
+	return s.DB.Request(&plan.Result, !s.ReadsEverything(), s.withTimeout(plan.Params)...)
+}
+
+// withTimeout tells the store of a time limit that is the caller's own, since some stores work on after the connection
+// has closed. It is a second longer, so that the gateway's is the one that ends the request.
+func (s *Session) withTimeout(params httpio.Params) httpio.Params {
+	if !s.Limits.OwnStoreTime || !slices.Contains([]string{"jena", database.RDF4J, "blazegraph"}, s.DB.Profile) {
+		return params
+	}
+	seconds := math.Ceil(s.Limits.StoreTime.Max.Seconds()) + 1
+	if asked := params.Values("timeout"); len(asked) == 1 {
+		if own, err := strconv.ParseFloat(asked[0], 64); err == nil && own > 0 && own < seconds {
+			return params
+		}
+	}
+	return slices.Clone(params).With("timeout", strconv.Itoa(int(seconds)))
 }
 
 // RequestFor is Prepare, and then Request.
@@ -136,6 +154,22 @@ func (s *Session) Update(op *enforce.Operation) error {
 		return err
 	}
 	return s.RunUpdate(&plan)
+}
+
+// UpdateAll runs several updates in turn, once every one of them is allowed.
+func (s *Session) UpdateAll(ops []*enforce.Operation) (err error) {
+	plans := make([]enforce.Plan, len(ops))
+	for i, op := range ops {
+		if plans[i], err = s.Prepare(op); err != nil {
+			return err
+		}
+	}
+	for i := range plans {
+		if err := s.RunUpdate(&plans[i]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // RunUpdate sends the probes of a plan, and then its update.

@@ -28,7 +28,7 @@ func (s *Session) Headers(accept string) []store.Field {
 
 // Exchange returns the store's response if it is a success, and otherwise the error that the client may see.
 func (s *Session) Exchange(request *store.Request) (*http.Response, error) {
-	request.Waited = &s.Call.StoreTime
+	request.Waited, request.Timeout = &s.Call.StoreTime, s.Limits.StoreTime.Max
 	response, err := s.DB.Client.Do(s.ctx, request)
 	if failed, ok := errors.AsType[*store.BodyError](err); ok {
 		return nil, s.Refusal(failed.Err)
@@ -60,7 +60,7 @@ func (s *Session) Write(request *store.Request) (int, error) {
 
 // Ask returns the rows of a query that the gateway sends ahead of the caller's request.
 func (s *Session) Ask(request *store.Request) ([]store.Row, error) {
-	request.Header, request.Waited = s.Headers(""), &s.Call.StoreTime
+	request.Header, request.Waited, request.Timeout = s.Headers(""), &s.Call.StoreTime, s.Limits.StoreTime.Max
 	rows, err := store.Select(s.ctx, s.DB.Client, request)
 	if err != nil {
 		return nil, s.failure(err)

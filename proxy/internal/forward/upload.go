@@ -28,6 +28,20 @@ func (s *Session) Document(target string) (rewrite.Document, error) {
 	return document, err
 }
 
+// DocumentFor is Document for a request that goes on with the same graph. If that is empty, writeGraph may take the
+// triples that name none.
+func (s *Session) DocumentFor(graph, writeGraph string) (rewrite.Document, error) {
+	document, err := s.Document(cmp.Or(graph, writeGraph))
+	mediaType, redirected := document.MediaType, graph == "" && writeGraph != ""
+	document.AsTriG = redirected || graph == "" && httpio.HoldsDataset(mediaType) && !rewrite.NamesGraphs(mediaType)
+	// A superuser may use remote contexts, and all of N3.
+	document.Unread = s.Trusted() && !redirected && (mediaType == httpio.JSONLD || mediaType == "text/n3")
+	if err == nil && redirected && document.StatementsType() == "" {
+		err = httpio.UnsupportedType("%.100q cannot be put into the graph <%s>. Name a graph in the URL", mediaType, writeGraph)
+	}
+	return document, err
+}
+
 // AttachUpload makes a document the request's body, as enforce lets it through, and returns the graphs that it writes.
 func (s *Session) AttachUpload(request *store.Request, document rewrite.Document) (graphs []string, err error) {
 	label := cmp.Or(document.StatementsType(), s.Call.R.Header.Get("Content-Type"))

@@ -29,12 +29,14 @@ const (
 	JSONLD      = "application/ld+json"
 )
 
+const rdf4jTable = "application/x-binary-rdf-results-table"
+
 // The formats of a table or a boolean, and those of a graph.
 var (
 	TableFormats = &Formats{
 		types: []string{
 			JSONResults, XMLResults, "text/csv", "text/tab-separated-values", "text/boolean",
-			"application/x-binary-rdf-results-table", "application/sparql-results+thrift", "application/sparql-results+protobuf",
+			rdf4jTable, "application/sparql-results+thrift", "application/sparql-results+protobuf",
 		},
 		aliases: map[string]string{
 			"application/json": JSONResults, "application/xml": XMLResults, "text/xml": XMLResults,
@@ -127,6 +129,10 @@ func (f *Formats) Rank(header string) []string {
 		if r.quality > 0 && mediaType != "" && !slices.Contains(ranked, mediaType) {
 			ranked = append(ranked, mediaType)
 		}
+	}
+	// RDF4J's client lists every format that it can parse, in no order. CSV would lose the kinds of its terms.
+	if i := slices.Index(ranked, "text/csv"); i > 0 && ranked[0] == rdf4jTable {
+		ranked = append(slices.Delete(ranked, i, i+1), "text/csv")
 	}
 	return ranked
 }

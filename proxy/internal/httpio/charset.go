@@ -86,7 +86,8 @@ func decodeXML(body io.Reader, charset string) (io.Reader, error) {
 // turtleFamily reports a format that has no way of its own to state an encoding.
 func turtleFamily(mediaType string) bool {
 	switch mediaType {
-	case Turtle, "application/x-turtle", NTriples, "text/plain", "application/trig", "application/x-trig", "application/n-quads", "text/x-nquads":
+	case Turtle, "application/x-turtle", NTriples, "text/plain", "application/trig", "application/x-trig", "application/n-quads", "text/x-nquads",
+		"text/n3", "text/rdf+n3":
 		return true
 	}
 	return false

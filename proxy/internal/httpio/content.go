@@ -36,7 +36,8 @@ func UnsupportedType(format string, args ...any) error {
 // HoldsDataset reports whether a format of RDF can name graphs.
 func HoldsDataset(mediaType string) bool {
 	switch mediaType {
-	case "application/trig", "application/x-trig", "application/n-quads", "text/x-nquads", "application/trix", JSONLD:
+	case "application/trig", "application/x-trig", "application/n-quads", "text/x-nquads", "application/trix", JSONLD,
+		"application/x-binary-rdf", "application/rdf+thrift", "application/rdf+protobuf":
 		return true
 	}
 	return false

@@ -1,6 +1,7 @@
 package route
 
 import (
+	"context"
 	"encoding/json"
 	"net/http"
 	"net/netip"
@@ -21,6 +22,8 @@ type Call struct {
 	R *http.Request
 	// Client is where the request came from, as far as trusted proxies tell.
 	Client netip.Addr
+	// Proxied is true if a trusted proxy sent the request.
+	Proxied bool
 	// Audit is written when the call ends. Its time, request id, caller and route are filled in before the handler runs.
 	Audit *audit.Record
 
@@ -51,6 +54,8 @@ type Call struct {
 	segmentSpace     [4]string
 	body             clientBody
 	inMemory, onDisk int64
+	running          limit.Request
+	ctx              context.Context
 	atEnd            []func()
 }
 
@@ -64,6 +69,9 @@ func (c *Call) Value(name string) string {
 		default:
 			return c.Segments[i]
 		}
+	}
+	if name == "db" && c.Route != nil {
+		return c.Route.Database
 	}
 	return ""
 }

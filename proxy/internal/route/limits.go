@@ -42,6 +42,9 @@ func (c *Call) Release() {
 		cleanUp()
 	}
 	c.atEnd = nil
+	if c.ctx != nil {
+		c.Usage.Running.Remove(&c.running)
+	}
 	if c.inMemory > 0 {
 		c.Usage.Memory.Return(c.Actor, c.inMemory)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"sparqlgate/authn"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
 )
 
 // Route is one row of the table.
@@ -31,6 +32,12 @@ type Route struct {
 	ChangesByGET bool
 	// ReadsByPOST leaves it to the handler to call RequireSameSite, once it knows that the request is a change.
 	ReadsByPOST bool
+	// TakesSlash lets the path end in a slash too.
+	TakesSlash bool
+	// Database, if set, stands for {db} in a path that has none.
+	Database string
+	// WriteError, if set, sends an error in the protocol's own format.
+	WriteError func(http.ResponseWriter, *apierror.Error)
 	// Credentials, if set, adds to the credentials found in the request, as for a session cookie.
 	Credentials func(*http.Request, *authn.Credentials)
 	// KeepChallenge, if set, picks the WWW-Authenticate challenges that a refusal may carry.

@@ -103,6 +103,10 @@ func (t *Table) Find(call *Call) error {
 	var allowed []string
 	for i := 0; ok && i < len(t.entries); i++ {
 		entry := &t.entries[i]
+		segments := segments
+		if last := len(segments) - 1; entry.TakesSlash && segments[last] == "" {
+			segments = segments[:last]
+		}
 		if !entry.matches(segments) {
 			continue
 		}

@@ -1,6 +1,7 @@
 package graphstore
 
 import (
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 
 	"sparqlgate/internal/store"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/api/sparqlapi"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/forward"
@@ -32,13 +34,22 @@ func (s *Service) change(call *route.Call) error {
 	if err != nil {
 		return err
 	}
+	writeGraph, err := WriteGraph(session)
+	if err != nil {
+		return err
+	}
 	isNew := false
-	if target == "" {
+	mediaType, _ := httpio.ContentType(call.R)
+	adds := call.R.Method == http.MethodPost
+	switch {
+	case writeGraph != "" && (target == rewrite.DefaultGraph || target == "" && adds && !httpio.HoldsDataset(mediaType)):
+		target = writeGraph
+	case target == "":
 		if target, isNew, err = impliedTarget(session); err != nil {
 			return err
 		}
 	}
-	status, err := Change(session, target)
+	status, err := Change(session, target, writeGraph)
 	if err != nil {
 		return err
 	}
@@ -47,6 +58,16 @@ func (s *Service) change(call *route.Call) error {
 		status = http.StatusCreated
 	}
 	return call.Status(status)
+}
+
+// WriteGraph returns the graph that stands in for the unnamed one in a change, or "" if none does.
+func WriteGraph(session *forward.Session) (string, error) {
+	given, err := readParams(session.Call)
+	if err != nil {
+		return "", err
+	}
+	graph, err := sparqlapi.WriteGraph(given)
+	return cmp.Or(graph, session.WriteGraph()), err
 }
 
 // impliedTarget returns the graph of a change whose URL names none, or "" if the body names its own.
@@ -81,7 +102,8 @@ func newGraphName() string {
 func addsNothing(r *http.Request) bool { return r.Method == http.MethodPost && r.ContentLength == 0 }
 
 // Change serves a PUT, a POST or a DELETE, and returns the protocol's status. graph is empty if the body names its own.
-func Change(session *forward.Session, graph string) (int, error) {
+// writeGraph, if set, then takes the triples for which it names none.
+func Change(session *forward.Session, graph, writeGraph string) (int, error) {
 	r := session.Call.R
 	for _, name := range significantHeaders {
 		if r.Header[name] != nil {
@@ -96,13 +118,13 @@ func Change(session *forward.Session, graph string) (int, error) {
 	case addsNothing(r):
 		return http.StatusNoContent, nil
 	case plan.BySPARQL:
-		return changeBySPARQL(session, graph)
+		return changeBySPARQL(session, graph, writeGraph)
 	}
 
 	request := &store.Request{Method: r.Method, Endpoint: session.DB.Store, Params: targetParams(graph), Header: session.Headers("*/*")}
 	var written []string
 	if r.Method != http.MethodDelete {
-		document, err := session.Document(graph)
+		document, err := session.DocumentFor(graph, writeGraph)
 		if err != nil {
 			return 0, err
 		}
@@ -121,18 +143,18 @@ func Change(session *forward.Session, graph string) (int, error) {
 }
 
 // changeBySPARQL sends the change as one update.
-func changeBySPARQL(session *forward.Session, graph string) (int, error) {
+func changeBySPARQL(session *forward.Session, graph, writeGraph string) (int, error) {
 	method, update := session.Call.R.Method, session.NewText()
 	if session.DB.Update == nil {
 		return 0, enforce.NotServed(session.DB, "updates")
 	}
 	if method != http.MethodPost {
-		if _, err := io.WriteString(update, removal(graph)); err != nil {
+		if _, err := io.WriteString(update, removal(session, graph)); err != nil {
 			return 0, err
 		}
 	}
 	if method != http.MethodDelete {
-		document, err := session.Document(graph)
+		document, err := session.Document(cmp.Or(graph, writeGraph))
 		if err != nil {
 			return 0, err
 		}
@@ -161,11 +183,13 @@ func changeBySPARQL(session *forward.Session, graph string) (int, error) {
 }
 
 // removal returns the operations that remove a graph, or all of them.
-func removal(graph string) string {
-	switch graph {
-	case "":
+func removal(session *forward.Session, graph string) string {
+	switch {
+	case graph == "":
 		return "DROP SILENT ALL ;\n"
-	case rewrite.DefaultGraph:
+	case graph == rewrite.DefaultGraph && session.MayWrite(graph) != nil: // only triple by triple
+		return "DELETE WHERE { GRAPH <" + graph + "> { ?s ?p ?o } } ;\n"
+	case graph == rewrite.DefaultGraph:
 		return "CLEAR SILENT DEFAULT ;\n"
 	}
 	// Virtuoso drops only a graph that CREATE made, and other stores keep a cleared graph's name.

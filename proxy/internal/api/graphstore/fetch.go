@@ -10,6 +10,7 @@ import (
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/forward"
 	"sparqlgate/proxy/internal/httpio"
+	"sparqlgate/proxy/internal/quads"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -32,13 +33,14 @@ func (s *Service) fetch(call *route.Call) error {
 	case err != nil:
 		return err
 	case plan.BySPARQL && graph == "":
-		return apierror.Forbidden("The whole dataset is for callers who may read every graph. Ask for one with ?graph=IRI or ?default, or send a query").For("graph")
+		return session.ExportQuads(quads.Pattern{}, nil)
 	case plan.BySPARQL:
 		return fetchBySPARQL(session, graph)
 	}
 	if err := session.Check(plan.Checks); err != nil {
 		return err
 	}
+	forward.Note(call.Audit, plan.Facts)
 	if graph == "" && (len(accept) == 0 || accept[0] == "*/*") {
 		accept = []string{"application/trig, application/n-quads, text/turtle"}
 	}

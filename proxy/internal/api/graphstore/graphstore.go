@@ -31,11 +31,14 @@ func (s *Service) Routes() (routes []route.Route) {
 	write := route.Permission(policy.Write, policy.TypeDB, "{db}")
 	for _, path := range []string{"/{db}", fusekiPath} {
 		routes = append(routes,
-			route.Route{Method: "GET HEAD", Path: path, Need: read, Treatment: route.Checked, Handle: s.orSPARQL(s.fetch),
+			route.Route{Method: "GET HEAD", Path: path, Need: read, Treatment: route.Checked, TakesSlash: true,
+				Handle:  s.orSPARQL(s.fetch),
 				Summary: "Fetches a graph or the caller's dataset, or runs `query`"},
-			route.Route{Method: "POST", Path: path, Need: sparqlapi.ReadOrWrite, Treatment: route.Checked, Handle: s.orSPARQL(s.change), ReadsByPOST: true,
+			route.Route{Method: "POST", Path: path, Need: sparqlapi.ReadOrWrite, Treatment: route.Checked, TakesSlash: true,
+				Handle: s.orSPARQL(s.change), ReadsByPOST: true,
 				Summary: "Adds to a graph, or runs a query or an update"},
-			route.Route{Method: "PUT DELETE", Path: path, Need: write, Treatment: route.Checked, Handle: s.change,
+			route.Route{Method: "PUT DELETE", Path: path, Need: write, Treatment: route.Checked, TakesSlash: true,
+				Handle:  s.change,
 				Summary: "Replaces or removes a graph"},
 		)
 	}
@@ -59,10 +62,14 @@ func (s *Service) orSPARQL(graphStore func(*route.Call) error) func(*route.Call)
 	}
 }
 
+func readParams(call *route.Call) (httpio.Params, error) {
+	// A graph's name is percent-encoded, and no form: a + in it is a +.
+	return httpio.Params(nil).AppendForm([]byte(strings.ReplaceAll(call.R.URL.RawQuery, "+", "%2B")))
+}
+
 // ReadTarget returns the graph that the URL names, or "" for the whole dataset.
 func ReadTarget(call *route.Call) (string, error) {
-	// The name is percent-encoded, and no form: a + in it is a +.
-	given, err := httpio.Params(nil).AppendForm([]byte(strings.ReplaceAll(call.R.URL.RawQuery, "+", "%2B")))
+	given, err := readParams(call)
 	if err != nil {
 		return "", err
 	}
@@ -77,6 +84,9 @@ func ReadTarget(call *route.Call) (string, error) {
 		default:
 			others = append(others, field)
 		}
+	}
+	if method := call.R.Method; method != http.MethodGet && method != http.MethodHead {
+		others = others.Without("default-graph-uri") // see WriteGraph
 	}
 	err = enforce.CheckIgnorable(others)
 	switch {

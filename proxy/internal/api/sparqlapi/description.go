@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"html"
 	"net/http"
-	"net/url"
 	"strings"
 
 	"sparqlgate/internal/database"
@@ -23,11 +22,7 @@ var descriptionFormats = httpio.NewFormats(httpio.Turtle, httpio.NTriples, httpi
 
 // describeService responds with a SPARQL 1.1 Service Description. It is the gateway's own, and lists no graph.
 func describeService(call *route.Call, db *database.Database, takes enforce.Kind) error {
-	self := url.URL{Scheme: "http", Host: call.R.Host, Path: "/" + strings.Join(call.Segments, "/")}
-	if call.R.TLS != nil || call.R.Header.Get("X-Forwarded-Proto") == "https" {
-		self.Scheme = "https"
-	}
-	facts := [][2]string{{"endpoint", self.String()}, {"supportedLanguage", serviceVocabulary + "SPARQL11Query"}}
+	facts := [][2]string{{"endpoint", call.PublicURL(call.Segments...)}, {"supportedLanguage", serviceVocabulary + "SPARQL11Query"}}
 	if takes&enforce.Update != 0 && db.Update != nil {
 		facts = append(facts, [2]string{"supportedLanguage", serviceVocabulary + "SPARQL11Update"})
 	}

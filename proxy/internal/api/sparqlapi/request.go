@@ -2,6 +2,7 @@ package sparqlapi
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"sparqlgate/internal/store"
@@ -16,7 +17,7 @@ import (
 func (s *Service) Read(call *route.Call, takes enforce.Kind) (*enforce.Operation, error) {
 	var space [4]store.Field
 	given, err := httpio.Params(space[:0]).AppendForm([]byte(call.R.URL.RawQuery))
-	if err == nil && call.R.Method == http.MethodPost {
+	if err == nil && hasBody(call.R) && (call.R.ContentLength != 0 || !given.Has("query", "update")) {
 		given, err = appendBody(given, call, takes)
 	}
 	if err != nil {
@@ -31,6 +32,8 @@ func (s *Service) Read(call *route.Call, takes enforce.Kind) (*enforce.Operation
 		case r.Kind != 0:
 			return r, apierror.BadRequest("The request holds more than one query or update. Send one")
 		case field.Name == "update" || takes == enforce.Update: // Stardog's clients send updates as "query"
+			r.Kind = enforce.Update
+		case takes&enforce.Update != 0 && r.Posted && s.isVirtuoso(call) && looksLikeUpdate(field.Value):
 			r.Kind = enforce.Update
 		default:
 			r.Kind = enforce.Query
@@ -56,12 +59,14 @@ func (s *Service) Read(call *route.Call, takes enforce.Kind) (*enforce.Operation
 	return r, check(call, r, takes)
 }
 
+func hasBody(r *http.Request) bool { return r.Method == http.MethodPost || r.Method == http.MethodPut }
+
 func check(call *route.Call, r *enforce.Operation, takes enforce.Kind) error {
 	size := r.Kind.Size(call.Limits)
 	switch {
-	case r.Kind == 0 && call.R.Method == http.MethodPost:
+	case r.Kind == 0 && hasBody(call.R):
 		return apierror.BadRequest("The request has no parameter query or update. For bare text, set Content-Type to %s or %s", httpio.QueryType, httpio.UpdateType)
-	case r.Kind == enforce.Update && call.R.Method != http.MethodPost:
+	case r.Kind == enforce.Update && !hasBody(call.R):
 		return apierror.BadRequest("An update must be sent by POST")
 	case r.Kind&^takes != 0:
 		return apierror.New(http.StatusBadRequest, apierror.WrongQueryType, "This route takes only queries. Send updates to /%s/update", call.Value("db"))
@@ -100,6 +105,8 @@ func appendBody(given httpio.Params, call *route.Call, takes enforce.Kind) (http
 	if err != nil {
 		return nil, err
 	}
+	// RDF4J's client puts an empty query in the URL, beside the one in the body.
+	given = slices.DeleteFunc(given, func(field store.Field) bool { return field == store.Field{Name: name} })
 	fromURL := len(given)
 	if name != "" {
 		given = append(given, store.Field{Name: name, Value: httpio.Frozen(body)})

@@ -33,13 +33,23 @@ func (s *Service) Routes() []route.Route {
 	read := route.Permission(policy.Read, policy.TypeDB, "{db}")
 	write := route.Permission(policy.Write, policy.TypeDB, "{db}")
 	return []route.Route{
-		{Method: "GET HEAD POST", Path: "/{db}/query", Need: read, Treatment: route.Rewritten, Handle: s.Handler(enforce.Query), ReadsByPOST: true,
+		{Method: "GET HEAD POST", Path: "/{db}/query", Need: read, Treatment: route.Rewritten, TakesSlash: true,
+			Handle: s.Handler(enforce.Query), ReadsByPOST: true,
 			Summary: "Runs a query. Without one, describes the service"},
-		{Method: "POST", Path: "/{db}/update", Need: write, Treatment: route.Rewritten, Handle: s.Handler(enforce.Update),
+		{Method: "POST", Path: "/{db}/update", Need: write, Treatment: route.Rewritten, TakesSlash: true,
+			Handle:  s.Handler(enforce.Update),
 			Summary: "Runs an update. One that reads needs READ `db:{db}` too"},
-		{Method: "GET HEAD POST", Path: "/{db}/sparql", Need: ReadOrWrite, Treatment: route.Rewritten, ReadsByPOST: true,
-			Handle: s.Handler(enforce.Query | enforce.Update), Summary: "Runs a query, or by POST an update"},
+		{Method: "GET HEAD POST", Path: "/{db}/sparql", Need: ReadOrWrite, Treatment: route.Rewritten, TakesSlash: true,
+			ReadsByPOST: true,
+			Handle:      s.Handler(enforce.Query | enforce.Update), Summary: "Runs a query, or by POST an update"},
 	}
+}
+
+// DefaultRoute returns the row that serves one database at /sparql.
+func (s *Service) DefaultRoute(name string) route.Route {
+	return route.Route{Method: "GET HEAD POST", Path: "/sparql", Database: name, Need: ReadOrWrite, Treatment: route.Rewritten,
+		TakesSlash: true, ReadsByPOST: true, Handle: s.Handler(enforce.Query | enforce.Update),
+		Summary: "As `/{db}/sparql`, for the database in `server.default.database`"}
 }
 
 // Handler returns the handler of a route that takes the given kinds of operation.
@@ -56,16 +66,19 @@ func (s *Service) Handler(takes enforce.Kind) func(*route.Call) error {
 		if op.Kind == 0 {
 			return describeService(call, db, takes)
 		}
-		return s.Run(call, db, op)
+		return s.Run(call, db, op, http.StatusOK)
 	}
 }
 
-// Run serves an operation whose caller has been admitted to the database.
-func (s *Service) Run(call *route.Call, db *database.Database, op *enforce.Operation) (err error) {
+// Run serves an operation whose caller has been admitted to the database. updated is the status after an update.
+func (s *Service) Run(call *route.Call, db *database.Database, op *enforce.Operation, updated int) (err error) {
 	if db.Profile == database.Stardog {
-		if db, err = s.Stardog(call, db, op); err != nil {
-			return err
-		}
+		db, err = s.Stardog(call, db, op)
+	} else if op.Kind == enforce.Update {
+		err = absorbWriteGraph(op)
+	}
+	if err != nil {
+		return err
 	}
 	session := forward.New(s.Enforcer, call, db, op.Kind.Action())
 	convoy.Gather()
@@ -75,5 +88,5 @@ func (s *Service) Run(call *route.Call, db *database.Database, op *enforce.Opera
 	if err := session.Update(op); err != nil {
 		return err
 	}
-	return call.Status(http.StatusOK)
+	return call.Status(updated)
 }

@@ -11,6 +11,7 @@ import (
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
+	"sparqlgate/proxy/internal/httpio"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -56,7 +57,7 @@ func dataRows() []row {
 	}
 
 	// These also exist within a transaction, whose id follows their first segment.
-	report := append([]string{"shapes", "shacl.shape.graphs", "nodes", "countLimit", "shacl.targetClass.simple", "shacl.violation.limit.shape"}, inGraph...)
+	report := append([]string{"shapes", "shacl.shape.graphs", "nodes", "countLimit", "shacl.targetClass.simple", "shacl.violation.limit.shape", "prettify"}, inGraph...)
 	for _, r := range []row{
 		{path: "reasoning/explain", need: readAll, parameters: inGraph, summary: "Explains an inference"},
 		{path: "reasoning/explain/inconsistency", need: readAll, parameters: inGraph, summary: "Explains an inconsistency"},
@@ -145,7 +146,10 @@ func checkEmbedded(text []byte, marker string) error {
 // attachText passes a body of one of the media types, and returns it. An empty one keeps its label, as clients send it.
 func (e *errand) attachText(mediaTypes ...string) ([]byte, error) {
 	mediaType := e.MediaType()
-	if mediaType == "application/x-www-form-urlencoded" {
+	if e.call.R.Header["Content-Type"] == nil && e.call.R.ContentLength != 0 {
+		mediaType = mediaTypes[0] // pystardog sends a GraphQL schema unlabelled
+	}
+	if mediaType == httpio.FormType {
 		return nil, nil // it has been read as parameters
 	}
 	text, err := e.readText()
@@ -171,7 +175,7 @@ func turtle(e *errand) error {
 }
 
 func graphQLText(e *errand) error {
-	text, err := e.attachText("application/json", "application/graphql")
+	text, err := e.attachText("application/graphql", "application/json")
 	if err != nil {
 		return err
 	}

@@ -141,7 +141,7 @@ func readRoot(e *errand, p *part) (object, error) {
 	if err != nil {
 		return nil, err
 	}
-	root, err := parseObject(text, "dbname", "options", "files")
+	root, err := parseObject(text, "dbname", "options", "files", "copyToServer")
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package stardog
 
 import (
+	"net/http"
 	"slices"
 	"strings"
 
@@ -57,7 +58,7 @@ func (s *Service) variant(takes enforce.Kind, adjust func(*enforce.Operation)) f
 		if adjust != nil {
 			adjust(r)
 		}
-		return s.SPARQL.Run(call, db, r)
+		return s.SPARQL.Run(call, db, r, http.StatusOK)
 	}
 }
 
@@ -119,7 +120,7 @@ func (p *Passage) checkChange(verb string) error {
 		return p.RequireEveryProperty("Emptying a graph")
 	}
 
-	document, err := p.Document(target)
+	document, err := p.DocumentFor(target, p.WriteGraph())
 	if err != nil {
 		return err
 	}
