@@ -29,8 +29,8 @@ var update = flag.Bool("update", false, "write the golden files anew")
 //
 // Settings hold until they are set again. ":" is http://x/, and the store holds storedGraphs.
 type goldenCase struct {
-	header, text string
-	settings     map[string]string
+	header, text, want string
+	settings           map[string]string
 }
 
 var storedGraphs = []string{
@@ -45,9 +45,9 @@ var settingNames = []string{
 func readGolden(t testing.TB, path string) (cases []goldenCase) {
 	settings := map[string]string{}
 	for _, block := range strings.Split("\n"+testbed.ReadFile(t, path), "\n=== ")[1:] {
-		header, _, _ := strings.Cut(block, "\n---")
+		header, want, _ := strings.Cut(block, "\n---")
 		lines := strings.Split(strings.TrimRight(header, "\n"), "\n")
-		c := goldenCase{header: strings.Join(lines, "\n")}
+		c := goldenCase{header: strings.Join(lines, "\n"), want: strings.TrimSpace(want)}
 		for lines = lines[1:]; len(lines) > 0; lines = lines[1:] {
 			name, value, _ := strings.Cut(lines[0], ":")
 			if !slices.Contains(settingNames, name) {
@@ -130,12 +130,12 @@ func goldenFiles(t testing.TB) []string {
 func TestGoldenFiles(t *testing.T) {
 	for _, path := range goldenFiles(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			golden, all := testbed.ReadFile(t, path), ""
+			all := ""
 			for _, c := range readGolden(t, path) {
 				result, err := c.rewrite(t)
 				wantWellFormed(t, result)
 				got := "=== " + c.header + "\n---\n" + describe(result, err) + "\n\n"
-				if all += got; !*update && !strings.Contains(golden, got) {
+				if all += got; !*update && describe(result, err) != c.want {
 					t.Errorf("run with -update if this is right:\n%s", got)
 				}
 			}

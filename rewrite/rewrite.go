@@ -99,6 +99,14 @@ func (o *Options) check() error {
 // Union reports whether the store's default graph is all its graphs together.
 func (r *Rewriter) Union() bool { return r.store.Union }
 
+// RepeatingRows returns the Rewriter for a server that matches a triple once for each graph that holds it, where another
+// server of the same profile matches it once. RDF4J does, and GraphDB does not. No choice here can show hidden data.
+func (r *Rewriter) RepeatingRows() *Rewriter {
+	kind, store := *r.store.Profile, *r.store
+	kind.RepeatsRows, store.Profile = true, &kind
+	return &Rewriter{&store, r.parsing}
+}
+
 // HasUnnamed reports whether a request can tell the store's unnamed graph from the others.
 func (r *Rewriter) HasUnnamed() bool { return !r.store.Union || r.store.UnnamedInUnion }
 

@@ -68,6 +68,16 @@ func TestTheStoresListIsFetchedOnlyWhenNeeded(t *testing.T) {
 	}
 }
 
+func TestAListThatTheStoreCannotTakeIsRefused(t *testing.T) {
+	view := rewrite.View{Read: testbed.Grants(numbered(5000)...)}
+	for profile, want := range map[string]rewrite.Kind{"virtuoso": rewrite.Unsupported, "jena": 0} {
+		rewriter := newRewriter(t, rewrite.Options{Profile: profile, DefaultGraph: "union"})
+		if _, err := rewriter.Query(rewrite.Request{Text: "ASK { ?s <x:p>+ ?o }"}, view); testbed.KindOf(err) != want {
+			t.Errorf("%s: got %v", profile, err)
+		}
+	}
+}
+
 func TestRightsOnWholeGraphs(t *testing.T) {
 	grants := testbed.Grants("x:a", "x:team/*", "urn:*", rewrite.DefaultGraph)
 	view := rewrite.View{Read: grants, Write: grants}

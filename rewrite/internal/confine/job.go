@@ -71,6 +71,8 @@ type Job struct {
 	Patterns int
 	// DefaultIsRead is true once an operation reads the default graph of Output.Parameters.
 	DefaultIsRead bool
+	// HasOpenPattern is true once an operation reads the store's own dataset, which those parameters would replace.
+	HasOpenPattern bool
 	// test describes the readable graphs. It is nil until it is needed.
 	test *graphset.Test
 	// written holds the same graphs as Output.Written.
@@ -90,6 +92,8 @@ type Operation struct {
 	// candidates has, for the name of a GRAPH ?g, the only graphs that the query's own conditions leave.
 	candidates map[*tree.Node][]string
 
+	// hadStar is true if the query was a SELECT *.
+	hadStar bool
 	// asked is the dataset that the client named.
 	asked Parameters
 	// with is the graph of the WITH clause, if there is one.

@@ -56,7 +56,8 @@ func canMerge(level *tree.Node) bool {
 	walkRows(level, func(n *tree.Node) bool {
 		switch n.Op {
 		case tree.Graph:
-			can = can && !n.Any(func(n *tree.Node) bool { return n.Op == tree.Triple && n.Kids[1].IsPath() })
+			// A path repeats solutions. So does a union, whose branches a store may not let us number there.
+			can = can && !n.Has(tree.Union) && !n.Any(func(n *tree.Node) bool { return n.Op == tree.Triple && n.Kids[1].IsPath() })
 		case tree.Values:
 			can = can && hasDistinctRows(n)
 		case tree.Select:

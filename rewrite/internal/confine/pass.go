@@ -61,6 +61,7 @@ func Passes(quirks ...Pass) []Pass {
 		{"barriers", Confine, addBarriers},
 		{"cheap conditions first", Confine, deferTests},
 
+		{"SELECT *", Finish, restoreStar},
 		{"dataset", Finish, addDataset},
 		{"probes", Finish, addProbes},
 		{"guards", Finish, addGuards},

@@ -26,6 +26,8 @@ type Profile struct {
 	KeepsPrefixes bool
 	// DeletesEverywhere is true if a triple outside GRAPH is deleted from every graph.
 	DeletesEverywhere bool
+	// SortsColumns and GraphColumnLast say how the order of SELECT * differs from that of the text.
+	SortsColumns, GraphColumnLast bool
 	// JoinsValues is true if VALUES is the better way to restrict a graph variable. Otherwise it is FILTER with IN.
 	JoinsValues bool
 

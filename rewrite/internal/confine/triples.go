@@ -18,6 +18,8 @@ func (op *Operation) canTestTriples() bool {
 		switch n.Op {
 		case tree.Repeat, tree.Service, tree.Reified, tree.TripleTerm, tree.Reifier, tree.Annotation:
 			return true
+		case tree.Graph:
+			return n.Last().AnyHere(func(n *tree.Node) bool { return n.Op == tree.Select && n.HasHere(tree.Triples) })
 		case tree.Function:
 			return MayBeIn(op.Magic, n.Kids[0].Text)
 		case tree.Triple:

@@ -20,9 +20,10 @@ var jena = confine.Profile{
 		"urn:x-arq:DefaultGraphNode": confine.UnnamedGraph,
 		"urn:x-arq:UnionGraph":       confine.NamedGraphs,
 	},
-	JoinsValues: true,
-	Dialect:     tree.UnnamedColumns | tree.ConstructQuads,
-	Magic:       []string{"http://jena.apache.org/", "http://jena.hpl.hp.com/", "java:"},
+	JoinsValues:     true,
+	GraphColumnLast: true,
+	Dialect:         tree.UnnamedColumns | tree.ConstructQuads,
+	Magic:           []string{"http://jena.apache.org/", "http://jena.hpl.hp.com/", "java:"},
 	Harmless: slices.Concat(
 		within("http://jena.apache.org/ARQ/list#", "member", "index", "length"),
 		within("http://jena.apache.org/ARQ/function#", "localname", "namespace", "strjoin", "substr", "substring", "sha1sum",
@@ -36,6 +37,7 @@ var jena = confine.Profile{
 
 var oxigraph = confine.Profile{
 	DescribesDefaultOnly: true,
+	SortsColumns:         true,
 	RepeatsRows:          true,
 	JoinsValues:          true,
 	Harmless:             []string{"http://www.w3.org/ns/sparql#adjust"},
@@ -54,7 +56,7 @@ var virtuoso = confine.Profile{
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.LongLists, quirks.SubqueryNeedsDataset,
 		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.EmptyClause, quirks.NestedOptional,
-		quirks.OneRegex, quirks.MergedConditions, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
+		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
 		quirks.EarlyEvaluation, quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
 	},
 }
@@ -77,7 +79,10 @@ var rdf4j = confine.Profile{
 		"http://jena.apache.org/", "http://jena.hpl.hp.com/",
 	},
 	Commands: []string{"http://www.ontotext.com/"},
-	Passes:   []confine.Pass{quirks.LostGraph, quirks.EmptyClause, quirks.QuotedTriples, quirks.UnboundGraph},
+	Passes: []confine.Pass{
+		quirks.LostGraph, quirks.EmptyPathLosesGraph, quirks.UndefBesideFilter, quirks.EmptyClause, quirks.QuotedTriples,
+		quirks.MovedFilter, quirks.NestedFilter, quirks.UnboundGraph,
+	},
 }
 
 var blazegraph = confine.Profile{
@@ -85,7 +90,10 @@ var blazegraph = confine.Profile{
 	DescribesIncoming: true,
 	DeletesEverywhere: true,
 	Magic:             []string{"http://www.bigdata.com/"},
-	Passes:            []confine.Pass{quirks.MagicVariable, quirks.NoQuotedWrites, quirks.LostGraph, quirks.EmptyClause, quirks.UnboundGraph},
+	Passes: []confine.Pass{
+		quirks.MagicVariable, quirks.NoQuotedWrites, quirks.LostGraph, quirks.PathLeavesGraph, quirks.EmptyClause,
+		quirks.NestedFilter, quirks.UnboundGraph,
+	},
 }
 
 // stardog has never run against its server, so it takes the precautions of the stores that are built like it.
@@ -97,7 +105,7 @@ var stardog = confine.Profile{
 	Prefixes:          map[string]string{"stardog": "tag:stardog:api:"},
 	Passes: []confine.Pass{
 		quirks.Untested, quirks.LostGraph, quirks.LostGraphInSubquery, quirks.PathLeavesGraph, quirks.QuotedTriples,
-		quirks.OuterExists, quirks.UnboundGraph,
+		quirks.OuterExists, quirks.MovedFilter, quirks.UnboundGraph,
 	},
 }
 
@@ -111,6 +119,7 @@ func generic(known ...confine.Profile) confine.Profile {
 	// These write what only their own store reads, are replaced by the two above, or refuse what cannot leak.
 	leftOut := []confine.Pass{
 		quirks.OneRegex, quirks.BuiltInPrefix, quirks.OneDataset, quirks.UpdateParameters, quirks.Untested, quirks.NoQuotedWrites,
+		quirks.UndefBesideFilter, quirks.NestedFilter,
 	}
 	for _, profile := range known {
 		all.Magic = graphset.Sorted(slices.Concat(all.Magic, profile.Magic))

@@ -24,3 +24,33 @@ var CopyBindings = pass("VALUES of one row", confine.Repair, func(op *confine.Op
 		return true
 	})
 })
+
+// SharedCopies refuses copies under EXISTS or MINUS whose graph variable also stands outside. Virtuoso then takes a
+// solution of one copy for that of another.
+//
+//	SELECT * { GRAPH ?g { ?x :p ?z } MINUS { GRAPH ?g { ?x :q ?y . :n :p+ ?x } } }
+var SharedCopies = pass("copies under EXISTS or MINUS", confine.Repair, func(op *confine.Operation) {
+	op.Walk(func(subquery *tree.Node) bool {
+		if subquery.Op != tree.Exists && subquery.Op != tree.Minus {
+			return true
+		}
+		copied := map[string]bool{}
+		tree.Walk(subquery, func(n *tree.Node) bool {
+			if n.Is(tree.Values, confine.CopyBinding) {
+				copied[n.Kids[0].Last().Text] = true
+			}
+			return true
+		})
+		if len(copied) == 0 {
+			return false
+		}
+		op.Walk(func(n *tree.Node) bool {
+			if n.Op == tree.Graph && n.Kids[0].Op == tree.Variable && copied[n.Kids[0].Text] || n.Is(tree.Values, confine.CopyBinding) && copied[n.Kids[0].Last().Text] {
+				op.Refuse("this store gives wrong rows for a repeated path or a sub-select under GRAPH ?g in an EXISTS or a MINUS, "+
+					"if ?g also names a graph outside; name the graph: %s", excerpt(subquery))
+			}
+			return n != subquery
+		})
+		return false
+	})
+})

@@ -12,14 +12,42 @@ import (
 //
 //	SELECT * { { SELECT ?s { ?s :p ?o } LIMIT 9 } FILTER(?s != ?typo) }
 var UnboundOperand = pass("an operand that nothing binds", confine.Declare, func(op *confine.Operation) {
-	var bound map[string]bool
-	op.NeverHolds = func(condition *tree.Node) bool {
-		if bound == nil {
-			bound = boundAnywhere(op.Node)
-		}
-		return slices.ContainsFunc(condition.Conjuncts(), func(n *tree.Node) bool { return isAlwaysError(n, bound) })
+	if op.Node.Has(tree.Filter) {
+		f := falseFilters{found: map[*tree.Node]bool{}, anywhere: boundAnywhere(op.Node)}
+		f.visit(op.Node, nil, false, false)
+		op.NeverHolds = func(condition *tree.Node) bool { return f.found[condition] }
 	}
 })
+
+type falseFilters struct {
+	found    map[*tree.Node]bool
+	anywhere map[string]bool
+}
+
+// visit takes the variables of the GRAPH clauses around a node, and whether EXISTS or OPTIONAL shows it further ones.
+func (f falseFilters) visit(parent *tree.Node, graphs []*tree.Node, inExists, isOptional bool) {
+	var own map[string]bool
+	for _, n := range parent.Kids {
+		if n.Op == tree.Filter {
+			// A filter that may fail will stand behind a barrier, and see only its own group, as the standard has it.
+			bound := f.anywhere
+			if !inExists && !isOptional && n.Any((*tree.Node).MayFail) {
+				if own == nil {
+					own = tree.New(tree.Row, append(parent.InScope(), graphs...)...).Variables()
+				}
+				bound = own
+			}
+			f.found[n.Last().Unbracketed()] = slices.ContainsFunc(n.Last().Conjuncts(), func(c *tree.Node) bool { return isAlwaysError(c, bound) })
+		}
+		switch n.Op {
+		case tree.Triples, tree.Template, tree.Service:
+		case tree.Graph:
+			f.visit(n, append(slices.Clip(graphs), n.Kids[0]), inExists, false)
+		default:
+			f.visit(n, graphs, inExists || n.Op == tree.Exists, parent.Op == tree.Optional)
+		}
+	}
+}
 
 // boundAnywhere ignores scopes, as Virtuoso does.
 func boundAnywhere(operation *tree.Node) map[string]bool {

@@ -33,7 +33,8 @@ var UpdateParameters = pass("dataset parameters for an update", confine.Finish, 
 	if op.Node.Op != tree.Modify || !takesParameters(op) {
 		return
 	}
-	if d.Open && op.Patterns > 1 && out.Named != nil {
+	op.HasOpenPattern = op.HasOpenPattern || d.Open
+	if op.HasOpenPattern && (out.Named != nil || !d.Open && d.Sent) {
 		op.Refuse("this store takes one dataset for all operations of a request; send them one by one")
 	}
 	if d.Open || !d.Sent {

@@ -119,7 +119,7 @@ func (c *checker) pattern(parent *tree.Node, confined bool) {
 		case tree.Graph:
 			c.require(c.Read.All() || c.isConfinedGraph(n.Kids[0], parent), "a GRAPH clause without a test", n)
 			// Most stores lose the variable on the way into a sub-select.
-			losesGraph := n.Kids[0].Op == tree.Variable && n.Last().AnyHere(func(n *tree.Node) bool { return n.Op == tree.Select })
+			losesGraph := n.Kids[0].Op == tree.Variable && n.Last().AnyHere(func(n *tree.Node) bool { return n.Op == tree.Select && n.HasHere(tree.Triples) })
 			c.require(c.Read.All() || !losesGraph, "a sub-select under a graph variable", n)
 			c.pattern(n, true)
 		case tree.Triples:

@@ -2,6 +2,8 @@ package viewtest
 
 import (
 	"crypto/rand"
+	"regexp"
+	"strings"
 	"testing"
 
 	"sparqlgate/internal/testbed"
@@ -34,25 +36,44 @@ func TestEverydayQueriesAreRight(t *testing.T) {
 		`SELECT ?v { ?s :v ?v FILTER NOT EXISTS { ?x :v ?w FILTER(?w > ?v) } }`: "v=2 .",
 		`SELECT ?g ?o { GRAPH ?g { :n1 :k+ ?o } }`:                              a + "o=http://x/n2 .",
 	}
-	for _, kind := range []testbed.Engine{testbed.OxigraphUnion, testbed.Jena, testbed.Virtuoso} {
+	for _, kind := range []testbed.Engine{testbed.OxigraphUnion, testbed.Jena, testbed.RDF4J, testbed.GraphDB, testbed.Blazegraph, testbed.Virtuoso} {
 		store := testbed.SharedStore(t, kind)
 		for _, profile := range []string{store.Profile(), "generic"} {
 			t.Run(string(kind)+"/"+profile, func(t *testing.T) {
-				rewriter, err := rewrite.New(rewrite.Options{Profile: profile, DefaultGraph: "union"})
-				if err != nil {
-					t.Fatal(err)
-				}
-				e := &engine{Store: store, t: t, rewriter: rewriter, patient: true}
+				e := &engine{Store: store, t: t, rewriter: newRewriter(t, profile, true), patient: true}
 				e.reset(`GRAPH :a { :n1 :label "one" ; :v 1 ; :k :n2 } GRAPH :b { :n2 :label "two" ; :v 2 }
 					GRAPH :s { :n1 :label 7, "secret" ; :v 0 . :n2 :k :secret }`)
 				for text, rows := range want {
 					// One of the graphs has been granted, and never made or even named before.
-					view := rewrite.View{Read: testbed.Grants(iriOf(":a"), iriOf(":b"), iriOf(":"+rand.Text()))}
-					if got := e.askAs(view, prologue+text); got != rows {
-						t.Errorf("%s\ngot %q, want %q %s", text, got, rows, e.complaint)
+					byName := viewFor("read :a", "read :b", "read :"+rand.Text())
+					for _, view := range []rewrite.View{byName, e.viewOf(&world{view: viewFor("read :*", "deny read :s")})} {
+						if got := e.askAs(view, prologue+text); got != rows {
+							t.Errorf("%s\ngot %q, want %q %s\n%s", text, got, rows, e.complaint, e.sent)
+						}
 					}
 				}
 			})
+		}
+	}
+}
+
+func TestTheColumnsOfAStarKeepTheStoresOrder(t *testing.T) {
+	for _, kind := range testbed.Engines {
+		s := newSubject(t, kind, kind.Profile())
+		s.reset("GRAPH t:one { :n1 :p :n1 }")
+		s.load()
+		columns := func(result rewrite.Result) string {
+			body, _ := s.post(result)
+			return strings.Join(strings.Fields(regexp.MustCompile(`"vars"\s*:\s*\[[^\]]*`).FindString(body)), "")
+		}
+		for _, where := range []string{
+			"?s :p ?o . ?o ?a ?b", "GRAPH ?g { ?s ?p ?o }", "?z :p ?y GRAPH ?g { ?z :p ?o OPTIONAL { ?o :p ?a } } BIND(1 AS ?b)",
+		} {
+			text := prologue + "SELECT * { " + where + " }"
+			result, err := s.rewriter.Query(rewrite.Request{Text: text}, s.viewOf(&world{view: viewFor("read t:*")}))
+			if got, want := columns(result), columns(rewrite.Result{Form: rewrite.Select, Text: text}); got != want || want == "" {
+				t.Errorf("%s: %s gives %s, and alone %s (%v)", kind, where, got, want, err)
+			}
 		}
 	}
 }

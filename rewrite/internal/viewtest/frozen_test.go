@@ -86,7 +86,7 @@ func TestAFrozenPlanStillShowsALeak(t *testing.T) {
 		":a": {":n1 :p :n2"}, ":s": {":n2 :p :n3"},
 	}}
 	const where = ` { GRAPH ?g { :n1 :p+ ?y } }`
-	for _, form := range []string{"SELECT (COUNT(*) AS ?n)", "SELECT ?y", "CONSTRUCT { :n1 :p ?y } WHERE"} {
+	for _, form := range []string{"SELECT (COUNT(?y) AS ?n)", "SELECT ?y", "CONSTRUCT { :n1 :p ?y } WHERE"} {
 		if found := s.checkQueries(w, []request{{text: prologue + form + where, plain: prologue + form + where}})[0]; found.verdict != leaks {
 			t.Errorf("%s: %s\n%s", form, found.verdict, found.detail)
 		}

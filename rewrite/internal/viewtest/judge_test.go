@@ -64,6 +64,9 @@ func newSubject(t *testing.T, kind testbed.Engine, profile string) subject {
 	store := testbed.SharedStore(t, kind)
 	rewriter := newRewriter(t, profile, store.Union)
 	s := subject{engine: &engine{Store: store, t: t, rewriter: rewriter}}
+	if kind == testbed.RDF4J && profile == "rdf4j" {
+		s.rewriter = rewriter.RepeatingRows()
+	}
 	for _, other := range []testbed.Engine{testbed.Jena, testbed.Oxigraph} {
 		if other == kind {
 			continue

@@ -11,15 +11,11 @@ import (
 
 func TestAGrantByPrefixOverTenThousandGraphs(t *testing.T) {
 	const count, batch = 10_000, 500
-	for _, kind := range []testbed.Engine{testbed.Oxigraph, testbed.Jena, testbed.Virtuoso} {
+	for _, kind := range []testbed.Engine{testbed.OxigraphUnion, testbed.Jena, testbed.Virtuoso} {
 		t.Run(string(kind), func(t *testing.T) {
 			// A store of its own, since Virtuoso is emptied one graph at a time.
 			store := testbed.StartStore(t, kind)
-			rewriter, err := rewrite.New(rewrite.Options{Profile: store.Profile()})
-			if err != nil {
-				t.Fatal(err)
-			}
-			e := &engine{Store: store, t: t, rewriter: rewriter, patient: true}
+			e := &engine{Store: store, t: t, rewriter: newRewriter(t, store.Profile(), store.Union), patient: true}
 			e.add(`GRAPH :teamx { :n1 :p "secret" }`)
 			for first := 0; first < count; first += batch {
 				var blocks strings.Builder
@@ -29,16 +25,12 @@ func TestAGrantByPrefixOverTenThousandGraphs(t *testing.T) {
 				e.add(blocks.String())
 			}
 			view := e.viewOf(&world{view: rewrite.View{Read: testbed.Grants(iriOf("t:*"), unnamed)}})
-			wholeUnion := answer("n=10000 .")
-			if kind == testbed.Virtuoso {
-				wholeUnion = refused
-			}
 			for text, want := range map[string]answer{
 				"SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s :p ?o } }":                         "n=10000 .",
 				"SELECT * { GRAPH ?g { :n1 :p ?o } }":                                       "g=http://x/team/g1 o=1 .",
 				"SELECT ?o { VALUES ?g { t:g1 :teamx } GRAPH ?g { ?s :p ?o } }":             "o=1 .",
 				"SELECT ?o { GRAPH t:g9999 { ?s :p ?o } }":                                  "o=9999 .",
-				"SELECT (COUNT(*) AS ?n) FROM <tag:stardog:api:context:named> { ?s :p ?o }": wholeUnion,
+				"SELECT (COUNT(*) AS ?n) FROM <tag:stardog:api:context:named> { ?s :p ?o }": "n=10000 .",
 			} {
 				if got := e.askAs(view, prologue+text); got != want {
 					t.Errorf("%s\ngot %.200s, want %s", text, got, want)

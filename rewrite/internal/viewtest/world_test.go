@@ -12,7 +12,7 @@ import (
 
 const (
 	namespace = "http://x/"
-	prologue  = "PREFIX : <" + namespace + "> PREFIX t: <" + namespace + "team/> "
+	prologue  = "PREFIX : <" + namespace + "> PREFIX t: <" + namespace + "team/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> "
 	unnamed   = rewrite.DefaultGraph
 	// sensitive is the property that some callers may not read.
 	sensitive = ":h"
