@@ -14,7 +14,7 @@ import (
 	"sparqlgate/authn/internal/flight"
 )
 
-// Directory is an authn.Directory, with authn.Aliases. It is safe for concurrent use, and needs no closing.
+// Directory is an authn.Directory, with authn.Aliases and authn.Lister. It is safe for concurrent use, and needs no closing.
 type Directory struct {
 	options         Options
 	log             *slog.Logger
@@ -27,6 +27,7 @@ type Directory struct {
 	// withoutAliases is set once the server has shown that it is not Active Directory.
 	withoutAliases atomic.Bool
 	health         healthCheck
+	roster         rosterCache
 }
 
 // New returns a Directory. It connects on first use, so a server that is down does not stop the start.
@@ -184,4 +185,5 @@ func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, 
 func (d *Directory) Forget(name string) {
 	d.cache.forget(name)
 	d.aliases.forget("")
+	d.roster.kept.Store(&keptRoster{})
 }

@@ -27,6 +27,7 @@ type userFinder struct {
 	attributes    []string
 	// bases are the entries that users are below, and domains the dc= parts of those.
 	bases, domains []string
+	baseKeys       []string // see dnKey
 }
 
 func newUserFinder(options *Options) userFinder {
@@ -38,6 +39,7 @@ func newUserFinder(options *Options) userFinder {
 		f.bases = options.SearchBases
 	}
 	for _, base := range f.bases {
+		f.baseKeys = append(f.baseKeys, dnKey(base))
 		if dn := Domain(base); dn != "" && !slices.Contains(f.domains, dn) {
 			f.domains = append(f.domains, dn)
 		}
