@@ -41,14 +41,25 @@ func (s Subject) grant(to Holder, p Permission, end time.Time, exists func(heldU
 // Revoke takes a permission from a user or a role. If it was not granted in
 // just that form, it takes every grant that the permission covers. The caller
 // needs REVOKE on the resource, and the permission itself.
-func (s Subject) Revoke(from Holder, p Permission) (Change, error) {
+func (s Subject) Revoke(from Holder, p Permission) (Change, error) { return s.revoke(from, p, false) }
+
+// RevokeExactly is Revoke that takes no grant but the one named.
+func (s Subject) RevokeExactly(from Holder, p Permission) (Change, error) {
+	return s.revoke(from, p, true)
+}
+
+func (s Subject) revoke(from Holder, p Permission, exactly bool) (Change, error) {
 	recipient := s.snapshot.recipient(from)
 	if err := s.mayTake(p, recipient); err != nil {
 		return Change{}, err
 	}
 	change, err := s.snapshot.editRules(from, func(held *heldRules) error {
 		drop := is(p)
-		if !slices.Contains(held.grants, p) {
+		switch {
+		case slices.Contains(held.grants, p):
+		case exactly:
+			return refuse(ErrNotFound, "Permission '%s' of %s is gone already, or was never granted in this form", p, from)
+		default:
 			drop = coveredBy(p, recipient)
 		}
 		if !slices.ContainsFunc(held.grants, drop) {

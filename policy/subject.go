@@ -35,6 +35,9 @@ func (s Subject) WithGroups(groups []string) Subject {
 	return s
 }
 
+// Groups returns what {group} stands for, percent-encoded. Nobody may write to the list.
+func (s Subject) Groups() []string { return s.groups }
+
 // In returns the same caller's rights in another snapshot.
 func (s Subject) In(snapshot *Snapshot) Subject {
 	s.snapshot, s.user = snapshot, snapshot.user(s.name)
@@ -59,16 +62,7 @@ func (s Subject) Superuser() bool {
 func (s Subject) variables() variables { return variables{escapeName(s.name), s.groups} }
 
 // Roles returns the sorted names of the caller's roles that exist.
-func (s Subject) Roles() []string {
-	names := []string{}
-	for r := range s.rules {
-		if r.holder.Type == TypeRole {
-			names = append(names, r.holder.Name)
-		}
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
-}
+func (s Subject) Roles() []string { return s.AppendRoles([]string{}) }
 
 // rules yields the rules of the caller's entry, then those of their roles.
 func (s Subject) rules(yield func(*rules) bool) {

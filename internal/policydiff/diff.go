@@ -40,18 +40,13 @@ type Right struct {
 // Compare returns the differences: those of groups, of everyone, of roles, then of users, each sorted by name.
 // graphSecurity tells whether that is on in a database. It gets [policy.Wildcard] for those that no rule names.
 func Compare(before, after *policy.Snapshot, graphSecurity func(db string) bool) []Difference {
-	c := comparison{snapshots: [2]*policy.Snapshot{before, after}, graphSecurity: graphSecurity, roles: map[roleUse]source{}}
-	c.groups = slices.Concat(before.PropertyGroups(), after.PropertyGroups())
+	c := newComparison(before, after, graphSecurity)
 	differences := []Difference{}
 	add := func(kind string, lines [2]map[string][]string, subject func(s *policy.Snapshot, name string) policy.Subject) {
 		for _, name := range keysOf(lines) {
-			d := Difference{Kind: kind, Name: name, Gains: []Right{}, Loses: []Right{}}
-			d.Added, d.Removed = missing(lines[1][name], lines[0][name]), missing(lines[0][name], lines[1][name])
+			d := c.entry(kind, name, lines)
 			if subject != nil {
 				d.Gains, d.Loses = c.rights([2]policy.Subject{subject(before, name), subject(after, name)}, kind == User)
-			}
-			if kind == User && c.passwordChanged(name) {
-				d.Added, d.Removed = append(d.Added, "password"), append(d.Removed, "password")
 			}
 			if len(d.Gains)+len(d.Loses)+len(d.Added)+len(d.Removed) > 0 {
 				differences = append(differences, d)
@@ -70,6 +65,44 @@ type comparison struct {
 	graphSecurity func(db string) bool
 	groups        []policy.PropertyGroup // of both
 	roles         map[roleUse]source
+}
+
+func newComparison(before, after *policy.Snapshot, graphSecurity func(db string) bool) comparison {
+	return comparison{
+		snapshots: [2]*policy.Snapshot{before, after}, graphSecurity: graphSecurity,
+		groups: slices.Concat(before.PropertyGroups(), after.PropertyGroups()), roles: map[roleUse]source{},
+	}
+}
+
+// A Comparer is Compare for single callers, whose roles may come from a directory.
+type Comparer struct{ c comparison }
+
+// NewComparer takes what Compare does.
+func NewComparer(before, after *policy.Snapshot, graphSecurity func(db string) bool) Comparer {
+	return Comparer{newComparison(before, after, graphSecurity)}
+}
+
+// Caller returns what a member of the groups gains and loses. The zero Subject stands for one who cannot log in.
+func (c Comparer) Caller(before, after policy.Subject, groups []string) (gains, loses []Right) {
+	if len(groups) > 0 {
+		groups = append(slices.Clip(groups), anyGroup)
+	}
+	return c.c.rights([2]policy.Subject{before.WithGroups(groups), after.WithGroups(groups)}, true)
+}
+
+// Member returns what somebody with just this role gains and loses.
+func (c Comparer) Member(role string) (gains, loses []Right) {
+	return c.c.rights([2]policy.Subject{member(c.c.snapshots[0], role), member(c.c.snapshots[1], role)}, false)
+}
+
+// entry returns the difference in the lines of one entry.
+func (c comparison) entry(kind, name string, lines [2]map[string][]string) Difference {
+	d := Difference{Kind: kind, Name: name, Gains: []Right{}, Loses: []Right{}}
+	d.Added, d.Removed = missing(lines[1][name], lines[0][name]), missing(lines[0][name], lines[1][name])
+	if kind == User && c.passwordChanged(name) {
+		d.Added, d.Removed = append(d.Added, "password"), append(d.Removed, "password")
+	}
+	return d
 }
 
 func (c comparison) each(lines func(*policy.Snapshot) map[string][]string) [2]map[string][]string {

@@ -26,6 +26,9 @@ func (p *Policy) followFile(ctx context.Context) {
 		} else if changes != "" {
 			p.log.Info("reloaded the policy file", "file", p.options.File, "changes", changes)
 			p.warn()
+			if p.options.Edited != nil {
+				p.options.Edited(changes, before, p.declared)
+			}
 		}
 		if p.options.Reloaded != nil {
 			p.options.Reloaded(changes, err)

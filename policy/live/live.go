@@ -33,6 +33,8 @@ type Options struct {
 
 	// Reloaded, if set, learns of each reload of the file: which entries it changed, if any, or why it failed.
 	Reloaded func(changes string, err error)
+	// Edited, if set, learns of the entries before and after a reload of the file that changed some, or an import.
+	Edited func(changes string, before, after policy.Entries)
 
 	// ShutOut, if set, learns of the users whom a change has disabled or removed, before the next change
 	// takes effect. Open calls it with those who are disabled, or were shut out since the policy that it Replaces.

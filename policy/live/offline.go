@@ -49,10 +49,10 @@ func Import(ctx context.Context, options Options, log *slog.Logger, name, text s
 	if strings.TrimSpace(text) == "" {
 		return policy.Entries{}, errEmpty(name)
 	}
-	var imported policy.Entries
+	var imported, before, after policy.Entries
 	decide := func(s *policy.Snapshot) (policy.Change, error) {
 		change, err := importing(s, name, text, replace)
-		imported = change.Put
+		imported, before, after = change.Put, s.Stored(), s.Apply(change).Stored()
 		return change, err
 	}
 	// A first pass, so that a text with a mistake does not leave a new store behind.
@@ -66,7 +66,11 @@ func Import(ctx context.Context, options Options, log *slog.Logger, name, text s
 	if slices.ContainsFunc(imported.Users, func(u policy.User) bool { return u.Name == Admin }) || replace {
 		options.ShowPassword = nil // a new store's admin is replaced at once
 	}
-	return imported, changeOffline(ctx, options, log, decide)
+	err = changeOffline(ctx, options, log, decide)
+	if err == nil && options.Edited != nil {
+		options.Edited(describeChanges(before, after), before, after)
+	}
+	return imported, err
 }
 
 func importing(s *policy.Snapshot, name, text string, replace bool) (policy.Change, error) {
