@@ -14,6 +14,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"sparqlgate/authn"
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/convoy"
 	"sparqlgate/internal/metrics"
@@ -32,6 +33,7 @@ type exchange struct {
 	record audit.Record
 	writer statusWriter
 	id     [1]string
+	roles  [4]string
 }
 
 // statusWriter notes the status of the answer.
@@ -113,6 +115,9 @@ func (p *Proxy) finish(x *exchange, err error) {
 		record.Reason = call.Granted.Reason()
 	}
 	record.Status, record.Duration = cmp.Or(record.Status, x.writer.status, http.StatusOK), time.Since(record.Time)
+	if call.Actor != "" {
+		record.Roles = call.Subject.AppendRoles(x.roles[:0])
+	}
 	noteRules(call)
 	p.options.Audit.Write(record)
 	p.options.Metrics.Request(record.Database, record.Route, outcome, record.Duration, call.StoreTime)
@@ -141,10 +146,12 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 
 	forward.Note(record, enforce.FactsOf(err))
 	if failure.Status < http.StatusInternalServerError {
-		record.GraphsWritten = nil // only a failure leaves it open whether they were
+		record.GraphsWritten, record.CouldWrite = nil, audit.Reach{} // only a failure leaves it open whether they were
 	}
 	if denied {
-		record.Decision = audit.Deny
+		record.Decision, record.Path = audit.Deny, call.PathWithout("id") // a client may put a whole API key there
+		record.Challenge = call.Credentials.Authorization+call.Credentials.Session == "" &&
+			(record.User == "" || record.Realm == authn.RealmAnonymous)
 	}
 	record.Decision = cmp.Or(record.Decision, audit.Error)
 	if left {

@@ -17,6 +17,7 @@ import (
 	"sparqlgate/internal/password"
 	"sparqlgate/internal/peers"
 	"sparqlgate/policy/live"
+	"sparqlgate/proxy/internal/access"
 	"sparqlgate/proxy/internal/api/graphstore"
 	"sparqlgate/proxy/internal/api/rdf4j"
 	"sparqlgate/proxy/internal/api/running"
@@ -99,7 +100,9 @@ type area struct {
 
 // areas lists every route. It must work on zero Options, from which the reference is written.
 func (o *Options) areas() []area {
-	security := securityapi.Routes(securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, KeyTime: o.KeyTime, Audit: o.Audit})
+	reports := &access.Service{Realms: o.Console.Realms, Logins: o.Logins, Databases: o.Databases}
+	deps := securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, KeyTime: o.KeyTime, Audit: o.Audit, Access: reports}
+	security := append(securityapi.Routes(deps), reports.Routes()...)
 	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}
 	enforcer := o.enforcer()
 	queries := &sparqlapi.Service{Enforcer: enforcer}
@@ -107,7 +110,7 @@ func (o *Options) areas() []area {
 	whole := &stardog.Service{Enforcer: enforcer, SPARQL: queries, Policy: o.Policy, Audit: o.Audit}
 	queries.Stardog = whole.AbsorbDialect
 	web := &console.Service{
-		Settings: o.Console, API: security, Enforcer: enforcer, SPARQL: queries,
+		Settings: o.Console, API: slices.Concat(security, securityapi.ConsoleRoutes(deps)), Access: reports, Enforcer: enforcer, SPARQL: queries,
 		Policy: o.Policy, Logins: o.Logins, Peers: o.Peers, Process: o.Process, Audit: o.Audit,
 	}
 	areas := []area{
@@ -151,6 +154,10 @@ func (p *Proxy) serve(call *route.Call) error {
 	}
 	if err := checkHeaderSize(call); err != nil {
 		return err
+	}
+	if page := console.QueryPageFor(call.R); page != "" && !p.options.Console.Off {
+		call.W.Header().Set("Location", page)
+		return call.Status(http.StatusFound)
 	}
 	if err := p.table.Find(call); err != nil {
 		return err

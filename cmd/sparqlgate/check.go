@@ -14,6 +14,8 @@ import (
 
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/config"
+	"sparqlgate/internal/warnings"
+	"sparqlgate/policy"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -26,7 +28,7 @@ func newConfigCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			out := command.OutOrStdout()
-			cfg, found := checkConfiguration(&home)
+			cfg, found := checkConfiguration(&home, nil)
 			if list && cfg != nil {
 				listProperties(out, cfg.Properties)
 			}
@@ -47,8 +49,8 @@ func newConfigCommand() *cobra.Command {
 type findings struct{ notices, warnings, problems []string }
 
 // checkConfiguration reads all that a start would read. The Config is nil if the properties file cannot be
-// read, and fit for use only if there are no problems.
-func checkConfiguration(home *homeFlags) (*config.Config, findings) {
+// read, and fit for use only if there are no problems. running, unless nil, is the policy to review.
+func checkConfiguration(home *homeFlags, running *policy.Snapshot) (*config.Config, findings) {
 	var found findings
 	cfg, err := home.load()
 	found.addProblems(err)
@@ -58,7 +60,7 @@ func checkConfiguration(home *homeFlags) (*config.Config, findings) {
 	found.notices, found.warnings = slices.Clone(cfg.Notices), slices.Clone(cfg.Warnings)
 	log := slog.New(warningCollector{&found.warnings})
 	for _, check := range []func(*config.Config, *slog.Logger) error{
-		checkDatabases, checkPolicy, checkLogins, checkKerberos, checkTLS, checkPeers, checkAudit,
+		checkDatabases, policyCheck(running), checkLogins, checkKerberos, checkTLS, checkPeers, checkAudit,
 	} {
 		found.addProblems(check(cfg, log))
 	}
@@ -122,11 +124,7 @@ func (warningCollector) Enabled(_ context.Context, level slog.Level) bool {
 }
 
 func (c warningCollector) Handle(_ context.Context, record slog.Record) error {
-	text := record.Message
-	for attr := range record.Attrs {
-		text += " (" + attr.String() + ")"
-	}
-	*c.warnings = append(*c.warnings, text)
+	*c.warnings = append(*c.warnings, warnings.Text(record))
 	return nil
 }
 

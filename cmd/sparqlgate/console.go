@@ -2,12 +2,13 @@ package main
 
 import (
 	"sparqlgate/internal/config"
+	"sparqlgate/policy"
 	"sparqlgate/proxy"
 	gatetls "sparqlgate/tls"
 )
 
 // consoleSettings tells the console about the configuration. keyPair is nil without TLS.
-func consoleSettings(cfg *config.Config, home *homeFlags, keyPair *gatetls.KeyPair) proxy.Console {
+func (s *server) consoleSettings(cfg *config.Config, keyPair *gatetls.KeyPair) proxy.Console {
 	logins := cfg.Logins
 	settings := proxy.Console{
 		Off:          !cfg.Console.Enabled,
@@ -16,17 +17,18 @@ func consoleSettings(cfg *config.Config, home *homeFlags, keyPair *gatetls.KeyPa
 		Certificates: cfg.TLS.ClientCAs.File != "",
 		PolicyFile:   cfg.Policy.File,
 		Upstream:     cfg.Databases.UpstreamURL != nil,
-		Check: func() (warnings, problems []string) {
-			_, found := checkConfiguration(home)
+		Logged:       s.warnings.Latest,
+		Check: func(running *policy.Snapshot) (warnings, problems []string) {
+			_, found := checkConfiguration(&s.flags.homeFlags, running)
 			return found.warnings, found.problems
 		},
 	}
 	if logins.LDAP != nil {
-		settings.RoleGroups = logins.LDAP.Roles
+		settings.Realms.RoleGroups, settings.Realms.SuperusersGroup = logins.LDAP.Roles, logins.LDAP.SuperusersGroup
 	}
 	if logins.OIDC != nil {
-		settings.IssuerRoles = logins.OIDC.Rules.Roles
-		settings.IssuerGivesRoles = logins.OIDC.RolesClaim != "" && len(settings.IssuerRoles) == 0
+		settings.Realms.IssuerRoles, settings.Realms.IssuerSuperusers = logins.OIDC.Rules.Roles, logins.OIDC.SuperuserRole
+		settings.Realms.IssuerGivesRoles = logins.OIDC.RolesClaim != "" && len(logins.OIDC.Rules.Roles) == 0
 	}
 	if keyPair != nil {
 		settings.Certificate = keyPair.Leaf

@@ -53,7 +53,7 @@ func (leakFound) ExitCode() int { return 3 }
 func (f *doctorFlags) run(command *cobra.Command, _ []string) error {
 	ctx, stop := signal.NotifyContext(command.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	cfg, found := checkConfiguration(&f.homeFlags)
+	cfg, found := checkConfiguration(&f.homeFlags, nil)
 	report := configurationReport(found)
 	if len(found.problems) == 0 {
 		// checkConfiguration has collected what these would log.

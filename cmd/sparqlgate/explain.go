@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,7 +34,7 @@ func newExplainCommand() *cobra.Command {
 		Short: "Show what the gateway would do with a user's query or update",
 		Long: "Show whether a user's query or update would be allowed, which grants decide that, and the text that the store would get.\n\n" +
 			"The text comes from FILE, or from standard input. No gateway has to run, and the text is never sent.\n" +
-			"The exit status is 0 if it would be allowed, 3 if it would be refused, and 1 if that could not be found out.",
+			"The exit status is 0 if it would be allowed, 3 if it would be refused, and 1 if that could not be found out or depends on the data.",
 		Example: "  sparqlgate explain --user hank --db myDb query.rq",
 		Args:    cobra.MaximumNArgs(1),
 		RunE:    flags.run,
@@ -78,10 +79,13 @@ func (f *explainFlags) run(command *cobra.Command, args []string) (err error) {
 	} else {
 		_, err = io.WriteString(command.OutOrStdout(), formatExplanation(explanation))
 	}
-	if err == nil && !explanation.Allowed {
-		return finding("the request would be refused")
+	switch {
+	case err != nil || explanation.Allowed:
+		return err
+	case explanation.DependsOnData:
+		return errors.New("whether the update is allowed depends on the data")
 	}
-	return err
+	return finding("the request would be refused")
 }
 
 func readText(stdin io.Reader, args []string) (string, error) {
@@ -109,7 +113,11 @@ func (f *explainFlags) subject(ctx context.Context, cfg *config.Config, log *slo
 	if err != nil {
 		return subject, false, err
 	}
-	identity, err := logins.Lookup(ctx, f.user)
+	var identity authn.Identity
+	name, err := logins.Spelling(ctx, f.user)
+	if err == nil {
+		identity, err = logins.Lookup(ctx, name)
+	}
 	if err != nil {
 		return subject, false, fmt.Errorf("finding the roles of %s: %w; name them with --role to go on without the directory", f.user, err)
 	}
@@ -128,9 +136,12 @@ func formatExplanation(e *proxy.Explanation) string {
 	if len(e.Roles) > 0 {
 		who += " (roles: " + strings.Join(e.Roles, ", ") + ")"
 	}
-	if e.Allowed {
+	switch {
+	case e.Allowed:
 		fmt.Fprintf(&out, "Allowed: %s by %s on %s\n", e.Kind, who, e.Database)
-	} else {
+	case e.DependsOnData:
+		fmt.Fprintf(&out, "Depends on the data: %s by %s on %s\n  %s\n", e.Kind, who, e.Database, e.Reason)
+	default:
 		fmt.Fprintf(&out, "Denied: %s by %s on %s\n  %d %s: %s\n", e.Kind, who, e.Database, e.Status, e.Code, e.Reason)
 	}
 
@@ -149,13 +160,22 @@ func formatExplanation(e *proxy.Explanation) string {
 	section("Denies", e.Denies...)
 	section("Properties hidden", e.Hidden...)
 	section("Graphs kept", e.Kept...)
+	var prefixes []string
+	for _, prefix := range e.KeptPrefixes {
+		prefixes = append(prefixes, prefix+policy.Wildcard)
+	}
+	section("Prefixes kept, less any denies", prefixes...)
 	section("Graphs dropped", e.Dropped...)
 	section("Graphs written", e.Written...)
 	section("Default graphs sent as parameters", e.DefaultGraphs...)
 	section("Named graphs sent as parameters", e.NamedGraphs...)
-	section("Notes", e.Notes...)
+	notes := e.Notes
+	if e.ReadsDefault {
+		notes = append(slices.Clip(notes), "A pattern outside GRAPH searches only the default graph, not the named ones.")
+	}
+	section("Notes", notes...)
 	section("Asked first; any row refuses the update", e.AskFirst...)
-	if e.Allowed {
+	if e.Allowed || e.DependsOnData {
 		fmt.Fprintf(&out, "\nThe store gets\n%s\n", e.Text)
 	}
 	return out.String()

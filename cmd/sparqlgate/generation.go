@@ -62,9 +62,14 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 	options.KeyTime = cfg.Logins.KeyTime
 	options.Origins, options.TrustedProxies = cfg.Server.Origins, cfg.Server.TrustedProxies
 	options.Process, options.Usage, options.Audit, options.Metrics = s, &s.usage, s.audit, s.metrics
-	options.Console = consoleSettings(cfg, &s.flags.homeFlags, g.keyPair)
+	options.Console = s.consoleSettings(cfg, g.keyPair)
 	if g.proxy, err = proxy.New(options, s.log); err != nil {
 		return nil, err
+	}
+	if snapshot, err := g.policy.Snapshot(); err == nil {
+		for _, warning := range (policyReview{cfg: cfg, snapshot: snapshot}).ofMappings() {
+			s.log.Warn(warning)
+		}
 	}
 	watchForUnenforcedGrants(ctx, cfg, g.policy, s.log)
 	return g, nil

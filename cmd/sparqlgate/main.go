@@ -32,6 +32,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newServerCommand(),
 		newExplainCommand(),
+		newAuditCommand(),
 		newPolicyCommand(),
 		newConfigCommand(),
 		newDoctorCommand(),

@@ -11,6 +11,7 @@ import (
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/config"
 	"sparqlgate/internal/metrics"
+	"sparqlgate/internal/policydiff"
 	"sparqlgate/policy"
 	"sparqlgate/policy/live"
 )
@@ -20,11 +21,10 @@ func (s *server) openPolicy(ctx context.Context, cfg *config.Config) (*live.Poli
 	options := cfg.Policy
 	options.ShowPassword, options.Replaces = showAdminPassword(os.Stderr), s.kept.policy
 	options.ShutOut = func(users []string) { s.kept.logouts.EndAll(users, cfg.Logins.Tokens.SessionLifetime) }
-	options.Reloaded = func(changes string, err error) {
-		s.metrics.Reloaded(metrics.Policy, err)
-		if changes != "" {
-			s.audit.WriteChange(audit.Change{Source: "file", Summary: changes})
-		}
+	options.Reloaded = func(_ string, err error) { s.metrics.Reloaded(metrics.Policy, err) }
+	options.Edited = func(changes string, before, after policy.Entries) {
+		added, removed := policydiff.Edits(before, after)
+		s.audit.WriteChange(audit.Change{Source: "file", Summary: changes, Added: added, Removed: removed})
 	}
 	options.Expired = func(what string) { s.audit.WriteChange(audit.Change{Source: "clock", Summary: what}) }
 	p, err := live.Open(ctx, options, s.log)
@@ -55,8 +55,12 @@ func loadPolicy(ctx context.Context, cfg *config.Config, log *slog.Logger) (*pol
 	return snapshot, blamePolicy(cfg, err)
 }
 
-// checkPolicy reads the policy file and a SQLite store. Of PostgreSQL it reads only the URL.
-func checkPolicy(cfg *config.Config, log *slog.Logger) error {
+func policyCheck(running *policy.Snapshot) func(*config.Config, *slog.Logger) error {
+	return func(cfg *config.Config, log *slog.Logger) error { return checkPolicy(cfg, running, log) }
+}
+
+// checkPolicy reads the policy file and a SQLite store. Of PostgreSQL it reads only the URL, unless it is running.
+func checkPolicy(cfg *config.Config, running *policy.Snapshot, log *slog.Logger) error {
 	options := cfg.Policy
 	var urlErr error
 	partial := live.IsPostgres(options.Store)
@@ -65,6 +69,9 @@ func checkPolicy(cfg *config.Config, log *slog.Logger) error {
 		options.Store = ""
 	}
 	snapshot, err := live.Load(context.Background(), options, log)
+	if err == nil && partial && running != nil {
+		snapshot, partial = snapshot.WithStored(running.Stored()), false
+	}
 	if err == nil {
 		warnOfUnenforcedGrants(unenforcedGrants(cfg, snapshot), log)
 		policyReview{cfg, snapshot, partial}.warn(log)

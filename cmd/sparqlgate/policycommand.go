@@ -11,7 +11,9 @@ import (
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/cli"
 	"sparqlgate/internal/config"
+	"sparqlgate/internal/policydiff"
 	"sparqlgate/internal/textfile"
+	"sparqlgate/policy"
 	"sparqlgate/policy/live"
 )
 
@@ -59,6 +61,10 @@ func newImportCommand() *cobra.Command {
 		}
 		options := cfg.Policy
 		options.ShowPassword = showAdminPassword(command.ErrOrStderr())
+		var record audit.Change
+		options.Edited = func(_ string, before, after policy.Entries) {
+			record.Added, record.Removed = policydiff.Edits(before, after)
+		}
 		entries, err := live.Import(command.Context(), options, log, args[0], text, *replace)
 		if err != nil {
 			return err
@@ -68,7 +74,8 @@ func newImportCommand() *cobra.Command {
 			counts += fmt.Sprintf(", groups of sensitive properties: %d", len(entries.Sensitive))
 		}
 		fmt.Fprintf(command.OutOrStdout(), "Imported %s (%s).\n", args[0], counts)
-		auditCommand(cfg, fmt.Sprintf("import %s (%s, replace: %t)", args[0], counts, *replace), log)
+		record.Summary = fmt.Sprintf("import %s (%s, replace: %t)", args[0], counts, *replace)
+		auditCommand(cfg, record, log)
 		return nil
 	})
 }
@@ -109,19 +116,20 @@ func newResetAdminCommand() *cobra.Command {
 		} else {
 			showAdminPassword(command.OutOrStdout())(password)
 		}
-		auditCommand(cfg, "reset user admin", log)
+		auditCommand(cfg, audit.Change{Summary: "reset user admin"}, log)
 		return nil
 	})
 }
 
 // auditCommand adds a change that bypassed the server to the server's audit file.
-func auditCommand(cfg *config.Config, summary string, log *slog.Logger) {
+func auditCommand(cfg *config.Config, record audit.Change, log *slog.Logger) {
 	if cfg.Audit.File == "" {
 		return
 	}
 	trail, err := audit.Open(cfg.Audit, os.Stdout, log)
 	if err == nil {
-		trail.WriteChange(audit.Change{Source: "command", Summary: summary})
+		record.Source = "command"
+		trail.WriteChange(record)
 		err = trail.Close()
 	}
 	if err != nil {

@@ -119,11 +119,11 @@ func (g *offlineGateway) Request(caller policy.Subject, db, text string) (policy
 	options, request := g.options, rewrite.Request{Text: text}
 	options.PassUnparsed = false
 	superuser := policy.New(policy.Options{}).Subject("superuser", nil, true)
-	if e := proxy.ExplainOffline(options, superuser, db, request); !e.Allowed && e.Status != http.StatusForbidden {
+	if e := proxy.ExplainOffline(options, superuser, db, request); e.Status != 0 && e.Status != http.StatusForbidden {
 		return policytest.Verdict{}, errors.New("this is neither a permission nor a request that anybody may send: " + e.Reason)
 	}
 	e := proxy.ExplainOffline(g.options, caller, db, request)
-	verdict := policytest.Verdict{Allowed: e.Allowed, DependsOnData: len(e.AskFirst) > 0, Reason: e.Reason}
+	verdict := policytest.Verdict{Allowed: e.Status == 0, DependsOnData: e.DependsOnData, Reason: e.Reason}
 	if e.Allowed && len(e.Dropped) > 0 {
 		verdict.Reason += ". A request may name a hidden graph, and finds nothing there; test that with does-not-see"
 	}

@@ -18,6 +18,7 @@ import (
 	"sparqlgate/internal/limit"
 	"sparqlgate/internal/memory"
 	"sparqlgate/internal/metrics"
+	"sparqlgate/internal/warnings"
 )
 
 // startFlags are the flags of "server start".
@@ -55,14 +56,15 @@ func newServerCommand() *cobra.Command {
 
 // server is what outlives a reload of the configuration.
 type server struct {
-	flags   startFlags
-	log     *slog.Logger
-	level   slog.LevelVar
-	started time.Time
-	audit   *audit.Log
-	metrics *metrics.Metrics
-	usage   limit.Usage
-	kept    kept
+	flags    startFlags
+	log      *slog.Logger
+	level    slog.LevelVar
+	started  time.Time
+	audit    *audit.Log
+	metrics  *metrics.Metrics
+	usage    limit.Usage
+	kept     kept
+	warnings warnings.Keeper
 
 	current  atomic.Pointer[generation]
 	retiring sync.WaitGroup
@@ -76,7 +78,7 @@ type server struct {
 
 func runServer(flags startFlags) (err error) {
 	s := &server{flags: flags, started: time.Now(), metrics: metrics.New(buildVersion()), stop: make(chan os.Signal, 1)}
-	log := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: &s.level}))
+	log := slog.New(s.warnings.Tee(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: &s.level})))
 	s.log = log
 	hangUp := make(chan os.Signal, 1)
 	signal.Notify(hangUp, syscall.SIGHUP)

@@ -36,7 +36,9 @@ type Log struct {
 	log     *slog.Logger
 	stdout  io.Writer
 	options atomic.Pointer[Options]
-	denials denials
+	// Each kind of refusal is kept apart, so that logins cannot push out the denials.
+	denials, failedLogins denials
+	challenges            atomic.Uint64
 
 	mu     sync.Mutex
 	queue  []byte
@@ -68,7 +70,7 @@ var buffers = sync.Pool{New: func() any { return new([]byte) }}
 // Write records a request. It does not keep r.
 func (l *Log) Write(r *Record) {
 	if r.Decision == Deny {
-		l.denials.add(*r)
+		l.keep(r)
 	}
 	buffer := buffers.Get().(*[]byte)
 	*buffer = r.line((*buffer)[:0], l.options.Load().QueryText)

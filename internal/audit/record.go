@@ -32,21 +32,25 @@ const (
 
 // Record describes one request. Empty fields are left out of its line.
 type Record struct {
-	Time          time.Time // when the request arrived
-	RequestID     string
-	TraceID       string // from the W3C traceparent header
-	Client        netip.Addr
-	User          string
-	Realm         string
-	Key           string // the ID of the API key that logged in
-	ActingAs      string
-	Method        string
-	Route         string
-	Database      string
-	Decision      Decision
-	Reason        string
-	GraphsWritten []string
-	GraphsRefused []string
+	Time      time.Time // when the request arrived
+	RequestID string
+	TraceID   string // from the W3C traceparent header
+	Client    netip.Addr
+	User      string
+	Realm     string
+	Key       string // the ID of the API key that logged in
+	ActingAs  string
+	// Roles are those whose rights counted. An empty list that is not nil is logged too.
+	Roles    []string
+	Method   string
+	Route    string
+	Database string
+	Decision Decision
+	Reason   string
+	// CouldWrite is for the writes whose graphs depend on the data, or on what the gateway cannot read.
+	CouldRead, CouldWrite Reach
+	GraphsWritten         []string
+	GraphsRefused         []string
 	// RefusedBy are the denies and end dates behind GraphsRefused.
 	RefusedBy []string
 	// PropertiesHidden are the groups of sensitive properties that did not exist for the caller.
@@ -54,6 +58,10 @@ type Record struct {
 	Status           int
 	Duration         time.Duration
 	Query            string // the query or update as the client sent it
+
+	// Path, and whether the request had no credentials at all, are for [Log.Denials]. They are not logged.
+	Path      string
+	Challenge bool
 }
 
 // Change describes one change of the policy.
@@ -64,6 +72,8 @@ type Change struct {
 	ActingAs  string
 	Source    string // "api", "file", "command" or "clock"
 	Summary   string // such as "grant read db:myDb to role modelers"; never a password or its hash
+	// Added and Removed are the lines that entries gained and lost, such as "role modelers: read db:myDb".
+	Added, Removed []string
 }
 
 // line is a JSON object in the making. It is written by hand because every request makes one.
@@ -78,9 +88,11 @@ func newLine(buffer []byte, at time.Time, event string) line {
 func (r *Record) line(buffer []byte, withQuery bool) line {
 	l := newLine(buffer, r.Time, "request").
 		text("request_id", r.RequestID).text("trace_id", r.TraceID).client(r.Client).
-		text("user", r.User).text("realm", r.Realm).text("key", r.Key).text("acting_as", r.ActingAs).
+		text("user", r.User).text("realm", r.Realm).text("key", r.Key).text("acting_as", r.ActingAs).roles(r.Roles).
 		text("method", r.Method).text("route", r.Route).text("database", r.Database).
 		text("decision", string(r.Decision)).text("reason", r.Reason).
+		reach(r.CouldRead, "could_read", "could_read_except", "could_read_widened").
+		reach(r.CouldWrite, "could_write", "could_write_except", "could_write_widened").
 		list("graphs_written", r.GraphsWritten, maxWritten).list("graphs_refused", r.GraphsRefused, maxRefused).
 		list("refused_by", r.RefusedBy, maxRefused).list("properties_hidden", r.PropertiesHidden, maxRefused)
 	l = strconv.AppendInt(l.key("status"), int64(r.Status), 10)
@@ -99,7 +111,8 @@ func (r *Record) line(buffer []byte, withQuery bool) line {
 func (c *Change) line(buffer []byte) line {
 	return newLine(buffer, time.Now(), "policy").
 		text("request_id", c.RequestID).client(c.Client).text("user", c.User).text("acting_as", c.ActingAs).
-		text("source", c.Source).key("change").quoted(c.Summary, maxQuery).end()
+		text("source", c.Source).key("change").quoted(c.Summary, maxQuery).
+		list("added", c.Added, maxWritten).list("removed", c.Removed, maxWritten).end()
 }
 
 func (l line) key(name string) line {
@@ -122,6 +135,13 @@ func (l line) client(address netip.Addr) line {
 		return l
 	}
 	return append(address.WithZone("").AppendTo(append(l.key("client"), '"')), '"')
+}
+
+func (l line) roles(names []string) line {
+	if names != nil && len(names) == 0 {
+		return append(l.key("roles"), "[]"...)
+	}
+	return l.list("roles", names, maxReach)
 }
 
 // list appends values until they take limit bytes, and then the number of those left out.

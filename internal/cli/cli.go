@@ -1,4 +1,4 @@
-// Package cli holds the user, role, sensitive and key commands, which manage a running gateway
+// Package cli holds the user, role, sensitive, key and access commands, which manage a running gateway
 // through its security API with the verbs and flags of stardog-admin.
 package cli
 
@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// Register adds the user, role, sensitive and key commands to root. The extra commands join
+// Register adds the user, role, sensitive, key and access commands to root. The extra commands join
 // the user group, and need no server.
 func Register(root *cobra.Command, extra ...*cobra.Command) {
 	user := group("user", "Manage the users of a running gateway", userCommands())
@@ -17,7 +17,7 @@ func Register(root *cobra.Command, extra ...*cobra.Command) {
 	role := group("role", "Manage the roles of a running gateway", roleCommands())
 	sensitive := group("sensitive", "Manage the sensitive properties of a running gateway", sensitiveCommands())
 	key := group("key", "Manage the API keys of a running gateway", keyCommands())
-	root.AddCommand(user, role, sensitive, key)
+	root.AddCommand(user, role, sensitive, key, accessCommand())
 
 	// stardog-admin takes these first. To find the command behind them, cobra must know at each level that they have no value.
 	for _, level := range []*cobra.Command{root, user, role, sensitive, key} {

@@ -100,7 +100,7 @@ func TestConsoleKeepsANewSessionFromARefusalBeforeIt(t *testing.T) {
 	g, _ := startConsole(t)
 	b := openConsole(t, g.URL)
 	b.see("Log in to the console")
-	waitForOne, release := b.holdAnswers("users/list")
+	waitForOne, release := b.holdAnswers("people")
 	evaluate[bool](b, `import("./api.js").then((api) => !void api.findNames("user", "").catch(() => {}))`)
 	waitForOne()
 	b.logIn("root", testbed.Password)

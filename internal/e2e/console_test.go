@@ -103,7 +103,7 @@ func TestConsoleGrantsChangeWhatAUserSees(t *testing.T) {
 
 	b.open("auditors")
 	b.click("Delete")
-	b.see("It is taken from 1 user")
+	b.see("zoë", "Loses", `read named-graph:db\http://x/salaries`)
 	g.As("zoë", "a long password").Query(t, "db", allFacts).Want(t, 200)
 	b.click("Delete role")
 	b.see("Deleted the role auditors")
@@ -190,7 +190,7 @@ func TestConsoleGivesAPlainUserOnlyTheirRights(t *testing.T) {
 	seeOnly("role staff holds")
 	b.click("Close")
 	b.open("Users")
-	seeOnly("No users to show")
+	seeOnly("plain", "You, and the users on whom you hold READ")
 	b.open("Roles")
 	b.open("staff")
 	seeOnly("declared in the policy file")

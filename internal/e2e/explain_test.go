@@ -35,10 +35,13 @@ func TestExplainSaysWhatTheServerDoes(t *testing.T) {
 			Allowed            bool
 			Kind, Reason, Text string
 			Status             int
+			Depends            bool     `json:"depends_on_data"`
 			AskFirst           []string `json:"ask_first"`
 			DefaultGraphs      []string `json:"default_graphs_sent"`
 		}
-		if err := json.NewDecoder(strings.NewReader(output)).Decode(&e); err != nil || e.Kind != c.kind || status != map[bool]int{true: 0, false: 3}[e.Allowed] {
+		err := json.NewDecoder(strings.NewReader(output)).Decode(&e)
+		want := map[[2]bool]int{{true, false}: 0, {false, true}: 1, {false, false}: 3}[[2]bool{e.Allowed, e.Depends}]
+		if err != nil || e.Kind != c.kind || status != want || e.Depends != (len(e.AskFirst) > 0) || e.Depends && e.Allowed {
 			t.Fatalf("%v: status %d, %v: %s", c, status, err, output)
 		}
 
@@ -50,10 +53,10 @@ func TestExplainSaysWhatTheServerDoes(t *testing.T) {
 				t.Errorf("%v: the store got the default graphs %q, but explain says %s", c, got, output)
 			}
 		}
-		if e.Allowed && strings.Join(sent, "\n") != strings.Join(append(e.AskFirst, e.Text), "\n") {
+		if e.Status == 0 && strings.Join(sent, "\n") != strings.Join(append(e.AskFirst, e.Text), "\n") {
 			t.Errorf("%v: the store got %q, but explain says %s", c, sent, output)
 		}
-		if !e.Allowed {
+		if e.Status != 0 {
 			var refusal struct{ Message string }
 			if reply.Want(t, e.Status).JSON(t, &refusal); refusal.Message != e.Reason {
 				t.Errorf("%v: the server says %q, explain %q", c, refusal.Message, e.Reason)

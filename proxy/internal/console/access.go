@@ -1,14 +1,17 @@
 package console
 
 import (
-	"errors"
+	"context"
 	"net/http"
 	"slices"
 	"strconv"
+	"sync"
 
-	"sparqlgate/authn"
+	"sparqlgate/internal/database"
+	"sparqlgate/internal/store"
 	"sparqlgate/policy"
-	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/access"
+	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -24,6 +27,11 @@ type grid struct {
 	HolderPage    page     `json:"holderPage"`
 	Rows          []row    `json:"rows"`
 	GraphPage     page     `json:"graphPage"`
+	// Gaps say why readers may be missing, and HidesGraphs that graphs are.
+	Gaps        []string `json:"gaps"`
+	HidesGraphs bool     `json:"hidesGraphs"`
+	// FromDirectory are the holders that are people of the directory, or roles that it gives.
+	FromDirectory []string `json:"fromDirectory"`
 	// The findings are left out for a caller who cannot see all that they rest on.
 	Memberless []string    `json:"memberless,omitempty"`
 	Unread     *int        `json:"unread,omitempty"`
@@ -49,7 +57,7 @@ type page struct {
 }
 
 // pageOf takes an offset that is no number, or past the end, for the start.
-func pageOf(names []string, offset string, size int) ([]string, page) {
+func pageOf[T any](names []T, offset string, size int) ([]T, page) {
 	start, err := strconv.Atoi(offset)
 	if err != nil || start < 0 || start >= len(names) {
 		start = 0
@@ -63,26 +71,24 @@ func (s *Service) access(call *route.Call) error {
 		return err
 	}
 	query := call.R.URL.Query()
-	g := grid{GraphSecurity: view.db.GraphSecurity, Rows: []row{}}
-	columns, err := s.columns(call, &g)
-	if err != nil {
-		return err
+	census := s.Access.Take(call.R.Context(), call.Snapshot, "").WithCaller(call)
+	g := grid{
+		GraphSecurity: view.db.GraphSecurity, HidesGraphs: !view.whole,
+		Rows: []row{}, Holders: []string{}, FromDirectory: []string{}, Gaps: append([]string{}, census.Gaps...),
 	}
-
+	var columns []column
+	if query.Get("by") == "users" {
+		g.Gaps, columns = census.Judge(call.Subject).GapsAmongPeople(), userColumns(call, census, &g)
+	} else {
+		columns = roleColumns(call, census, &g)
+	}
 	var unread map[string]bool
-	if view.db.GraphSecurity && seesEveryone(call.Subject) {
-		realmRoles := s.realmRoles(call.Snapshot)
-		unread = unreadGraphs(call.Snapshot, realmRoles, view.db.Name, view.graphs)
+	if view.db.GraphSecurity && access.SeesEveryone(call.Subject) {
+		unread = findUnread(call.R.Context(), census, view)
 		g.Unread = new(len(unread))
-		for i, name := range g.Holders {
-			given := slices.Contains(realmRoles, name) || slices.Contains(call.Snapshot.Everyone(), name)
-			if columns[i].isRole && !given && len(call.Snapshot.Members(name)) == 0 {
-				g.Memberless = append(g.Memberless, name)
-			}
-		}
 	}
 	if view.db.GraphSecurity && view.whole {
-		idle := idleGrants(visibleRoles(call), visibleUsers(call), view.db.Name, view.graphs)
+		idle := idleGrants(visibleRoles(call), visibleUsers(call), s.graphsForRules(call, view))
 		g.Idle, g.IdleTotal = idle[:min(len(idle), maxIdleGrants)], len(idle)
 	}
 
@@ -106,83 +112,102 @@ func visibleRoles(call *route.Call) []policy.Role {
 }
 
 func visibleUsers(call *route.Call) []policy.User {
-	return slices.DeleteFunc(call.Snapshot.Users(), func(user policy.User) bool { return !maySeeUser(call.Subject, user.Name) })
+	return slices.DeleteFunc(call.Snapshot.Users(), func(user policy.User) bool { return !access.MaySee(call.Subject, user.Name) })
 }
 
-func maySeeUser(caller policy.Subject, name string) bool {
-	return name == caller.Name() || caller.May(policy.Read, policy.TypeUser.Named(name))
-}
-
-func seesEveryone(caller policy.Subject) bool {
-	return caller.May(policy.Read, policy.TypeUser.Named(policy.Wildcard)) && caller.May(policy.Read, policy.TypeRole.Named(policy.Wildcard))
-}
-
-// realmRoles names the roles that can have members whom the policy does not list.
-func (s *Service) realmRoles(snapshot *policy.Snapshot) (names []string) {
-	for _, role := range snapshot.Roles() {
-		if s.IssuerGivesRoles && role.Name != "reader" || len(s.IssuerRoles[role.Name])+len(s.RoleGroups[role.Name]) > 0 {
-			names = append(names, role.Name)
+// roleColumns fills in the page of roles that the request asks for.
+func roleColumns(call *route.Call, census *access.Census, g *grid) (columns []column) {
+	query, names := call.R.URL.Query(), []string{}
+	for _, role := range visibleRoles(call) {
+		names = append(names, role.Name)
+	}
+	g.Holders, g.HolderPage = pageOf(matching(names, query.Get("holder")), query.Get("holderOffset"), gridHolders)
+	held := map[string]bool{}
+	for _, role := range slices.Concat(unlistedIn(census).roles, call.Snapshot.Everyone()) {
+		held[role] = true
+	}
+	for _, p := range census.People {
+		for _, role := range p.Subject.Roles() {
+			held[role] = true
 		}
 	}
-	return names
-}
-
-// columns fills in the page of roles or users that the request asks for.
-func (s *Service) columns(call *route.Call, g *grid) (columns []column, err error) {
-	query := call.R.URL.Query()
-	search, names := query.Get("holder"), []string{}
-	if query.Get("by") != "users" {
-		for _, role := range visibleRoles(call) {
-			names = append(names, role.Name)
-		}
-		g.Holders, g.HolderPage = pageOf(matching(names, search), query.Get("holderOffset"), gridHolders)
-		for _, name := range g.Holders {
-			columns = append(columns, roleColumn(call.Snapshot, name))
-		}
-		return columns, nil
-	}
-
-	if names, err = s.userNames(call, search); err != nil {
-		return nil, err
-	}
-	g.Holders, g.HolderPage = pageOf(names, query.Get("holderOffset"), gridHolders)
 	for _, name := range g.Holders {
-		identity, err := s.lookUp(call, name)
-		if err != nil {
-			return nil, err
+		columns = append(columns, newRoleColumn(call.Snapshot, name))
+		if len(census.RoleGroups[name]) > 0 {
+			g.FromDirectory = append(g.FromDirectory, name)
 		}
-		columns = append(columns, column{subject: call.Snapshot.Subject(name, identity.Roles, identity.Superuser).WithGroups(identity.Groups)})
+		if !held[name] && access.SeesEveryone(call.Subject) {
+			g.Memberless = append(g.Memberless, name)
+		}
 	}
-	return columns, nil
+	return columns
 }
 
-// userNames adds to the policy's users the caller, and the person in the directory whose whole name was searched for.
-func (s *Service) userNames(call *route.Call, search string) ([]string, error) {
-	names := []string{call.Subject.Name()}
-	for _, user := range visibleUsers(call) {
-		names = append(names, user.Name)
-	}
-	if policy.CheckName(search) == nil && maySeeUser(call.Subject, search) {
-		identity, err := s.lookUp(call, search)
-		if err != nil {
-			return nil, err
-		}
-		if identity.Realm == authn.RealmLDAP {
-			names = append(names, search)
+// userColumns fills in the page of people that the request asks for.
+func userColumns(call *route.Call, census *access.Census, g *grid) (columns []column) {
+	query, judge := call.R.URL.Query(), census.Judge(call.Subject)
+	people := slices.DeleteFunc(census.Search(call.Subject, query.Get("holder")), func(p *access.Person) bool {
+		return census.Find(p.Name) != p // a local account has taken the name
+	})
+	people, g.HolderPage = pageOf(people, query.Get("holderOffset"), gridHolders)
+	for _, p := range people {
+		g.Holders, columns = append(g.Holders, p.Name), append(columns, userColumn{judge, p})
+		if p.Realm == access.Directory {
+			g.FromDirectory = append(g.FromDirectory, p.Name)
 		}
 	}
-	slices.Sort(names)
-	return matching(slices.Compact(names), search), nil
+	return columns
 }
 
-// lookUp returns the zero Identity for a user who could not log in.
-func (s *Service) lookUp(call *route.Call, name string) (authn.Identity, error) {
-	if name == call.Subject.Name() {
-		return call.Identity, nil
+func findUnread(ctx context.Context, census *access.Census, view *graphView) map[string]bool {
+	people := make(map[string]policy.Subject, len(census.People))
+	for _, p := range slices.Backward(census.People) {
+		people[p.Name] = p.Rights()
 	}
-	identity, err := s.Logins.Lookup(call.R.Context(), name)
-	if err != nil && !errors.Is(err, authn.ErrWrong) {
-		return identity, apierror.Unavailable(err, "The directory cannot be asked for these users' roles at the moment. The grid by roles does not need it")
+	graphs := view.graphs
+	if view.unnamedVisible && unnamedHoldsData(ctx, view.db) {
+		graphs = append(slices.Clone(graphs), policy.DefaultGraph)
+		slices.Sort(graphs)
 	}
-	return identity, nil
+	return unreadGraphs(census.Snapshot, people, unlistedIn(census), view.db.Name, graphs)
+}
+
+// unnamedHoldsData is false where the store cannot tell, as one whose default graph is the union of the others.
+func unnamedHoldsData(ctx context.Context, db *database.Database) bool {
+	if db.Rewriter.Union() {
+		return false
+	}
+	ctx, cancel := context.WithTimeout(ctx, probeTime)
+	defer cancel()
+	rows, err := store.Column(ctx, db.Client, db.Query, "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1")
+	return err == nil && len(rows) > 0
+}
+
+// graphsForRules judges rules on the viewed database and, where the caller can see that they match nothing, those on
+// every database and on one that does not exist.
+func (s *Service) graphsForRules(call *route.Call, view *graphView) func(db string) ([]string, bool) {
+	seesAll := !s.Upstream && call.Subject.May(policy.Read, policy.TypeDB.Named(policy.Wildcard))
+	everywhere := sync.OnceValues(func() (graphs []string, whole bool) {
+		for _, db := range s.Enforcer.Databases.Configured() {
+			if !enforce.Graphs(db, call.Subject, policy.Read).All() {
+				return nil, false
+			}
+			stored, err := db.Graphs.Names(call.R.Context())
+			if err != nil {
+				return nil, false
+			}
+			graphs = append(graphs, stored...)
+		}
+		slices.Sort(graphs)
+		return graphs, !s.Upstream
+	})
+	return func(db string) ([]string, bool) {
+		switch db {
+		case view.db.Name:
+			return view.graphs, true
+		case policy.Wildcard:
+			return everywhere()
+		}
+		return nil, seesAll && s.Enforcer.Databases.Find(db) == nil
+	}
 }

@@ -2,9 +2,11 @@ package console
 
 import (
 	"slices"
+	"time"
 
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/access"
 	"sparqlgate/proxy/internal/enforce"
 )
 
@@ -12,58 +14,92 @@ import (
 type right struct {
 	// State is "yes", "no", "denied" by a deny, or "partly" for a grant that does not give the right by itself,
 	// or not to every member.
-	State  string `json:"state"`
-	Reason string `json:"reason"`
+	State string `json:"state"`
+	// Reasons has every way in, or else the cause.
+	Reasons []string `json:"reasons"`
 }
 
-// A column is a user, or somebody who has one role and nothing else.
-type column struct {
+type column interface {
+	right(action policy.Action, db *database.Database, graph string) right
+}
+
+type userColumn struct {
+	judge  *access.Judge
+	person *access.Person
+}
+
+func (c userColumn) right(action policy.Action, db *database.Database, graph string) right {
+	var reasons []string
+	for _, way := range c.judge.Ways(c.person, access.Target{DB: db, Action: action, Graph: graph}) {
+		reasons = append(reasons, way.Text+until(way.Until))
+	}
+	switch {
+	case reasons != nil:
+		return right{"yes", reasons}
+	case c.person.Blocked != "":
+		return right{"no", []string{c.person.Name + " cannot log in: " + c.person.Blocked}}
+	}
+	state, reason := refusal(c.person.Subject, action, db, graph, "neither the user nor one of their roles holds")
+	return right{state, []string{reason}}
+}
+
+func until(end time.Time) string {
+	if end.IsZero() {
+		return ""
+	}
+	return ", until " + policy.FormatExpiry(end)
+}
+
+// A roleColumn is somebody who has one role and nothing else.
+type roleColumn struct {
 	subject policy.Subject
-	isRole  bool
 	// personal are the role's grants that hold {user} or {group}.
 	personal []policy.Permission
 }
 
-func roleColumn(snapshot *policy.Snapshot, name string) column {
+func newRoleColumn(snapshot *policy.Snapshot, name string) roleColumn {
 	role, _ := snapshot.Role(name)
 	personal := slices.DeleteFunc(slices.Clone(role.Permissions), func(p policy.Permission) bool {
-		return !isPersonal(p.Resource.Graph) || snapshot.HasExpired(role.PermissionExpires[p])
+		return !access.IsPersonal(p.Resource.Graph) || snapshot.HasExpired(role.PermissionExpires[p])
 	})
-	return column{outsider(snapshot, "role", name, []string{name}), true, personal}
+	return roleColumn{access.Member(snapshot, name), personal}
 }
 
-// outsider has the given roles alone. No entry can have its name, which holds a no-break space.
-func outsider(snapshot *policy.Snapshot, kind, name string, roles []string) policy.Subject {
-	return snapshot.Subject(kind+"\u00a0"+name, roles, false)
-}
-
-func (c column) right(action policy.Action, db *database.Database, graph string) right {
-	decision := enforce.Graphs(db, c.subject, action).Decide(graph)
-	if decision.Allowed {
-		return right{"yes", decision.Reason()}
+func (c roleColumn) right(action policy.Action, db *database.Database, graph string) right {
+	target := access.Target{DB: db, Action: action, Graph: graph}
+	if decision := target.Decide(c.subject); decision.Allowed {
+		var reasons []string
+		for _, grant := range target.Grants(c.subject) {
+			reasons = append(reasons, grant.Holder.String()+" holds '"+grant.Permission.String()+"'"+until(grant.Expires))
+		}
+		if reasons == nil {
+			reasons = []string{decision.Reason()}
+		}
+		return right{"yes", reasons}
 	}
-	if deny := c.subject.DecideByDenies(action, policy.Graph(db.Name, graph)); !deny.Allowed {
-		return right{"denied", deny.Cause()}
-	}
-	denied := right{"no", decision.Reason()}
-	if decision.ByRule() {
-		denied.Reason = decision.Cause()
-	} else if c.isRole {
-		denied.Reason = "the role does not hold '" + decision.Needed.String() + "'"
-	}
-	if !db.GraphSecurity {
-		return denied
-	}
-	if onGraph := c.subject.Decide(action, policy.Graph(db.Name, graph)); onGraph.Allowed {
-		return right{"partly", onGraph.Reason() + ", which counts only together with '" + decision.Needed.String() + "'"}
-	}
+	state, reason := refusal(c.subject, action, db, graph, "the role does not hold")
 	for _, grant := range c.personal {
-		if !appliesTo(grant, action, db.Name) {
+		if state != "no" || !db.GraphSecurity || !access.AppliesTo(grant, action, db.Name) {
 			continue
 		}
-		for _, member := range covered(grant.Resource.Graph, []string{graph}) {
-			return right{"partly", "the role holds '" + grant.String() + "', which gives this graph only to a member " + member.String()}
+		for _, member := range access.Covered(grant.Resource.Graph, []string{graph}) {
+			return right{"partly", []string{"the role holds '" + grant.String() + "', which gives this graph only to a member " + member.String()}}
 		}
 	}
-	return denied
+	return right{state, []string{reason}}
+}
+
+// refusal says why a subject lacks a right. lacks are the words before a permission that is missing.
+func refusal(subject policy.Subject, action policy.Action, db *database.Database, graph, lacks string) (state, reason string) {
+	decision, resource := enforce.DecideGraph(db, subject, action, graph), policy.Graph(db.Name, graph)
+	if deny := subject.DecideByDenies(action, resource); !deny.Allowed {
+		return "denied", deny.Cause()
+	}
+	if onGraph := subject.Decide(action, resource); db.GraphSecurity && onGraph.Allowed {
+		return "partly", onGraph.Reason() + ", which counts only together with '" + decision.Needed.String() + "'"
+	}
+	if decision.ByRule() {
+		return "no", decision.Cause()
+	}
+	return "no", lacks + " '" + decision.Needed.String() + "'"
 }

@@ -13,8 +13,10 @@ import (
 	"sparqlgate/authn"
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/peers"
+	"sparqlgate/internal/warnings"
 	"sparqlgate/policy"
 	"sparqlgate/policy/live"
+	"sparqlgate/proxy/internal/access"
 	"sparqlgate/proxy/internal/api/sparqlapi"
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/route"
@@ -32,18 +34,15 @@ type Settings struct {
 	// Passwords, Kerberos and Certificates are the logins to offer.
 	Passwords, Kerberos, Certificates bool
 	PolicyFile                        string
-	// RoleGroups lists, for each role, the directory's groups that give it.
-	RoleGroups map[string][]string
-	// IssuerGivesRoles tells that an identity provider can vouch for any role but the built-in reader.
-	IssuerGivesRoles bool
-	// IssuerRoles lists, for each role, the provider's groups that are mapped to it.
-	IssuerRoles map[string][]string
+	Realms                            access.Realms
 	// Upstream tells that there may be databases besides the configured ones.
 	Upstream bool
 	// Certificate returns the one being served. It is nil without TLS.
 	Certificate func() *x509.Certificate
-	// Check reads the configuration's files, and returns what is doubtful and what is wrong in them.
-	Check func() (warnings, problems []string)
+	// Check reads the configuration's files, and returns what is doubtful and what is wrong in them and in the policy.
+	Check func(*policy.Snapshot) (warnings, problems []string)
+	// Logged returns the warnings and errors of the gateway's log.
+	Logged func() []warnings.Warning
 }
 
 // Service holds what the routes need. Listing them needs only API.
@@ -58,6 +57,7 @@ type Service struct {
 	Peers    *peers.Group
 	Process  serverapi.Process
 	Audit    *audit.Log
+	Access   *access.Service
 }
 
 // mounted are the rows of the security API that the pages call.
@@ -71,6 +71,11 @@ var mounted = []string{
 	"GET /denies/role/{role}", "PUT /denies/role/{role}", "POST /denies/role/{role}/delete",
 	"GET /sensitive-properties", "PUT /sensitive-properties", "POST /sensitive-properties/delete",
 	"GET /keys", "POST /keys", "DELETE /keys/{id}",
+	"GET /access", "GET /people", "GET /people/{user}", "GET /roles/{role}/people",
+	"POST /preview/users", "DELETE /preview/users/{user}", "PUT /preview/users/{user}/enabled", "PUT /preview/users/{user}/superuser",
+	"DELETE /preview/users/{user}/roles/{role}", "DELETE /preview/roles/{role}",
+	"POST /preview/permissions/user/{user}/delete", "POST /preview/permissions/role/{role}/delete",
+	"POST /preview/denies/user/{user}/delete", "POST /preview/denies/role/{role}/delete", "POST /preview/sensitive-properties/delete",
 }
 
 // Routes returns the console's rows of the route table.
@@ -82,6 +87,7 @@ func (s *Service) Routes() []route.Route {
 		{Method: "GET HEAD", Path: root, Need: route.NoLogin, Handle: addSlash, Summary: "Leads to the console"},
 		{Method: "GET HEAD", Path: root + "/{file...}", Need: route.NoLogin, Handle: serveFile, Summary: "The console's page, styles and scripts"},
 		{Method: "GET", Path: apiRoot + "/login", Need: route.NoLogin, Handle: s.offerLogins, Summary: "The logins on offer"},
+		{Method: "GET", Path: apiRoot + "/outage", Need: route.NoLogin, Handle: s.outage, Summary: "Whether the directory is down"},
 		s.login("/login", noChallenge, "Starts a session by password or client certificate"),
 		s.login("/negotiate", onlyNegotiate, "Starts a session by Kerberos"),
 		{Method: "DELETE", Path: apiRoot + "/session", Need: route.OwnLogin("a session"), Handle: s.logOut, Summary: "Ends the session, on every replica"},
@@ -100,6 +106,7 @@ func (s *Service) ownRows() []route.Route {
 		{Method: "GET", Path: "/status", Need: route.AnyLogin, Handle: s.status, Summary: "As much of the gateway's state as the caller may know"},
 		{Method: "GET", Path: "/databases/{db}/graphs", Need: readDB, Handle: s.suggestGraphs, Summary: "Some of the graphs that the caller may read"},
 		{Method: "GET", Path: "/databases/{db}/access", Need: readDB, Handle: s.access, Summary: "One page of the access grid"},
+		{Method: "GET", Path: "/names/{name}", Need: route.AnyLogin, Handle: s.spellName, Summary: "The name that somebody has who types this one"},
 		{Method: "POST", Path: "/explain/{database}", Need: route.AnyLogin, Handle: s.explain, Summary: "Explains a query or an update, and runs neither"},
 	}
 }
@@ -121,6 +128,9 @@ func mount(rows []route.Route, method, from, to string) (row route.Route) {
 	if i := slices.IndexFunc(rows, func(r route.Route) bool { return r.Path == from && strings.Contains(r.Method, method) }); i >= 0 {
 		row = rows[i]
 	}
-	row.Method, row.Path, row.Summary = method, to, fmt.Sprintf("As `%s`", from)
+	row.Method, row.Path = method, to
+	if !strings.Contains(from, "/people") && !strings.Contains(from, "/preview/") { // those are served nowhere else
+		row.Summary = fmt.Sprintf("As `%s`", from)
+	}
 	return row
 }

@@ -7,6 +7,7 @@ import (
 
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/access"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/route"
@@ -84,13 +85,21 @@ func (v *graphView) search(text string) []string {
 	if v.unnamedVisible {
 		names = append(names, policy.DefaultGraph)
 	}
-	return matching(names, text)
+	if strings.EqualFold(text, "default") {
+		return matching(names, text) // a named graph can hold that word too
+	}
+	return matching(names, access.GraphName(text))
 }
 
-// matching filters names in place, ignoring letter case.
+// matching filters names in place, ignoring letter case. A name that is the whole text comes first.
 func matching(names []string, text string) []string {
 	text = strings.ToLower(text)
-	return slices.DeleteFunc(names, func(name string) bool { return !strings.Contains(strings.ToLower(name), text) })
+	names = slices.DeleteFunc(names, func(name string) bool { return !strings.Contains(strings.ToLower(name), text) })
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, text) }); i > 0 {
+		exact := names[i]
+		names = slices.Insert(slices.Delete(names, i, i+1), 0, exact)
+	}
+	return names
 }
 
 func (s *Service) suggestGraphs(call *route.Call) error {
@@ -99,7 +108,7 @@ func (s *Service) suggestGraphs(call *route.Call) error {
 		return err
 	}
 	found := view.search(call.R.URL.Query().Get("search"))
-	return call.JSON(http.StatusOK, object{"graphs": found[:min(len(found), maxSuggestions)]})
+	return call.JSON(http.StatusOK, object{"graphs": found[:min(len(found), maxSuggestions)], "total": len(found), "whole": view.whole})
 }
 
 // explain needs no right on the database, since the lack of one is a thing to explain. Another user is named by SD-Run-As.

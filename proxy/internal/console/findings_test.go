@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -44,12 +45,16 @@ func TestUnreadGraphsAgreesWithAskingEveryUser(t *testing.T) {
 			})
 		}
 		snapshot := policy.New(policy.Options{EmptyAllowsAll: rapid.Bool().Draw(t, "open")}).WithDeclared(entries)
+		people := map[string]policy.Subject{}
+		for _, u := range entries.Users {
+			people[u.Name] = snapshot.Subject(u.Name, nil, false)
+		}
 		want := slices.DeleteFunc(slices.Clone(someGraphs), func(graph string) bool {
 			return slices.ContainsFunc(entries.Users, func(u policy.User) bool {
 				return !u.Superuser && snapshot.Subject(u.Name, nil, false).Graphs(policy.Read, "db").Contains(graph)
 			})
 		})
-		if got := slices.Sorted(maps.Keys(unreadGraphs(snapshot, nil, "db", someGraphs))); !slices.Equal(got, want) {
+		if got := slices.Sorted(maps.Keys(unreadGraphs(snapshot, people, unlisted{}, "db", someGraphs))); !slices.Equal(got, want) {
 			t.Fatalf("unread are %q, want %q", got, want)
 		}
 	})
@@ -58,7 +63,8 @@ func TestUnreadGraphsAgreesWithAskingEveryUser(t *testing.T) {
 func TestIdleGrants(t *testing.T) {
 	held := permissions(t, "read db:db", `read named-graph:db\*`, `read named-graph:db\`+policy.DefaultGraph, `read named-graph:*\urn:gone`,
 		`read named-graph:db\urn:a`, `write named-graph:db\urn:home:*`, `read named-graph:db\urn:home:{user}`, `read named-graph:db\urn:home`)
-	got := idleGrants([]policy.Role{{Name: "r", Permissions: held}}, []policy.User{{Name: "b b", Permissions: held[:7]}, {Name: "cy", Permissions: held[:7]}}, "db", someGraphs)
+	got := idleGrants([]policy.Role{{Name: "r", Permissions: held}}, []policy.User{{Name: "b b", Permissions: held[:7]}, {Name: "cy", Permissions: held[:7]}},
+		func(db string) ([]string, bool) { return someGraphs, db == "db" })
 	want := []idleGrant{{"role", "r", `read named-graph:db\urn:home`}, {"user", "cy", `read named-graph:db\urn:home:{user}`}}
 	if !slices.Equal(got, want) {
 		t.Errorf("idle are %v, want %v", got, want)
@@ -84,7 +90,7 @@ func TestTheCellsOfARole(t *testing.T) {
 		{policy.Write, "urn:a", false, `{no the role does not hold 'write db:db'}`},
 	} {
 		db := &database.Database{Name: "db", GraphSecurity: c.graphSecurity}
-		if got := fmt.Sprint(roleColumn(snapshot, "r").right(c.action, db, c.graph)); got != c.want {
+		if got := newRoleColumn(snapshot, "r").right(c.action, db, c.graph); fmt.Sprintf("{%s %s}", got.State, strings.Join(got.Reasons, "; ")) != c.want {
 			t.Errorf("%s %s is %s, want %s", c.action, c.graph, got, c.want)
 		}
 	}
@@ -96,7 +102,7 @@ func TestAGraphThatAGroupWouldOpenHasReaders(t *testing.T) {
 		Permissions: permissions(t, "read db:db", `read named-graph:db\urn:{group}/{user}`),
 		Denies:      permissions(t, `read named-graph:db\urn:merger/*`),
 	}}})
-	unread := unreadGraphs(snapshot, []string{"staff"}, "db", []string{"urn:apollo", "urn:apollo/ann", "urn:merger/ann"})
+	unread := unreadGraphs(snapshot, nil, unlisted{true, true, []string{"staff"}}, "db", []string{"urn:apollo", "urn:apollo/ann", "urn:merger/ann"})
 	if got := slices.Sorted(maps.Keys(unread)); !slices.Equal(got, []string{"urn:apollo", "urn:merger/ann"}) {
 		t.Errorf("unread are %q", got)
 	}

@@ -2,11 +2,13 @@ package console
 
 import (
 	"errors"
+	"maps"
 	"net/http"
 	"slices"
 
 	"sparqlgate/authn"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/access"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 )
@@ -102,9 +104,51 @@ func (s *Service) describe(call *route.Call) object {
 		"createRole": caller.May(policy.Create, policy.TypeRole.Named(policy.Wildcard)),
 		"grant":      holds(policy.Grant),
 		"revoke":     holds(policy.Revoke),
+		"strangers":  s.Logins.AdmitsStrangers(),
+		"shares":     shares(caller, holdings),
 	}
 	if caller.Superuser() {
-		session["policyFile"], session["roleGroups"] = s.PolicyFile, s.RoleGroups
+		session["policyFile"] = s.PolicyFile
 	}
+	session["mappedRoles"] = slices.DeleteFunc(append([]string{}, slices.Sorted(maps.Keys(s.Realms.RoleGroups))...), func(role string) bool {
+		return !caller.MaySeeRole(role)
+	})
 	return session
+}
+
+// A share is a graph, or a pattern of graphs, that the caller may grant to others.
+type share struct {
+	Database string `json:"database"`
+	Graph    string `json:"graph"`
+}
+
+func shares(caller policy.Subject, holdings []policy.Holding) []share {
+	list, seen := []share{}, map[share]bool{}
+	for _, h := range holdings {
+		r := h.Permission.Resource
+		one := share{r.Name, r.Graph}
+		if r.Type == policy.TypeAny {
+			one.Graph = policy.Wildcard
+		}
+		if one.Graph != "" && h.Permission.Action.Includes(policy.Grant) && !seen[one] && !caller.Superuser() {
+			seen[one], list = true, append(list, one)
+		}
+	}
+	return list
+}
+
+// spellName tells of another spelling, or that nobody has a name, only to whoever may read or act as that user.
+func (s *Service) spellName(call *route.Call) error {
+	typed := call.Value("name")
+	mayKnow := func(name string) bool {
+		return access.MaySee(call.Subject, name) || call.Subject.May(policy.Execute, policy.TypeUser.Named(name))
+	}
+	name, err := s.Logins.Spelling(call.R.Context(), typed)
+	if err != nil || !mayKnow(name) {
+		return call.JSON(http.StatusOK, object{"name": typed, "unknown": false})
+	}
+	identity, err := s.Logins.Lookup(call.R.Context(), name)
+	_, listed := call.Snapshot.User(name)
+	unknown := err == nil && identity.Realm == authn.RealmNone && !listed && name != call.Subject.Name()
+	return call.JSON(http.StatusOK, object{"name": name, "unknown": unknown})
 }

@@ -2,10 +2,13 @@ package console
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"net/http"
 	"sync"
 	"time"
 
+	"sparqlgate/internal/audit"
 	"sparqlgate/internal/database"
 	"sparqlgate/internal/store"
 	"sparqlgate/policy"
@@ -13,9 +16,7 @@ import (
 )
 
 const (
-	probeQuery = "SELECT ?one WHERE { BIND (1 AS ?one) }"
-	probeTime  = 5 * time.Second
-	maxDenials = 50
+	probeTime = 5 * time.Second
 )
 
 type health struct {
@@ -25,13 +26,18 @@ type health struct {
 }
 
 type storeStatus struct {
-	health
-	Database      string `json:"database"`
-	GraphSecurity bool   `json:"graphSecurity"`
+	URLs          []*urlStatus `json:"urls"`
+	Database      string       `json:"database"`
+	GraphSecurity bool         `json:"graphSecurity"`
 	// For superusers.
 	Profile    string `json:"profile,omitempty"`
-	URL        string `json:"url,omitempty"`
 	Unenforced bool   `json:"unenforced,omitempty"`
+}
+
+type urlStatus struct {
+	health
+	Purpose string `json:"purpose"`
+	URL     string `json:"url,omitempty"` // for superusers
 }
 
 type denial struct {
@@ -54,7 +60,7 @@ func (s *Service) status(call *route.Call) error {
 		probes.Go(func() {
 			err := check()
 			if result.Up = err == nil; err != nil && superuser {
-				result.Fault = err.Error()
+				result.Fault = describeFault(err)
 			}
 		})
 	}
@@ -64,13 +70,17 @@ func (s *Service) status(call *route.Call) error {
 		if db := s.Enforcer.Databases.Find(name); db != nil {
 			entry := describeStore(call, db)
 			stores = append(stores, entry)
-			probe(&entry.health, func() error {
-				_, err := store.Column(ctx, db.Client, db.Query, probeQuery)
-				return err
-			})
+			for _, p := range db.URLProbes() {
+				url := &urlStatus{Purpose: p.Purpose}
+				if superuser {
+					url.URL = p.Endpoint.String()
+				}
+				entry.URLs = append(entry.URLs, url)
+				probe(&url.health, func() error { return p.Try(ctx) })
+			}
 		}
 	}
-	status := object{"stores": stores, "denials": s.denials(call.Subject)}
+	status := object{"stores": stores, "denials": ownDenials(call.Subject, s.Audit.Denials())}
 
 	if call.Subject.May(policy.Read, policy.TypeDBMSAdmin.Named("metrics")) {
 		status["gateway"] = object{"version": s.Process.Version(), "started": s.Process.Started(), "auditUp": s.Audit.Failure() == nil}
@@ -85,7 +95,13 @@ func (s *Service) status(call *route.Call) error {
 		}
 	}
 	if superuser {
-		warnings, problems := s.Check()
+		warnings, problems := s.Check(call.Snapshot)
+		faults, _ := s.Logins.DirectoryFaults(ctx) // the directory's own probe tells of an outage
+		for _, fault := range faults {
+			warnings = append(warnings, "The LDAP settings do not fit the directory: "+fault)
+		}
+		status["logged"], status["challenges"] = s.Logged(), s.Audit.Challenges()
+		status["failedLogins"] = ownDenials(call.Subject, s.Audit.FailedLogins())
 		status["configuration"] = object{"warnings": append([]string{}, warnings...), "problems": append([]string{}, problems...)}
 	}
 	probes.Wait()
@@ -95,19 +111,32 @@ func (s *Service) status(call *route.Call) error {
 func describeStore(call *route.Call, db *database.Database) *storeStatus {
 	entry := &storeStatus{Database: db.Name, GraphSecurity: db.GraphSecurity}
 	if call.Subject.Superuser() {
-		entry.Profile, entry.URL = db.Profile, db.Query.String()
+		entry.Profile = db.Profile
 		entry.Unenforced = !db.GraphSecurity && call.Snapshot.HasGraphGrants(db.Name)
 	}
 	return entry
 }
 
-// denials gives a superuser everyone's, and others their own. A failed login is nobody's own: anyone can type a name.
-func (s *Service) denials(caller policy.Subject) []denial {
+func describeFault(err error) string {
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, store.ErrTimeout) {
+		return fmt.Sprintf("It did not respond within %s.", probeTime)
+	}
+	return err.Error()
+}
+
+// outage needs no login, since it explains why there can be none. A try at logging in tells anybody as much.
+func (s *Service) outage(call *route.Call) error {
+	ctx, cancel := context.WithTimeout(call.R.Context(), probeTime)
+	defer cancel()
+	return call.JSON(http.StatusOK, object{"directory": s.Logins.CheckDirectory(ctx) != nil})
+}
+
+// ownDenials gives a superuser everyone's, and others their own.
+func ownDenials(caller policy.Subject, records []audit.Record) []denial {
 	latest := []denial{}
-	for _, r := range s.Audit.Denials() {
-		own := r.User == caller.Name() && r.Status != http.StatusUnauthorized
-		if len(latest) < maxDenials && (own || caller.Superuser()) {
-			latest = append(latest, denial{r.Time, r.User, r.ActingAs, r.Client.String(), r.Method + " " + r.Route, r.Database, r.Reason})
+	for _, r := range records {
+		if r.User == caller.Name() || caller.Superuser() {
+			latest = append(latest, denial{r.Time, r.User, r.ActingAs, r.Client.String(), r.Method + " " + r.Path, r.Database, r.Reason})
 		}
 	}
 	return latest

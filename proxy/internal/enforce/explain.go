@@ -24,10 +24,12 @@ type Explanation struct {
 	Kind string `json:"kind"`
 
 	// Allowed requests have a Text. The others have the Status, Code and Reason that the client would get.
-	Allowed bool   `json:"allowed"`
-	Status  int    `json:"status,omitempty"`
-	Code    string `json:"code,omitempty"`
-	Reason  string `json:"reason"`
+	Allowed bool `json:"allowed"`
+	// DependsOnData is for an update that is neither allowed nor refused before AskFirst has run. It has a Text too.
+	DependsOnData bool   `json:"depends_on_data"`
+	Status        int    `json:"status,omitempty"`
+	Code          string `json:"code,omitempty"`
+	Reason        string `json:"reason"`
 	// Checks are the permissions that decided it.
 	Checks []Check `json:"checks"`
 
@@ -35,6 +37,12 @@ type Explanation struct {
 	Kept    []string `json:"graphs_kept"`
 	Dropped []string `json:"graphs_dropped"`
 	Written []string `json:"graphs_written"`
+	// KeptPrefixes stand for further graphs, less the denied ones, where the store tests each name itself.
+	KeptPrefixes []string `json:"prefixes_kept"`
+	// Named are the graphs that it names for reading, also through a variable, as far as those were checked.
+	Named []string `json:"graphs_named"`
+	// ReadsDefault tells that a pattern outside GRAPH searches only the unnamed graph.
+	ReadsDefault bool `json:"reads_default_graph"`
 	// Denies are the user's denies in the database, and Hidden the properties whose triples do not exist for them.
 	Denies []string `json:"denies"`
 	Hidden []string `json:"properties_hidden"`
@@ -76,8 +84,12 @@ func (s *Enforcer) explanation(ctx context.Context, offline bool, subject policy
 		refusal := apierror.From(err)
 		e.Status, e.Code, e.Reason = refusal.Status, string(refusal.Code), refusal.Message
 	}
+	if e.DependsOnData = len(e.AskFirst) > 0; e.DependsOnData {
+		e.Allowed = false
+		e.Reason = "The data decides which graphs this update writes. It gets 403 if " + e.User + " may not write one of them."
+	}
 	for _, list := range []*[]string{&e.Roles, &e.Kept, &e.Dropped, &e.Written, &e.Denies, &e.Hidden, &e.AskFirst, &e.Notes,
-		&e.DefaultGraphs, &e.NamedGraphs} {
+		&e.DefaultGraphs, &e.NamedGraphs, &e.KeptPrefixes, &e.Named} {
 		*list = append([]string{}, *list...) // JSON then has a list, never null
 	}
 	return e
@@ -139,7 +151,8 @@ func (s *Enforcer) explain(ctx context.Context, e *Explanation, subject policy.S
 	e.checkVirtual(sc, slices.Concat(result.Kept, result.Dropped))
 	if err == nil {
 		e.Kept, e.Dropped, e.Written, e.AskFirst, e.Text = result.Kept, result.Dropped, result.Written, result.Probes, result.Text
-		e.DefaultGraphs, e.NamedGraphs = result.DefaultGraphs, result.NamedGraphs
+		e.DefaultGraphs, e.NamedGraphs, e.KeptPrefixes = result.DefaultGraphs, result.NamedGraphs, result.KeptPrefixes
+		e.checkOutline(sc, db.Rewriter.Outline(r.Request))
 	}
 	return err
 }
@@ -173,6 +186,13 @@ func (e *Explanation) checkGraphs(sc *Scope, result *rewrite.Result, refused []s
 	for _, graph := range slices.Concat(result.Kept, result.Dropped) {
 		e.check(sc.read.Decide(graph))
 	}
+	for _, prefix := range result.KeptPrefixes {
+		for _, grant := range sc.Subject.Grants(policy.Read, policy.Graph(e.Database, prefix+policy.Wildcard)) {
+			needed := policy.Permission{Action: policy.Read, Resource: policy.Graph(e.Database, prefix+policy.Wildcard)}
+			reason := grant.Holder.String() + " holds '" + grant.Permission.String() + "'"
+			e.Checks = append(e.Checks, Check{Needed: needed.String(), Allowed: true, Reason: reason})
+		}
+	}
 	for _, graph := range result.Written {
 		e.check(sc.write.Decide(graph))
 	}
@@ -181,6 +201,25 @@ func (e *Explanation) checkGraphs(sc *Scope, result *rewrite.Result, refused []s
 			e.check(sc.read.Decide(graph)) // the source of ADD, COPY or MOVE
 		} else {
 			e.check(sc.write.Decide(graph))
+		}
+	}
+}
+
+// checkOutline adds the checks that explain an empty result, though they refuse nothing.
+func (e *Explanation) checkOutline(sc *Scope, outline rewrite.Outline) {
+	e.ReadsDefault = outline.DefaultGraph && !sc.DB.Rewriter.Union()
+	e.Named = slices.Compact(slices.Sorted(slices.Values(slices.Concat(e.Dropped, outline.Graphs))))
+	graphs := outline.Graphs
+	if e.ReadsDefault {
+		graphs = append(graphs, policy.DefaultGraph)
+	}
+	checked := map[string]bool{}
+	for _, check := range e.Checks {
+		checked[check.Needed] = true
+	}
+	for _, graph := range graphs {
+		if decision := sc.read.Decide(graph); !decision.Allowed && !checked[decision.Needed.String()] {
+			e.check(decision)
 		}
 	}
 }

@@ -38,7 +38,7 @@ func (sc *Scope) DecideFetch(graph string) (GraphPlan, error) {
 		return GraphPlan{}, &Refusal{hidden.For("graph"), Facts{Refused: []string{graph}, Reason: sc.read.Decide(graph).Reason()}}
 	}
 	plan := sc.graphPlan(graph, false)
-	plan.Facts.Read = []string{cmp.Or(graph, policy.Wildcard)}
+	plan.Facts.Read.Graphs = []string{cmp.Or(graph, policy.Wildcard)}
 	return plan, nil
 }
 

@@ -90,11 +90,8 @@ func (sc *Scope) Decide(op *Operation) (Plan, error) {
 	if err != nil {
 		return plan, err
 	}
-	plan.Facts = Facts{Read: result.Kept, Refused: result.Dropped, Written: result.Written}
+	plan.Facts = sc.factsOf(op, &result)
 	plan.Checks = sc.checksOf(op.Removes || (op.Kind == Query || result.Reads) && !sc.read.All())
-	if op.Removes {
-		plan.Facts.Read = nil
-	}
 	if plan.Params, err = sc.appendOthers(nil, op.Params, result); err != nil {
 		return plan, err
 	}
@@ -135,7 +132,10 @@ func (sc *Scope) unparsed(op *Operation) (Plan, error) {
 	plan := Plan{
 		Result: rewrite.Result{Text: op.Text, DefaultGraphs: op.DefaultGraphs, NamedGraphs: op.NamedGraphs, WritesUnlisted: true},
 		Params: params, Unparsed: true,
-		Facts: Facts{Reason: sc.Subject.Name() + " is a superuser, and the text passed unparsed"},
+		Facts: Facts{
+			Read: EveryGraph, Unlisted: EveryGraph,
+			Reason: sc.Subject.Name() + " is a superuser, and the text passed unparsed",
+		},
 	}
 	if op.Kind == Update {
 		plan.Form = rewrite.Update

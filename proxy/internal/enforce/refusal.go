@@ -5,15 +5,17 @@ import (
 	"net/http"
 	"strings"
 
+	"sparqlgate/internal/audit"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/rewrite"
 )
 
 // Facts are what the audit log records of a decision.
 type Facts struct {
-	// Read are the graphs that the request can read, or none for a caller who reads them all.
-	// Refused are those that it named in vain, and Written those that it names as its targets.
-	Read, Refused, Written []string
+	// Read is what the request could read, and Unlisted what it could write besides Written.
+	Read, Unlisted audit.Reach
+	// Refused are the graphs that it named in vain, and Written those that it names as its targets.
+	Refused, Written []string
 	// Reason, if set, says more than the right on the database or the error's message would.
 	Reason string
 }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"time"
 
+	"sparqlgate/internal/audit"
 	"sparqlgate/internal/database"
 	"sparqlgate/internal/store"
 	"sparqlgate/policy"
@@ -66,7 +67,9 @@ func (s *Session) Prepare(op *enforce.Operation) (enforce.Plan, error) {
 		return plan, err
 	}
 	facts := plan.Facts
-	facts.Written = nil // until it is sent
+	if !plan.Unparsed {
+		facts.Written, facts.Unlisted = nil, audit.Reach{} // until it is sent
+	}
 	Note(s.Call.Audit, facts)
 	size := len(plan.Text)
 	for _, probe := range plan.Probes {
@@ -188,7 +191,7 @@ func (s *Session) RunUpdate(plan *enforce.Plan) error {
 	}
 	request := s.DB.Request(&plan.Result, plan.Reads && !s.ReadsEverything(), plan.Params...)
 	request.Header = s.Headers(httpio.JSONResults + ", */*;q=0.1")
-	Note(s.Call.Audit, enforce.Facts{Written: plan.Facts.Written})
+	Note(s.Call.Audit, enforce.Facts{Written: plan.Facts.Written, Unlisted: plan.Facts.Unlisted})
 	defer s.DB.Graphs.Wrote(plan.Written, plan.WritesUnlisted)
 	_, err := s.Write(request)
 	return err

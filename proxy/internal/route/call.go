@@ -5,12 +5,14 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/netip"
+	"slices"
 	"strings"
 	"time"
 
 	"sparqlgate/authn"
 	"sparqlgate/internal/audit"
 	"sparqlgate/internal/limit"
+	"sparqlgate/internal/policydiff"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
@@ -76,6 +78,17 @@ func (c *Call) Value(name string) string {
 	return ""
 }
 
+// PathWithout returns the decoded path, with one wildcard left as the route has it.
+func (c *Call) PathWithout(wildcard string) string {
+	segments := slices.Clone(c.Segments)
+	for i, segment := range c.pattern {
+		if segment.kind == anyOne && segment.text == wildcard {
+			segments[i] = "{" + wildcard + "}"
+		}
+	}
+	return "/" + strings.Join(segments, "/")
+}
+
 // Require returns a 403 unless the caller may do the action on the resource.
 func (c *Call) Require(action policy.Action, resource policy.Resource) error {
 	decision := c.Subject.Decide(action, resource)
@@ -126,11 +139,14 @@ func (c *Call) ReadJSON(value any) error {
 	return nil
 }
 
-// ChangeRecord returns the audit log's line for a change of the policy that this call makes.
-func (c *Call) ChangeRecord(summary string) audit.Change {
+// ChangeRecord returns the audit log's line for a change of the policy that this call makes to a snapshot, which may be nil.
+func (c *Call) ChangeRecord(summary string, before *policy.Snapshot, change policy.Change) audit.Change {
 	record := audit.Change{Source: "api", RequestID: c.Audit.RequestID, Client: c.Client, User: c.Actor, Summary: summary}
 	if c.Impersonating {
 		record.ActingAs = c.Subject.Name()
+	}
+	if before != nil {
+		record.Added, record.Removed = policydiff.Edits(policydiff.Touched(before, change), policydiff.Touched(before.Apply(change), change))
 	}
 	return record
 }

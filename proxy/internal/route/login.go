@@ -21,13 +21,21 @@ func SubjectOf(snapshot *policy.Snapshot, identity authn.Identity) policy.Subjec
 
 // RequireKnownRoles returns a 503 if a deny may apply to somebody through a role that their realm cannot rule out.
 func (c *Call) RequireKnownRoles(identity authn.Identity, subject policy.Subject) error {
-	for _, name := range identity.UnknownRoles {
-		role, _ := c.Snapshot.Role(name)
-		if len(role.Denies) > 0 && !subject.Superuser() && !slices.Contains(subject.Roles(), name) {
-			return c.LoginFailed(authn.Unavailable("the role %s holds a deny, and the directory does not show a group that gives it", name))
-		}
+	if role := UnknownDenyingRole(c.Snapshot, identity.UnknownRoles, subject); role != "" {
+		return c.LoginFailed(authn.Unavailable("the role %s holds a deny, and the directory does not show a group that gives it", role))
 	}
 	return nil
+}
+
+// UnknownDenyingRole returns one of the unknown roles whose denies could bind the subject, or "".
+func UnknownDenyingRole(snapshot *policy.Snapshot, unknown []string, subject policy.Subject) string {
+	for _, name := range unknown {
+		role, _ := snapshot.Role(name)
+		if len(role.Denies) > 0 && !subject.Superuser() && !slices.Contains(subject.Roles(), name) {
+			return name
+		}
+	}
+	return ""
 }
 
 // LoginFailed returns the answer to an error of the Authenticator. The reason goes to the audit log alone.

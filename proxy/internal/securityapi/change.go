@@ -25,6 +25,8 @@ type edit struct {
 
 	// enlist names a user who gets an entry if the directory knows them and the policy does not yet.
 	enlist string
+	// creates names the user whom the edit adds.
+	creates string
 }
 
 // commit runs the edit's rule on the latest policy, stores and audits the change, and answers.
@@ -34,35 +36,32 @@ func (a *api) commit(call *route.Call, e edit) error {
 	if errors.Is(err, policy.ErrDenied) {
 		return translate(err)
 	}
-	var inDirectory bool
-	if e.enlist != "" && errors.Is(err, policy.ErrNotFound) {
-		if err := policy.CheckName(e.enlist); err != nil {
-			return translate(err)
-		}
-		identity, err := a.lookUp(call, e.enlist)
-		if err != nil {
+	withEntry := func(s *policy.Snapshot) *policy.Snapshot { return s }
+	if _, listed := call.Snapshot.User(e.enlist); e.enlist != "" && !listed && errors.Is(err, policy.ErrNotFound) {
+		if withEntry, err = a.enlist(call, e); err != nil {
 			return err
 		}
-		inDirectory = identity.Realm == authn.RealmLDAP
+	}
+	if a.preview {
+		return a.showEffects(call, e, withEntry(call.Snapshot))
 	}
 
 	// A client that leaves must not part a change from its audit line.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(call.R.Context()), changeTimeout)
 	defer cancel()
 	var change policy.Change
+	var before *policy.Snapshot
 	err = a.Policy.Change(ctx, func(latest *policy.Snapshot) (_ policy.Change, err error) {
-		if _, listed := latest.User(e.enlist); inDirectory && !listed {
-			latest = latest.Apply(policy.Change{Put: policy.Entries{Users: []policy.User{{Name: e.enlist}}}})
-		}
-		change, err = e.rule(call.Subject.In(latest))
+		before = latest
+		change, err = e.rule(call.Subject.In(withEntry(latest)))
 		return change, err
 	})
 	switch {
 	case change.IsZero():
 	case err == nil:
-		a.Audit.WriteChange(call.ChangeRecord(e.summary))
+		a.Audit.WriteChange(call.ChangeRecord(e.summary, before, change))
 	case errors.Is(err, live.ErrUnavailable):
-		a.Audit.WriteChange(call.ChangeRecord("unconfirmed: " + e.summary))
+		a.Audit.WriteChange(call.ChangeRecord("unconfirmed: "+e.summary, before, change))
 	}
 	if err != nil {
 		return translate(err)
@@ -71,6 +70,29 @@ func (a *api) commit(call *route.Call, e edit) error {
 		return call.JSON(e.status, e.result)
 	}
 	return call.Status(e.status)
+}
+
+// enlist returns what gives a snapshot an entry for the edit's user, if the directory knows them.
+func (a *api) enlist(call *route.Call, e edit) (func(*policy.Snapshot) *policy.Snapshot, error) {
+	if err := policy.CheckName(e.enlist); err != nil {
+		return nil, translate(err)
+	}
+	identity, err := a.lookUp(call, e.enlist)
+	if err != nil {
+		return nil, err
+	}
+	known := identity.Realm == authn.RealmLDAP
+	if !known {
+		if name, _ := a.Logins.Spelling(call.R.Context(), e.enlist); name != e.enlist {
+			return nil, apierror.New(http.StatusNotFound, apierror.NotFound, "User %s does not exist; the directory spells the name %s", e.enlist, name)
+		}
+	}
+	return func(s *policy.Snapshot) *policy.Snapshot {
+		if _, listed := s.User(e.enlist); listed || !known {
+			return s
+		}
+		return s.Apply(policy.Change{Put: policy.Entries{Users: []policy.User{{Name: e.enlist}}}})
+	}, nil
 }
 
 var refusals = []struct {

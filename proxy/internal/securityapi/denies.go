@@ -20,17 +20,19 @@ func (a *api) ownDenies(call *route.Call) error {
 }
 
 func (a *api) effectiveDenies(call *route.Call) error {
-	return a.aboutUser(call, func(p person) any {
-		list := []permissionJSON{}
-		for _, deny := range p.subject.Denies() {
-			j := spellPermission(deny.Permission)
-			if deny.Holder.Type == policy.TypeRole {
-				j.Role, j.Expires = deny.Holder.Name, spellEnd(deny.Expires)
-			}
-			list = append(list, j)
+	return a.aboutUser(call, func(p person) any { return object{"denies": effectiveDenies(p.subject)} })
+}
+
+func effectiveDenies(subject policy.Subject) []permissionJSON {
+	list := []permissionJSON{}
+	for _, deny := range subject.Denies() {
+		j := spellPermission(deny.Permission)
+		if deny.Holder.Type == policy.TypeRole {
+			j.Role, j.Expires = deny.Holder.Name, spellEnd(deny.Expires)
 		}
-		return object{"denies": list}
-	})
+		list = append(list, j)
+	}
+	return list
 }
 
 func roleDenies(call *route.Call) error {

@@ -54,7 +54,11 @@ func (a *api) revoke(call *route.Call) error {
 	if err != nil {
 		return err
 	}
-	return a.commitRule(call, request, "revoke %s from %s", policy.Subject.Revoke)
+	rule := policy.Subject.Revoke
+	if flag(call, "exact") {
+		rule = policy.Subject.RevokeExactly
+	}
+	return a.commitRule(call, request, "revoke %s from %s", rule)
 }
 
 // A ruleRequest is a request about one grant or deny of a user or a role.

@@ -15,6 +15,7 @@ import (
 	"sparqlgate/internal/password"
 	"sparqlgate/policy"
 	"sparqlgate/policy/live"
+	"sparqlgate/proxy/internal/access"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -26,22 +27,32 @@ type Deps struct {
 	Audit     *audit.Log
 	// KeyTime is the longest that an API key may last.
 	KeyTime time.Duration
+	Access  *access.Service
 }
 
 type api struct {
 	Deps
 	hashing *semaphore.Weighted // a hash takes a core and many megabytes
+	// preview makes each change say what it would do, in place of doing it.
+	preview bool
 }
+
+var (
+	readOrSelf = route.Custom("READ `user:{user}`, or being that user", needReadOrSelf)
+	seeRole    = route.Custom("READ `role:{role}`, or having that role", needSeeRole)
+	listUsers  = route.InHandler("any login; shows the users with READ `user`")
+)
 
 // Routes returns the API's rows of the route table.
 func Routes(deps Deps) []route.Route {
-	a := &api{deps, semaphore.NewWeighted(1)}
+	a := &api{Deps: deps, hashing: semaphore.NewWeighted(1)}
+	return append(a.policyRows(), a.keyRows()...)
+}
+
+func (a *api) policyRows() []route.Route {
 	const get, put, post, remove = http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete
 	var (
 		readUser   = route.Permission(policy.Read, policy.TypeUser, "{user}")
-		readOrSelf = route.Custom("READ `user:{user}`, or being that user", needReadOrSelf)
-		seeRole    = route.Custom("READ `role:{role}`, or having that role", needSeeRole)
-		listUsers  = route.InHandler("any login; shows the users with READ `user`")
 		listRoles  = route.InHandler("any login; shows one's own roles and those with READ `role`")
 		grant      = route.InHandler("GRANT on the resource, and the permission itself")
 		revoke     = route.InHandler("REVOKE on the resource, and the permission itself")
@@ -53,7 +64,7 @@ func Routes(deps Deps) []route.Route {
 	row := func(method, path string, need route.Need, handle func(*route.Call) error, summary string) route.Route {
 		return route.Route{Method: method, Path: "/admin" + path, Need: need, Handle: handle, Summary: summary}
 	}
-	rows := []route.Route{
+	return []route.Route{
 		row(get, "/users", listUsers, userNames, "Lists the names of users"),
 		row(get, "/users/list", listUsers, userList, "Lists users with their roles and permissions"),
 		row(get, "/users/valid", route.AnyLogin, validLogin, "Confirms the caller's login"),
@@ -81,10 +92,10 @@ func Routes(deps Deps) []route.Route {
 		row(get, "/permissions/user/{user}", readUser, a.ownPermissions, "Lists the permissions granted to a user directly"),
 		row(get, "/permissions/effective/user/{user}", readUser, a.effectivePermissions, "Lists a user's permissions, with those of their roles"),
 		row(put, "/permissions/user/{user}", grant, a.grant, "Grants a permission to a user"),
-		row(post, "/permissions/user/{user}/delete", revoke, a.revoke, "Revokes a permission from a user"),
+		row(post, "/permissions/user/{user}/delete", revoke, a.revoke, "Revokes a permission from a user. With `exact=true`, none that it covers"),
 		row(get, "/permissions/role/{role}", seeRole, rolePermissions, "Lists a role's permissions"),
 		row(put, "/permissions/role/{role}", grant, a.grant, "Grants a permission to a role"),
-		row(post, "/permissions/role/{role}/delete", revoke, a.revoke, "Revokes a permission from a role"),
+		row(post, "/permissions/role/{role}/delete", revoke, a.revoke, "Revokes a permission from a role. With `exact=true`, none that it covers"),
 		row(get, "/permissions/check", route.AnyLogin, checkPermission, "Tells whether the caller holds the permission in `action`, `resource_type` and `resource`"),
 		row(get, "/permissions/types", route.AnyLogin, resourceTypes, "Lists the resource types, each with the actions that do something on it"),
 
@@ -100,7 +111,6 @@ func Routes(deps Deps) []route.Route {
 		row(put, "/sensitive-properties", hide, a.addSensitive, "Adds properties to a group"),
 		row(post, "/sensitive-properties/delete", show, a.removeSensitive, "Takes properties out of a group"),
 	}
-	return append(rows, a.keyRows()...)
 }
 
 func needReadOrSelf(call *route.Call) error {

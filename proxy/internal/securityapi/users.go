@@ -93,7 +93,9 @@ func (a *api) createUser(call *route.Call) error {
 	}
 	if !body.External {
 		var err error
-		if request.PasswordHash, err = a.hash(call, body.Password); err != nil {
+		if a.preview {
+			request.PasswordHash = "never stored"
+		} else if request.PasswordHash, err = a.hash(call, body.Password); err != nil {
 			return err
 		}
 		if !call.Subject.Superuser() {
@@ -106,6 +108,7 @@ func (a *api) createUser(call *route.Call) error {
 		summary: fmt.Sprintf("create user %s (superuser: %t, external: %t)", body.Name, body.Superuser, body.External) + body.Expires.summary(),
 		status:  http.StatusCreated,
 		rule:    func(caller policy.Subject) (policy.Change, error) { return caller.CreateUser(request) },
+		creates: body.Name,
 	})
 }
 

@@ -26,6 +26,7 @@ type permissionJSON struct {
 	// Details.
 	Role    string `json:"role,omitempty"`
 	Inert   string `json:"inert,omitempty"`
+	Needs   string `json:"needs,omitempty"` // from some other source, to count
 	Expires string `json:"expires,omitempty"`
 	Expired bool   `json:"expired,omitempty"`
 }
@@ -145,7 +146,14 @@ func (v view) effective(p person, markExplicit bool) []permissionJSON {
 }
 
 func (v view) user(p person) userJSON {
-	j := userJSON{Enabled: p.isEnabled(), Superuser: p.isSuperuser(), Roles: p.subject.Roles(), Permissions: v.effective(p, true)}
+	j := v.standing(p)
+	j.Permissions = v.effective(p, true)
+	return j
+}
+
+// standing is all of a user but the permissions.
+func (v view) standing(p person) userJSON {
+	j := userJSON{Enabled: p.isEnabled(), Superuser: p.isSuperuser(), Roles: p.subject.Roles()}
 	if v.details {
 		j.Source, j.External, j.RealmRoles = source(p.Declared), p.PasswordHash == "", p.realm.Roles
 		if !p.listed {
@@ -184,6 +192,21 @@ func page[T, J any](call *route.Call, key string, entries []T, name func(T) stri
 	if viewOf(call).details {
 		answer["total"] = len(entries)
 	}
+	entries, err := window(call, entries)
+	if err != nil {
+		return err
+	}
+	list := make([]J, len(entries))
+	for i := range list {
+		list[i] = write(entries[i])
+	}
+	answer[key] = list
+	return ok(call, answer)
+}
+
+// window returns the entries that the URL's offset and limit select.
+func window[T any](call *route.Call, entries []T) ([]T, error) {
+	query := call.R.URL.Query()
 	bounds := map[string]int{"offset": 0, "limit": len(entries)}
 	for parameter := range bounds {
 		if !query.Has(parameter) {
@@ -191,17 +214,12 @@ func page[T, J any](call *route.Call, key string, entries []T, name func(T) stri
 		}
 		n, err := strconv.Atoi(query.Get(parameter))
 		if err != nil || n < 0 {
-			return apierror.BadRequest("The parameter %s must be a whole number, 0 or more", parameter)
+			return nil, apierror.BadRequest("The parameter %s must be a whole number, 0 or more", parameter)
 		}
 		bounds[parameter] = n
 	}
 	entries = entries[min(bounds["offset"], len(entries)):]
-	list := make([]J, min(bounds["limit"], len(entries)))
-	for i := range list {
-		list[i] = write(entries[i])
-	}
-	answer[key] = list
-	return ok(call, answer)
+	return entries[:min(bounds["limit"], len(entries))], nil
 }
 
 // A secret is a password, sent as a string or as an array of its characters.

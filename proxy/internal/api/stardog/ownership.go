@@ -55,11 +55,12 @@ func (e *errand) changePolicy(summary string, rule func(*policy.Snapshot) policy
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(call.R.Context()), changeTimeout)
 	defer cancel()
 	var change policy.Change
+	var before *policy.Snapshot
 	err := live.Change(ctx, func(latest *policy.Snapshot) (policy.Change, error) {
-		change = rule(latest)
+		before, change = latest, rule(latest)
 		return change, nil
 	})
-	record := call.ChangeRecord(summary)
+	record := call.ChangeRecord(summary, before, change)
 	if err != nil {
 		record.Summary = "unconfirmed: " + summary
 		err = apierror.Unavailable(err, "The server made the change, but the policy store is down. Once it is back, ask a superuser to %s", summary)

@@ -16,6 +16,7 @@ import (
 	"sparqlgate/proxy/internal/api/sparqlapi"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
+	"sparqlgate/proxy/internal/forward"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -97,10 +98,11 @@ func (s *Service) serve(call *route.Call, row *row) (err error) {
 	case row.inspect != nil:
 		err = row.inspect(e)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case row.finish != nil:
+	}
+	forward.Note(call.Audit, row.facts(call.Value("db")))
+	if row.finish != nil {
 		return row.finish(e)
 	}
 	return e.relay()
@@ -184,6 +186,7 @@ func (e *errand) answer(answer Answer) error {
 
 // writing finishes a request that may change any graph of the database.
 func writing(e *errand) error {
+	forward.Note(e.call.Audit, enforce.Facts{Unlisted: enforce.EveryGraph})
 	defer e.db.Graphs.Wrote(nil, true)
 	return e.relay()
 }

@@ -16,10 +16,13 @@
  * @property {boolean} grant whether the user may grant anything
  * @property {boolean} revoke
  * @property {string} [policyFile]
- * @property {Record<string, string[]> | null} [roleGroups]
+ * @property {string[]} mappedRoles those that the directory's groups give
+ * @property {boolean} strangers whether somebody can log in whom nothing lists
+ * @property {{database: string, graph: string}[]} shares what the user holds GRANT on
  */
 
-/** @typedef {{action: string, resource_type: string, resource: string[], role?: string, inert?: string, expires?: string, expired?: boolean}} Permission */
+/** @typedef {{action: string, resource_type: string, resource: string[], role?: string, inert?: string, needs?: string, expires?: string, expired?: boolean}} Permission */
+/** @typedef {{kind: "assigned" | "group" | "login" | "everyone", group?: string, until?: string}} Origin */
 /** @typedef {"file" | "store" | "realm"} Source */
 /** @typedef {{rolename: string, permissions: Permission[], source: Source, everyone?: boolean}} Role */
 
@@ -29,8 +32,11 @@
  * @property {boolean} enabled
  * @property {boolean} superuser
  * @property {string[]} roles
- * @property {string[]} [realm_roles]
- * @property {string[]} [everyone_roles]
+ * @property {"local" | "directory" | "elsewhere" | "anonymous"} realm
+ * @property {string} [full_name]
+ * @property {string} [blocked] why they cannot log in
+ * @property {Record<string, Origin[]>} origins of each role
+ * @property {Origin[]} [superuser_by]
  * @property {string[]} [groups] what {group} stands for
  * @property {string} [expires]
  * @property {boolean} [expired]
@@ -102,15 +108,13 @@ export async function send(method, route, init = {}) {
   throw new Refusal(body.message ?? `The gateway answered with status ${response.status}.`, response.status, body.code);
 }
 
-/**
- * @param {string} route
- * @param {Record<string, string | number | boolean>} [params]
- * @returns {Promise<any>}
- */
-export async function get(route, params = {}) {
-  const query = new URLSearchParams(Object.entries(params).map(([name, value]) => [name, String(value)]));
-  return (await send("GET", `${route}?${query}`)).json();
-}
+/** @typedef {Record<string, string | number | boolean>} Params */
+
+/** @type {(params: Params) => string} */
+export const queryString = (params) => String(new URLSearchParams(Object.entries(params).map(([name, value]) => [name, String(value)])));
+
+/** @type {(route: string, params?: Params) => Promise<any>} */
+export const get = async (route, params = {}) => (await send("GET", `${route}?${queryString(params)}`)).json();
 
 /**
  * @param {string} method
@@ -136,9 +140,13 @@ export const may = (action, type, resource) => get("/permissions/check", { actio
  */
 export async function findNames(kind, search) {
   /** @type {{users?: User[], roles?: Role[]}} */
-  const { users = [], roles = [] } = await get(`/${kind}s/list`, { search, limit: 20 });
+  const { users = [], roles = [] } = await get(kind === "user" ? "/people" : "/roles/list", { search, limit: 20 });
   return [...users.map((user) => user.username), ...roles.map((role) => role.rolename)];
 }
+
+/** @type {(session: Session, database: string, search: string) => Promise<string[]>} */
+export const findGraphs = async ({ databases }, database, search) =>
+  (databases.includes(database) ? (await get(`/databases/${encodeURIComponent(database)}/graphs`, { search })).graphs : []);
 
 /**
  * @param {string} text

@@ -1,6 +1,7 @@
 // The denies of a user or a role: listing, adding and lifting them.
-import { change, codes, get } from "./api.js";
+import { change, codes, findGraphs } from "./api.js";
 import { h, path } from "./dom.js";
+import { confirmChange } from "./effects.js";
 import { expiryBadge } from "./expiry.js";
 import { ask, field, input, options, suggestingField } from "./forms.js";
 import { permissionText as text } from "./permissions.js";
@@ -14,24 +15,23 @@ import { badge, button, card, empty, holderLink, longList, rowButton, table } fr
  * @param {Context} context
  * @param {"user" | "role"} kind
  * @param {string} name
+ * @param {Permission[]} denies
  * @param {boolean} open whether the entry can be changed here
  * @returns {Promise<Child>} nothing where there is no deny, and none can be added
  */
-export async function deniesCard(context, kind, name, open) {
+export async function deniesCard(context, kind, name, denies, open) {
   const { session, reload } = context;
-  /** @type {{denies: Permission[]}} */
-  const { denies } = await get(kind === "user" ? path`/denies/effective/user/${name}` : path`/denies/role/${name}`);
   const mayDeny = open && session.revoke;
   if (denies.length === 0 && !mayDeny) return null;
 
   /** @type {(p: Permission) => void} */
-  const lift = (p) => ask({
+  const lift = (p) => confirmChange({
     title: `Lift this deny from ${name}?`,
     verb: "Lift deny",
-    danger: true,
-    submit: () => change("POST", path`/denies/${kind}/${name}/delete`, p).then(() => `Lifted the deny of ${text(p)}.`),
+    request: ["POST", path`/denies/${kind}/${name}/delete`, p],
+    done: `Lifted the deny of ${text(p)}.`,
     after: reload,
-  }, h("p", {}, h("code", {}, `deny ${text(p)}`)), h("p", {}, "Whatever is granted there counts again at once."));
+  }, h("p", {}, h("code", {}, `deny ${text(p)}`)));
 
   /** @type {(p: Permission) => Child[]} */
   const row = (p) => [
@@ -52,8 +52,6 @@ function deny({ session, reload }, kind, name) {
   const action = h("select", { name: "action" }, options(["READ", "WRITE", "ALL"], "ALL"));
   const database = input("database", { value: session.databases[0] });
   const graph = input("graph", { required: false });
-  /** @type {(search: string) => Promise<string[]>} */
-  const graphs = async (search) => (session.databases.includes(database.value) ? (await get(path`/databases/${database.value}/graphs`, { search })).graphs : []);
   ask({
     title: `Add a deny to ${name}`,
     verb: "Deny",
@@ -67,6 +65,6 @@ function deny({ session, reload }, kind, name) {
     after: reload,
   },
   h("div", { class: "pair" }, field("Action", action), suggestingField("Database", database, () => [...session.databases, "*"])),
-  suggestingField("Graph", graph, graphs, "An IRI, or a prefix that ends in *. Leave it empty to deny the whole database."),
+  suggestingField("Graph", graph, (search) => findGraphs(session, database.value, search), "An IRI, or a prefix that ends in *. Leave it empty to deny the whole database."),
   h("p", { class: "hint" }, "A deny beats every grant. Only a superuser is above it."));
 }

@@ -29,6 +29,18 @@ export function field(label, control, hint) {
   return h("div", { class: "field" }, h("label", { for: control.id }, label), control, notes);
 }
 
+/**
+ * A field for a new password, which can be shown so that a slip does not go unseen.
+ * @type {(label: string, control: HTMLInputElement, hint?: string) => HTMLElement}
+ */
+export function newPasswordField(label, control, hint) {
+  const show = h("input", { type: "checkbox" });
+  show.addEventListener("change", () => (control.type = show.checked ? "text" : "password"));
+  const element = field(label, control, hint);
+  element.append(checkbox("Show password", show));
+  return element;
+}
+
 /** @type {(label: string, box: HTMLInputElement) => HTMLElement} */
 export const checkbox = (label, box) => h("label", { class: "check" }, box, label);
 

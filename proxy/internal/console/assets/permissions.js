@@ -1,6 +1,7 @@
 // The permissions of a user or a role: listing, granting and revoking them.
-import { change, codes, findNames, get, messageOf } from "./api.js";
+import { change, codes, findGraphs, findNames, get, may, messageOf } from "./api.js";
 import { fill, h, path } from "./dom.js";
+import { confirmChange } from "./effects.js";
 import { askForExpiry, expiryBadge, expiryField, expiryInput, isAboutExpiry } from "./expiry.js";
 import { ask, checkbox, field, input, options, suggestingField } from "./forms.js";
 import { badge, button, card, empty, holderLink, longList, notice, rowButton, table, toast } from "./widgets.js";
@@ -35,11 +36,11 @@ export { text as permissionText };
 export async function permissionsCard(context, kind, name, permissions, open) {
   const { session, reload } = context;
   /** @type {(p: Permission) => void} */
-  const revoke = (p) => ask({
+  const revoke = (p) => confirmChange({
     title: `Revoke this from ${name}?`,
     verb: "Revoke",
-    danger: true,
-    submit: () => change("POST", path`/permissions/${kind}/${name}/delete`, p).then(() => `Revoked ${text(p)}.`),
+    request: ["POST", path`/permissions/${kind}/${name}/delete?exact=true`, p],
+    done: `Revoked ${text(p)}.`,
     after: reload,
   }, h("p", {}, h("code", {}, text(p))));
 
@@ -52,7 +53,8 @@ export async function permissionsCard(context, kind, name, permissions, open) {
     h("span", { class: "nowrap" }, p.resource_type),
     h("div", {},
       h("div", { class: "list" }, h("code", {}, p.resource.join("\\")), expiryBadge(p.expires, p.expired)),
-      p.inert && h("p", { class: "hint warn" }, `Does nothing: ${p.inert}`)),
+      p.inert && h("p", { class: "hint warn" }, `Does nothing: ${p.inert}`),
+      p.needs && h("p", { class: "hint warn" }, `Counts in full only together with ${p.needs}`)),
     h("div", { class: "end" }, p.role ? h("span", { class: "muted" }, "from ", holderLink("role", p.role)) : open && [
       session.grant && rowButton("End date", `of ${text(p)}`, () => redate(p)),
       session.revoke && rowButton("Revoke", text(p), () => revoke(p)),
@@ -85,7 +87,7 @@ async function grant({ session, reload, signal }, kind, name, held) {
   const suggestions = async (search) => {
     const chosen = type.value;
     if (chosen === "user" || chosen === "role") return findNames(chosen, search);
-    if (chosen === graphType) return session.databases.includes(database.value) ? (await get(path`/databases/${database.value}/graphs`, { search })).graphs : [];
+    if (chosen === graphType) return findGraphs(session, database.value, search);
     if (chosen === sensitiveType) {
       /** @type {{groups: {database: string, group: string}[]}} */
       const { groups } = await get("/sensitive-properties");
@@ -96,16 +98,29 @@ async function grant({ session, reload, signal }, kind, name, held) {
   };
   // There a right on the database would give every graph, not just this one.
   const withoutGraphSecurity = () => session.whole.filter((whole) => type.value === graphType && [whole, "*"].includes(database.value));
-  /** @type {() => Permission | undefined} */
+  const namedDatabase = () => (type.value === graphType ? database.value : namedAfterDatabases.has(type.value) ? resource.value.trim() : "");
+  const unknownDatabase = () => !session.upstream && !["", "*", ...session.databases].includes(namedDatabase()) &&
+    `There is no database ${namedDatabase()}${session.superuser ? "" : " that you can read"}, so this may do nothing.`;
+  /** @type {(wanted: string) => boolean} */
+  const has = (wanted) =>
+    held.some((p) => !p.expired && [wanted, "ALL"].includes(p.action) && ["db", "*"].includes(p.resource_type) && [database.value, "*"].includes(p.resource[0]));
+  /** @type {() => Permission[]} */
   const missingOnDatabase = () => {
-    const needed = { action: action.value, resource_type: "db", resource: [database.value] };
-    const has = held.some((p) => !p.expired && [needed.action, "ALL"].includes(p.action) && ["db", "*"].includes(p.resource_type) && [database.value, "*"].includes(p.resource[0]));
-    return type.value === graphType && ["READ", "WRITE"].includes(action.value) && !has && withoutGraphSecurity().length === 0 ? needed : undefined;
+    if (type.value !== graphType || withoutGraphSecurity().length > 0 || unknownDatabase()) return [];
+    return ["READ", "WRITE"].filter((wanted) => [wanted, "ALL"].includes(action.value) && !has(wanted))
+      .map((wanted) => ({ action: wanted, resource_type: "db", resource: [database.value] }));
   };
-  const offerCompanion = () => {
-    const whole = withoutGraphSecurity().join(", ");
-    companion.hidden = !missingOnDatabase();
-    fill(warning, whole && notice("warn", `Graph security is off for ${whole}. A graph's grant does nothing there, and a right on the database covers every graph.`));
+  /** @type {(missing: Permission[]) => Promise<boolean>} */
+  const mayGive = async (missing) => missing.length === 0 || session.superuser ||
+    (await Promise.all(["grant", ...missing.map((p) => p.action)].map((verb) => may(verb, "db", database.value).catch(() => false)))).every(Boolean);
+  const offerCompanion = async () => {
+    const allowed = await mayGive(missingOnDatabase());
+    const [whole, missing, unknown] = [withoutGraphSecurity().join(", "), missingOnDatabase(), unknownDatabase()];
+    companion.hidden = missing.length === 0 || !allowed;
+    fill(warning,
+      unknown && notice("warn", unknown),
+      !allowed && notice("warn", `This does nothing without ${missing.map(text).join(" and ")}. You may not grant that: an administrator must grant the database.`),
+      whole && notice("warn", `Graph security is off for ${whole}. A graph's grant does nothing there, and a right on the database covers every graph.`));
   };
   const databaseField = suggestingField("Database", database, () => [...session.databases, "*"]);
   const resourceField = suggestingField("Resource", resource, async (search) => [...(await suggestions(search).catch(() => [])), "*"], " ");
@@ -115,10 +130,10 @@ async function grant({ session, reload, signal }, kind, name, held) {
     fill(target, isGraph && databaseField, resourceField);
     resourceField.querySelector("label")?.replaceChildren(isGraph ? "Graph" : "Resource");
     resourceField.querySelector(".hint")?.replaceChildren(hints[type.value] ?? "A name, or * for all.");
-    offerCompanion();
+    void offerCompanion();
   };
   type.addEventListener("change", adapt);
-  for (const control of [action, database]) control.addEventListener("input", offerCompanion);
+  for (const control of [action, database, resource]) control.addEventListener("input", offerCompanion);
   adapt();
 
   ask({
@@ -128,16 +143,16 @@ async function grant({ session, reload, signal }, kind, name, held) {
       const named = resource.value.trim();
       const permission = { action: action.value, resource_type: type.value, resource: type.value === graphType ? [database.value, named] : [named] };
       // The graph comes first: where an empty list allows every graph, the database alone would open them all.
-      const granted = [permission, withDatabase.checked && missingOnDatabase()].filter((p) => !!p);
+      const missing = missingOnDatabase();
+      const companions = withDatabase.checked && (await mayGive(missing)) ? missing : [];
       const until = end.value ? { expires: end.value } : {};
       await change("PUT", path`/permissions/${kind}/${name}`, { ...permission, ...until });
-      if (granted[1]) {
-        await change("PUT", path`/permissions/${kind}/${name}`, { ...granted[1], ...until }).catch(async (error) => {
-          await reload();
-          throw new Error(`The graph is granted, but not its database. ${error.message}`);
-        });
-      }
-      return `Granted ${granted.map(text).join(" and ")}.`;
+      await Promise.all(companions.map((p) => change("PUT", path`/permissions/${kind}/${name}`, { ...p, ...until }))).catch(async (error) => {
+        await reload();
+        throw new Error(`The graph is granted, but not its database. ${error.message}`);
+      });
+      const lack = missing.length > companions.length && `It counts only together with ${missing.map(text).join(" and ")}.`;
+      return `Granted ${[permission, ...companions].map(text).join(" and ")}. ${unknownDatabase() || lack || ""}`;
     },
     blame: (refusal) => {
       const { code, status, message } = refusal;

@@ -1,6 +1,6 @@
 // Shows a store's answer as a table.
 import { count, h } from "./dom.js";
-import { badge, card, empty, table } from "./widgets.js";
+import { badge, button, card, download, empty, table } from "./widgets.js";
 
 /** @typedef {{type: string, value: unknown, "xml:lang"?: string, datatype?: string}} Term */
 
@@ -38,33 +38,60 @@ function termCell(term) {
   return h("span", { class: "literal" }, h("bdi", {}, value), note && h("small", { class: "muted" }, ` ${note}`));
 }
 
-/**
- * @template Row
- * @param {string[]} titles
- * @param {Row[]} rows
- * @param {(row: Row) => import("./dom.js").Child[]} cells
- * @returns {HTMLElement}
- */
-const rowsCard = (titles, rows, cells) =>
-  card("Results", badge(count(rows.length, "row")),
-    rows.length > 0 ? table(titles, rows.slice(0, maxRows).map(cells), "columns") : empty("No results", "Nothing matches in the graphs that this user can read."),
-    rows.length > maxRows && h("p", { class: "foot" }, `These are the first ${maxRows}.`));
+/** @typedef {{boolean?: boolean, head: {vars: string[]}, results: {bindings: Record<string, Term>[]}}} Solutions */
+
+/** @type {(term: Term | undefined) => string} */
+function csvCell(term) {
+  const value = typeof term?.value === "object" ? JSON.stringify(term.value) : String(term?.value ?? "");
+  const isNumber = !!term?.datatype && /^[+-]?[\d.]+(e[+-]?\d+)?$/i.test(value);
+  // A spreadsheet would run such a text as a formula.
+  const text = !isNumber && /^\s*[=+\-@]/.test(value) ? `'${value}` : value;
+  return `"${(term?.type === "bnode" ? `_:${text}` : text).replaceAll('"', '""')}"`;
+}
+
+/** @type {(solutions: Solutions) => Blob} */
+function toCSV({ boolean, head: { vars }, results }) {
+  const rows = boolean === undefined
+    ? [vars.join(), ...results.bindings.map((row) => vars.map((name) => csvCell(Object.hasOwn(row, name) ? row[name] : undefined)).join())]
+    : [String(boolean)];
+  return new Blob(["\uFEFF", ...rows.map((row) => `${row}\r\n`)], { type: "text/csv" });
+}
+
+/** @type {(label: string, extension: string, make: () => Promise<Blob>) => HTMLElement} */
+const save = (label, extension, make) => button(`Download ${label}`, () => download(`results.${extension}`, make), "small");
 
 /**
  * @param {Response} response
+ * @param {string[]} reasons why there may be nothing
+ * @param {() => Promise<Response>} again runs the query once more, for a result that was too large to keep
  * @returns {Promise<HTMLElement>}
  */
-export async function resultsCard(response) {
+export async function resultsCard(response, reasons, again) {
   const text = await readBounded(response);
-  if (text === undefined) return card("Results", null, empty("The answer is too large to show", "Add a LIMIT to the query."));
-  if (!response.headers.get("Content-Type")?.includes("json")) {
+  const isTable = !!response.headers.get("Content-Type")?.includes("json");
+  const whole = async () => (text === undefined ? (await again()).blob() : new Blob([text]));
+  const downloads = isTable
+    ? [save("CSV", "csv", async () => toCSV(JSON.parse(await (await whole()).text()))), save("JSON", "json", whole)]
+    : [save("N-Triples", "nt", whole)];
+  if (text === undefined) {
+    return card("Results", h("div", { class: "list" }, downloads), empty("The result is too large to show", "Download it, or add a LIMIT to the query."));
+  }
+
+  /** @type {<Row>(titles: string[], rows: Row[], cells: (row: Row) => import("./dom.js").Child[]) => HTMLElement} */
+  const rowsCard = (titles, rows, cells) =>
+    card("Results", h("div", { class: "list" }, badge(count(rows.length, "row")), rows.length > 0 && downloads[0], rows.length > 0 && downloads[1]),
+      rows.length > 0
+        ? table(titles, rows.slice(0, maxRows).map(cells), "columns")
+        : empty("No results", reasons.join(" ") || "Nothing matches in the graphs that this user can read."),
+      rows.length > maxRows && h("p", { class: "foot" }, `These are the first ${maxRows}. A download has them all.`));
+  if (!isTable) {
     const lines = text.split(/[\r\n]+/).filter((line) => line.trim() && !line.startsWith("#"));
     return rowsCard(["Subject", "Predicate", "Object"], lines, (line) => (triple.exec(line.trim())?.slice(1) ?? [line]).map((part) => h("code", {}, part.trim())));
   }
-  /** @type {{boolean?: boolean, head: {vars: string[]}, results: {bindings: Record<string, Term>[]}}} */
-  const answer = JSON.parse(text);
-  if (answer.boolean !== undefined) return rowsCard(["Answer"], [answer.boolean], (value) => [String(value)]);
-  const { vars } = answer.head;
-  return rowsCard(vars.map((name) => `?${name}`), answer.results.bindings,
+  /** @type {Solutions} */
+  const solutions = JSON.parse(text);
+  if (solutions.boolean !== undefined) return rowsCard(["Result"], [solutions.boolean], (value) => [String(value)]);
+  const { vars } = solutions.head;
+  return rowsCard(vars.map((name) => `?${name}`), solutions.results.bindings,
     (row) => vars.map((name) => Object.hasOwn(row, name) && termCell(row[name])));
 }

@@ -1,26 +1,23 @@
 // The list of roles, and the page of one.
-import { change, get, may } from "./api.js";
+import { Refusal, change, get, may } from "./api.js";
 import { deniesCard } from "./denies.js";
 import { count, h, path } from "./dom.js";
-import { backLink, deleteButton, editable, fileBadge, fileNotice, readOnlyNotice } from "./entries.js";
+import { backLink, deleteButton, editable, fileBadge, fileNotice, missingEntry, originNote, readOnlyNotice } from "./entries.js";
 import { ask, field, input } from "./forms.js";
 import { permissionsCard } from "./permissions.js";
-import { badge, browser, button, card, empty, heading, holderLink, longList, noMatch, notice, table } from "./widgets.js";
+import { badge, browser, button, card, empty, gapsNotice, heading, holderLink, longList, noMatch, notice, table } from "./widgets.js";
 
 /** @typedef {import("./api.js").Context} Context */
 /** @typedef {import("./api.js").Role} Role */
 /** @typedef {import("./api.js").Session} Session */
 /** @typedef {import("./dom.js").Child} Child */
 
-/** @type {(session: Session, role: string) => string[]} */
-const groupsOf = ({ roleGroups }, role) => (roleGroups && Object.hasOwn(roleGroups, role) ? roleGroups[role] : []);
-
 /** @type {(session: Session, role: Role) => HTMLElement} */
 const badges = (session, role) =>
-  h("span", { class: "list" }, fileBadge(role.source), role.everyone && badge("Everyone", "accent"), groupsOf(session, role.rolename).length > 0 && badge("Members from LDAP"));
+  h("span", { class: "list" }, fileBadge(role.source), role.everyone && badge("Everyone", "accent"), session.mappedRoles.includes(role.rolename) && badge("Members from LDAP"));
 
 /** @type {(context: Context) => Promise<Child[]>} */
-export async function rolesPage({ session }) {
+export async function rolesPage({ session, params }) {
   const mayCreate = session.editable && session.createRole;
   const list = await browser("roles", async (search, offset, limit) => {
     /** @type {{roles: Role[], total: number}} */
@@ -29,7 +26,7 @@ export async function rolesPage({ session }) {
     if (total > 0) return { total, content: table(["Name", "Holds", "Source"], rows) };
     const advice = mayCreate ? "Create a role, grant it a database and some graphs, and assign it to users." : "A role is listed here if you have it, or hold READ on it.";
     return { total, content: search ? noMatch("roles") : empty("No roles to show", advice) };
-  });
+  }, params);
   return [
     heading("Roles", "Sets of permissions that users share.", mayCreate && button("New role", createRole, "primary")),
     readOnlyNotice(session),
@@ -48,31 +45,45 @@ function createRole() {
   }, field("Name", name));
 }
 
+/** @typedef {{name: string, origins: import("./api.js").Origin[], blocked: string}} Member */
+/** @typedef {{role: Role, members: Member[], groups: {source: string, name: string}[], gaps: string[], whole: boolean}} Membership */
+
 /** @type {(context: Context, name: string) => Promise<Child[]>} */
 export async function rolePage(context, name) {
   const { session } = context;
-  /** @type {{roles: Role[]}} */
-  const { roles } = await get("/roles/list", { details: true, search: name });
-  const role = roles.find((candidate) => candidate.rolename === name);
-  if (!role) return [backLink("roles", "Roles"), empty("No such role", `The role ${name} does not exist, or you may not see it.`)];
-  /** @type {[boolean, {users: string[]} | false]} */
-  const [mayDelete, members] = await Promise.all([may("delete", "role", name), session.superuser && get(path`/roles/${name}/users`)]);
+  /** @type {Membership | undefined} */
+  const found = await get(path`/roles/${name}/people`).catch((error) => {
+    if (!(error instanceof Refusal) || ![403, 404].includes(error.status)) throw error;
+  });
+  if (!found) return missingEntry("role", name);
+  const { role } = found;
+  const [mayDelete, { denies }] = await Promise.all([may("delete", "role", name), get(path`/denies/role/${name}`)]);
   const open = editable(session, role.source);
-  const groups = groupsOf(session, name);
-  const loss = members && members.users.length > 0 ? `It is taken from ${count(members.users.length, "user")}.` : "Whoever has it loses its permissions and its denies.";
   return [
     backLink("roles", "Roles"),
     heading(name, badges(session, role),
       h("a", { class: "button", href: path`#/access?holder=${name}` }, "Show access"),
-      open && mayDelete && deleteButton("role", name, loss)),
+      open && mayDelete && deleteButton("role", name)),
     fileNotice(session, "role", role.source),
     await permissionsCard(context, "role", name, role.permissions, open),
-    await deniesCard(context, "role", name, open),
-    members && card("Members", null,
-      role.everyone && notice("", "Every caller has this role, by ", h("code", {}, "security.roles.everyone"), "."),
-      groups.map((group) => notice("", "Everyone in the LDAP group ", h("code", {}, group), " has this role. Change that group in the directory.")),
-      members.users.length > 0
-        ? await longList("members", members.users, String, (users) => h("ul", { class: "names" }, users.map((user) => h("li", {}, holderLink("user", user)))))
-        : groups.length === 0 && !role.everyone && empty("No members yet", "Open a ", h("a", { href: "#/users" }, "user"), " and assign this role.")),
+    await deniesCard(context, "role", name, denies, open),
+    await membersCard(found),
   ];
+}
+
+/** @type {(member: Member) => (Child | Child[])[]} */
+const memberRow = ({ name, origins, blocked }) =>
+  [h("span", { class: "list" }, holderLink("user", name), blocked && badge("Cannot log in", "bad")), origins.map(originNote)];
+
+/** @type {(membership: Membership) => Promise<HTMLElement>} */
+async function membersCard({ role, members, groups, gaps, whole }) {
+  return card("Members", null,
+    gapsNotice(whole ? gaps : [...gaps, "Users that you may not read are left out."]),
+    role.everyone && notice("", "Every caller has this role, by ", h("code", {}, "security.roles.everyone"), "."),
+    groups.map(({ source, name }) => source === "directory"
+      ? notice("", "Everyone in the LDAP group ", h("code", {}, name), " has this role. Change that group in the directory.")
+      : notice("warn", "Everyone in the identity provider's group ", h("code", {}, name), " has this role. They cannot be listed.")),
+    members.length > 0
+      ? await longList("members", members, (member) => member.name, (some) => table(["Name", "Source"], some.map(memberRow)))
+      : whole && groups.length === 0 && !role.everyone && empty("No members yet", "Open a ", h("a", { href: "#/users" }, "user"), " and assign this role."));
 }

@@ -1,6 +1,7 @@
 // The groups of sensitive properties.
 import { change, codes, get } from "./api.js";
-import { h } from "./dom.js";
+import { h, path } from "./dom.js";
+import { confirmChange } from "./effects.js";
 import { editable, fileBadge } from "./entries.js";
 import { ask, field, input, suggestingField } from "./forms.js";
 import { button, card, empty, heading, longList, rowButton } from "./widgets.js";
@@ -27,17 +28,19 @@ export async function sensitivePage(context) {
 /** @type {(context: Context, group: Group) => Promise<HTMLElement>} */
 async function groupCard({ session, reload }, { database, group, properties, source }) {
   /** @type {(iri: string) => void} */
-  const remove = (iri) => ask({
+  const remove = (iri) => confirmChange({
     title: `Remove this property from ${group}?`,
     verb: "Remove property",
-    danger: true,
-    submit: () => change("POST", "/sensitive-properties/delete", { database, group, properties: [iri] }).then(() => `Removed ${iri}.`),
+    request: ["POST", "/sensitive-properties/delete", { database, group, properties: [iri] }],
+    done: `Removed ${iri}.`,
     after: reload,
   }, h("p", {}, h("code", {}, iri)), h("p", {}, "Unless another group holds it, whoever can read a graph sees its triples at once."));
 
   const mayRemove = editable(session, source) && session.grant;
   /** @type {(iri: string) => HTMLElement} */
-  const row = (iri) => h("li", {}, h("code", {}, iri), mayRemove && rowButton("Remove", iri, () => remove(iri)));
+  const row = (iri) => h("li", {}, h("code", {}, iri), h("span", { class: "nowrap" },
+    h("a", { href: path`#/report?database=${database === "*" ? (session.databases[0] ?? "") : database}&property=${iri}` }, "Who sees it"), " ",
+    mayRemove && rowButton("Remove", iri, () => remove(iri))));
   return card(`${group} in ${database === "*" ? "every database" : database}`, fileBadge(source),
     await longList("properties", properties, String, (some) => h("ul", { class: "rows" }, some.map(row))),
     h("p", { class: "foot" }, "Shown to whoever holds ", h("code", {}, `read sensitive-properties:${database}\\${group}`)));

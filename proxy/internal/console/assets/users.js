@@ -1,12 +1,13 @@
 // The list of users, and the page of one.
-import { change, codes, findNames, get, may } from "./api.js";
+import { Refusal, change, codes, findNames, get, may } from "./api.js";
 import { deniesCard } from "./denies.js";
 import { h, path } from "./dom.js";
-import { backLink, deleteButton, editable, fileBadge, fileNotice, readOnlyNotice } from "./entries.js";
+import { confirmChange, effectsPanel } from "./effects.js";
+import { backLink, deleteButton, editable, fileBadge, fileNotice, missingEntry, originNote, readOnlyNotice } from "./entries.js";
 import { askForExpiry, expiryBadge, expiryField, expiryInput, isAboutExpiry } from "./expiry.js";
-import { ask, checkbox, field, input, passwordInput, suggestingField } from "./forms.js";
+import { ask, checkbox, field, input, newPasswordField, passwordInput, suggestingField } from "./forms.js";
 import { permissionsCard } from "./permissions.js";
-import { badge, browser, button, card, empty, heading, holderLink, noMatch, notice, rowButton, table } from "./widgets.js";
+import { badge, browser, button, card, empty, gapsNotice, heading, holderLink, noMatch, notice, onPause, rowButton, table } from "./widgets.js";
 
 /** @typedef {import("./api.js").Context} Context */
 /** @typedef {import("./api.js").User} User */
@@ -17,15 +18,17 @@ const rolesInRow = 4;
 /** @type {(user: User) => Child[]} */
 const badges = (user) => [
   !user.enabled && !user.expired && badge("Disabled", "bad"),
+  user.enabled && user.blocked && badge("Cannot log in", "bad"),
   expiryBadge(user.expires, user.expired),
   user.superuser && badge("Superuser", "accent"),
   fileBadge(user.source),
-  user.source === "realm" ? badge("LDAP") : user.external && badge("Logs in elsewhere"),
+  user.realm === "directory" && badge("LDAP"),
+  user.realm === "elsewhere" && badge("Logs in elsewhere"),
 ];
 
 /** @type {(user: User) => (Child | Child[])[]} */
 const row = (user) => [
-  holderLink("user", user.username),
+  [holderLink("user", user.username), h("p", { class: "hint" }, [user.full_name, user.enabled && user.blocked].filter(Boolean).join(": "))],
   h("span", {},
     user.roles.slice(0, rolesInRow).flatMap((role, i) => [i > 0 && ", ", holderLink("role", role)]),
     user.roles.length > rolesInRow && ` and ${user.roles.length - rolesInRow} more`,
@@ -34,40 +37,54 @@ const row = (user) => [
 ];
 
 /** @type {(context: Context) => Promise<Child[]>} */
-export async function usersPage({ session }) {
+export async function usersPage({ session, params }) {
+  const seesAll = await may("read", "user", "*");
   const list = await browser("users", async (search, offset, limit) => {
-    /** @type {{users: User[], total: number}} */
-    const { users, total } = await get("/users/list", { details: true, search, offset, limit });
-    if (total > 0) return { total, content: table(["Name", "Roles", "Account"], users.map(row)) };
-    if (search) return { total, content: noMatch("users", session.directory && h("a", { href: path`#/users/${search}` }, `Look up ${search} in the directory`)) };
-    return { total, content: empty("No users to show", "A user is listed here if you hold READ on them. ", h("a", { href: "#/access?by=users" }, "See your own access")) };
-  });
+    /** @type {{users: User[], total: number, gaps: string[]}} */
+    const { users, total, gaps } = await get("/people", { search, offset, limit });
+    const none = noMatch("users", shareLink(session, search));
+    return { total, content: [gapsNotice(gaps), total > 0 ? table(["Name", "Roles", "Account"], users.map(row)) : none] };
+  }, params);
   return [
-    heading("Users",
-      session.directory ? "People from LDAP are listed once they are given something here. Search for a whole name to find any other." : "Who can log in, and with which roles.",
+    heading("Users", seesAll ? "Who can log in, and with which roles." : "You, and the users on whom you hold READ.",
       session.editable && session.createUser && button("New user", () => createUser(session), "primary")),
     readOnlyNotice(session),
     h("section", { class: "card" }, list),
   ];
 }
 
+/** @type {(session: import("./api.js").Session, name: string) => Child} */
+const shareLink = (session, name) =>
+  session.editable && session.shares.length > 0 && h("a", { href: path`#/share?user=${name}` }, "Share a graph with somebody whom you cannot see");
+
 /** @param {import("./api.js").Session} session */
 function createUser(session) {
   const name = input("username");
   const password = passwordInput("password", "new-password");
-  const passwordField = field("Password", password);
+  const passwordField = newPasswordField("Password", password);
   const superuser = h("input", { type: "checkbox", name: "superuser" });
   const external = h("input", { type: "checkbox", name: "external" });
   const end = expiryInput();
+  const effects = effectsPanel();
+  /** @type {(secret: string) => import("./effects.js").Request} */
+  const request = (secret) => ["POST", "/users", {
+    username: name.value, password: external.checked ? "" : secret, external: external.checked, superuser: superuser.checked,
+    expires: end.value || undefined,
+  }];
+  const preview = () => effects.show(request("not sent yet"));
+  // A refusal shows when the form is sent.
+  const refresh = () => preview().catch(effects.clear).finally(() => (effects.element.ariaBusy = null));
+  for (const control of [name, superuser, external]) {
+    control.addEventListener("input", () => (effects.element.ariaBusy = "true"));
+    onPause(control, refresh);
+  }
   external.addEventListener("change", () => (passwordField.hidden = password.disabled = external.checked));
   ask({
     title: "New user",
     verb: "Create user",
     async submit() {
-      await change("POST", "/users", {
-        username: name.value, password: external.checked ? "" : password.value, external: external.checked, superuser: superuser.checked,
-        expires: end.value || undefined,
-      });
+      if ((await preview())?.warnings.length) throw new Error("Read the warning, and then confirm again.");
+      await change(...request(password.value));
       return `Created the user ${name.value}.`;
     },
     blame: (refusal) => (isAboutExpiry(refusal) ? end : { [codes.badPassword]: password, [codes.badName]: name, [codes.exists]: name }[refusal.code]),
@@ -75,37 +92,45 @@ function createUser(session) {
   },
   field("Name", name), passwordField, expiryField(end),
   checkbox("Logs in elsewhere: by LDAP, Kerberos, a certificate or a token", external),
-  session.superuser && checkbox("Superuser, with every permission", superuser));
+  session.superuser && checkbox("Superuser, with every permission", superuser),
+  effects.element);
 }
 
-/** @type {(context: Context, name: string) => Promise<Child[]>} */
-export async function userPage(context, name) {
+/** @type {(context: Context, typed: string) => Promise<Child[]>} */
+export async function userPage(context, typed) {
   const { session } = context;
-  const [found, mayWrite, mayDelete, mayExecute] = await Promise.all([
-    get(path`/users/${name}`, { details: true }), ...["write", "delete", "execute"].map((action) => may(action, "user", name)),
-  ]);
-  /** @type {User} */
-  const user = { ...found, username: name };
+  /** @type {{user: User, denies: import("./api.js").Permission[], gaps: string[], namesake?: string} | undefined} */
+  const found = await get(path`/people/${typed}`).catch((error) => {
+    if (!(error instanceof Refusal) || ![403, 404].includes(error.status)) throw error;
+  });
+  if (!found) return missingEntry("user", typed, shareLink(session, typed));
+  const { user, denies, gaps, namesake } = found;
+  const name = user.username;
+  const [mayWrite, mayDelete, mayExecute] = await Promise.all(["write", "delete", "execute"].map((action) => may(action, "user", name)));
   const open = editable(session, user.source);
   // The API lists a superuser's standing as a permission, which is nothing to revoke.
   const permissions = user.permissions.filter((p) => !(user.superuser && !p.role && p.action === "ALL" && p.resource_type === "*"));
+  const superuserGroup = user.superuser_by?.find((origin) => origin.group)?.group;
   return [
     backLink("users", "Users"),
-    heading(name, h("span", { class: "list" }, user.enabled && badge("Enabled", "good"), badges(user)),
-      user.enabled && (mayExecute || name === session.name) && h("a", { class: "button", href: path`#/query?as=${name}` }, "Try a query"),
+    heading(name, h("span", { class: "list" }, user.full_name, !user.blocked && badge("Enabled", "good"), badges(user)),
+      h("a", { class: "button", href: path`#/report?user=${name}` }, "Show access"),
+      !user.blocked && (mayExecute || name === session.name) && h("a", { class: "button", href: path`#/query?as=${name}` }, "Try a query"),
       open && mayWrite && !user.external && button("Set password", () => setPassword(context, name)),
       ...(open && session.superuser ? standingButtons(context, user) : []),
-      open && mayDelete && user.source !== "realm" && deleteButton("user", name,
-        user.external ? "Their roles and permissions here are removed. They can still log in elsewhere." : "They can no longer log in, and their permissions are removed.")),
+      open && mayDelete && user.source !== "realm" && deleteButton("user", name)),
+    user.external && gapsNotice(gaps),
+    user.blocked && notice("warn", `This user cannot log in: ${user.blocked}. What is listed below counts again once they can.`),
+    namesake && notice("warn", "The directory spells this name ", holderLink("user", namesake), ". That person is another user, and does not get this entry's grants."),
     fileNotice(session, "user", user.source),
-    user.external && notice("", user.source === "realm" || user.realm_roles
-      ? "This person comes from LDAP. Change their password and their groups in the directory."
-      : "This user has no password here. It is kept wherever they log in."),
-    user.superuser && notice("accent", "A superuser holds every permission, whatever is listed below."),
+    user.realm === "directory" && notice("", "This person comes from LDAP. Their password and their groups are changed in the directory."),
+    user.realm === "elsewhere" && notice("", "This user has no password here. It is kept wherever they log in."),
+    user.superuser && notice("accent", "A superuser holds every permission, whatever is listed below. ",
+      superuserGroup && h("span", {}, "This comes from the LDAP group ", h("code", {}, superuserGroup), ".")),
     user.groups && notice("", "In graph grants, ", h("code", {}, "{group}"), ` stands for ${user.groups.join(", ")}.`),
     rolesCard(context, user, open),
     await permissionsCard(context, "user", name, permissions, open),
-    await deniesCard(context, "user", name, open),
+    await deniesCard(context, "user", name, denies, open),
   ];
 }
 
@@ -113,10 +138,12 @@ export async function userPage(context, name) {
 function standingButtons({ reload }, { username: name, enabled, superuser, expires, expired }) {
   /** @type {(verb: string, flag: string, value: boolean, consequence: string) => HTMLElement} */
   const toggle = (verb, flag, value, consequence) =>
-    button(verb, () => ask({
+    button(verb, () => confirmChange({
       title: `${verb} ${name}?`,
       verb,
-      submit: () => change("PUT", path`/users/${name}/${flag}`, { [flag]: value }).then(() => `${verb}d ${name}.`),
+      danger: false,
+      request: ["PUT", path`/users/${name}/${flag}`, { [flag]: value }],
+      done: `${verb}d ${name}.`,
       after: reload,
     }, h("p", {}, consequence)));
   /** @type {(end: string) => Promise<unknown>} */
@@ -142,15 +169,15 @@ function setPassword({ session, reload }, name) {
     verb: "Set password",
     submit: () => change("PUT", path`/users/${name}/pwd`, { password: password.value, current_password: current.value }).then(() => "The password is set."),
     blame: ({ code }) => (code === codes.badPassword ? password : own ? current : undefined),
-    after: reload,
+    after: () => (own ? window.dispatchEvent(new CustomEvent("unauthorized", { detail: "Your password is set. Log in with the new one." })) : reload()),
   },
   own && field("Current password", current),
-  field("New password", password, own ? "Your sessions end, and you log in again." : "Their sessions and tokens end at once."));
+  newPasswordField("New password", password, own ? "Your sessions end, and you log in again." : "Their sessions and tokens end at once."));
 }
 
 /** @type {(context: Context, user: User, open: boolean) => HTMLElement} */
 function rolesCard({ session, reload }, user, open) {
-  const { username: name, roles, realm_roles: fromDirectory = [], everyone_roles: common = [] } = user;
+  const { username: name, roles, origins } = user;
   const ends = new Map(Object.entries(user.role_expires ?? {}));
   const assign = () => {
     const role = input("role");
@@ -165,31 +192,31 @@ function rolesCard({ session, reload }, user, open) {
     }, suggestingField("Role", role, async (text) => (await findNames("role", text)).filter((other) => !roles.includes(other))), expiryField(end));
   };
   /** @type {(role: string) => void} */
-  const remove = (role) => ask({
+  const remove = (role) => confirmChange({
     title: `Take the role ${role} from ${name}?`,
     verb: "Remove role",
-    danger: true,
-    submit: () => change("DELETE", path`/users/${name}/roles/${role}`).then(() => `Removed the role ${role}.`),
+    request: ["DELETE", path`/users/${name}/roles/${role}`],
+    done: `Removed the role ${role}.`,
     after: reload,
-  }, h("p", {}, "They lose its permissions at once, and its denies no longer hold for them."));
+  });
 
   const mayAssign = open && session.grant;
   /** @type {(role: string) => void} */
   const redate = (role) =>
     askForExpiry(`the role ${role}`, ends.get(role), (expires) => change("POST", path`/users/${name}/roles`, { rolename: role, expires }), reload);
 
-  /** @type {(role: string) => Child | Child[]} */
-  const origin = (role) => {
-    if (fromDirectory.includes(role)) return badge("From an LDAP group");
-    if (common.includes(role)) return badge("Everyone has it");
-    return open && [mayAssign && rowButton("End date", `of ${role}`, () => redate(role)), session.revoke && rowButton("Remove", role, () => remove(role))];
+  /** @type {(role: string) => HTMLElement} */
+  const roleRow = (role) => {
+    const sources = Object.hasOwn(origins, role) ? origins[role] : [];
+    const assigned = sources.some(({ kind }) => kind === "assigned");
+    return h("li", {},
+      h("span", { class: "list" }, holderLink("role", role), sources.map(originNote), expiryBadge(ends.get(role), !assigned)),
+      open && (assigned || ends.has(role)) && h("span", { class: "nowrap" },
+        mayAssign && rowButton("End date", `of ${role}`, () => redate(role)), session.revoke && rowButton("Remove", role, () => remove(role))));
   };
   const listed = [...new Set([...roles, ...ends.keys()])];
   return card("Roles", mayAssign && button("Assign role", assign, "small"),
     listed.length === 0
       ? empty("No roles", mayAssign ? "Assign a role to give this user its permissions." : "This user has only their own permissions.")
-      : h("ul", { class: "rows" }, listed.map((role) =>
-        h("li", {},
-          h("span", { class: "list" }, holderLink("role", role), expiryBadge(ends.get(role), !roles.includes(role))),
-          h("span", { class: "nowrap" }, origin(role))))));
+      : h("ul", { class: "rows" }, listed.map(roleRow)));
 }

@@ -1,5 +1,5 @@
 // The pieces that pages are made of.
-import { messageOf } from "./api.js";
+import { messageOf, unnamedGraph } from "./api.js";
 import { fill, h, path } from "./dom.js";
 
 /** @typedef {import("./dom.js").Child} Child */
@@ -24,7 +24,21 @@ export const rowButton = (verb, object, click) => h("button", { type: "button", 
 export const empty = (title, ...advice) => h("div", { class: "empty" }, h("strong", {}, title), h("p", {}, advice));
 
 /** @type {(kind: string, name: string) => HTMLElement} */
-export const holderLink = (kind, name) => h("a", { href: path`#/${kind}s/${name}`, class: "name" }, name);
+export const holderLink = (kind, name) => h("a", { href: path`#/${kind}s/${name}`, class: "name", title: name }, name);
+
+/** @type {(graph: string) => HTMLElement} */
+export function graphName(graph) {
+  if (graph === unnamedGraph) return h("span", { class: "muted", title: graph }, "The default graph");
+  const cut = Math.max(...["/", "#", ":"].map((delimiter) => graph.lastIndexOf(delimiter, graph.length - 2))) + 1;
+  return h("code", {}, h("span", { class: "muted" }, graph.slice(0, cut)), h("wbr"), graph.slice(cut));
+}
+
+/** @type {(texts: string[], separator: string, most?: number) => string} */
+export const firstFew = (texts, separator, most = 5) =>
+  texts.slice(0, most).join(separator) + (texts.length > most ? `, and ${(texts.length - most).toLocaleString("en")} more` : "");
+
+/** @type {(gaps: string[]) => Child} */
+export const gapsNotice = (gaps) => gaps.length > 0 && notice("warn", h("strong", {}, "This list is not complete. "), gaps.join(" "));
 
 /** @type {(title: string, about: Child | Child[], ...actions: Child[]) => HTMLElement} */
 export const heading = (title, about, ...actions) =>
@@ -63,7 +77,7 @@ export function pager({ offset, size, total }, noun, turn) {
 
 /**
  * Calls back once typing pauses, unless the field is gone by then: its text may be another session's.
- * @param {HTMLInputElement} input
+ * @param {HTMLInputElement | HTMLSelectElement} input
  * @param {(text: string) => unknown} typed
  */
 export function onPause(input, typed) {
@@ -81,47 +95,72 @@ export function searchBox(label, typed, value = "") {
   return input;
 }
 
+/** @typedef {() => Promise<Child | Child[]> | Child | Child[]} Task */
+
+/** @type {(error: unknown, again: () => unknown) => Child[]} */
+export const failure = (error, again) => [notice("bad", messageOf(error)), h("p", { class: "again" }, button("Try again", again))];
+
 /**
- * Returns a function that fills an element with what a task yields. Only the latest task counts, and the focus stays
- * on the control of the same data-focus, or beside it if that is now disabled.
+ * Returns a function that fills an element with what a task yields. Only the latest task counts.
  * @param {HTMLElement} element
- * @returns {(task: () => Promise<Child | Child[]> | Child | Child[]) => Promise<void>}
+ * @returns {(task: Task) => Promise<void>}
  */
 export function loader(element) {
   let latest = 0;
-  return async (task) => {
+  /** @type {(task: Task) => Promise<void>} */
+  const load = async (task) => {
     const mine = ++latest;
     element.ariaBusy = "true";
-    const content = await Promise.resolve().then(task).catch((error) => notice("bad", messageOf(error)));
+    const content = await Promise.resolve().then(task).catch((error) => failure(error, () => load(task)));
     if (mine !== latest) return;
-    const focused = document.activeElement?.getAttribute("data-focus");
+    const focused = element.contains(document.activeElement) ? document.activeElement : null;
     fill(element, content);
     element.ariaBusy = null;
-    const successor = focused && element.querySelector(`[data-focus="${CSS.escape(focused)}"]`);
-    const usable = successor && (successor.matches(":disabled") ? successor.parentElement?.querySelector(":enabled") : successor);
-    if (usable instanceof HTMLElement) usable.focus();
+    if (focused) refocus(element, focused);
   };
+  return load;
+}
+
+/**
+ * Gives the focus to the control of the same data-focus, or to one beside it if that is now disabled.
+ * In a part of a page, it goes to the first control if there is no such successor.
+ * @type {(element: HTMLElement, old: Element) => void}
+ */
+function refocus(element, old) {
+  const key = old.getAttribute("data-focus");
+  const successor = key && element.querySelector(`[data-focus="${CSS.escape(key)}"]`);
+  const usable = successor && (successor.matches(":disabled") ? successor.parentElement?.querySelector(":enabled") : successor);
+  const next = usable || (element.tagName !== "MAIN" && element.querySelector("a, :enabled"));
+  if (next instanceof HTMLElement) next.focus();
 }
 
 const pageSize = 25;
+
+/** The address at which each section's list was left. */
+export const listAddresses = new Map();
 
 /**
  * A list with a search box and pages.
  * @param {string} noun in the plural
  * @param {(search: string, offset: number, limit: number) => Promise<{total: number, content: Child | Child[]}>} find
+ * @param {URLSearchParams} [params] for the list of the section of that noun, which keeps its place in the address
  * @returns {Promise<HTMLElement>}
  */
-export async function browser(noun, find) {
+export async function browser(noun, find, params) {
   const list = h("div");
   const load = loader(list);
-  const bar = h("div", { class: "toolbar" }, searchBox(`Search ${noun}`, (search) => show(search, 0)));
+  const wanted = params?.get("search") ?? "";
+  const bar = h("div", { class: "toolbar" }, searchBox(`Search ${noun}`, (search) => show(search, 0), wanted));
   /** @type {(search: string, offset: number) => Promise<void>} */
-  const show = (search, offset) =>
-    load(async () => {
+  const show = (search, offset) => {
+    if (params) listAddresses.set(noun, path`#/${noun}?search=${search}&offset=${String(offset)}`);
+    if (params && list.isConnected) history.replaceState(null, "", listAddresses.get(noun));
+    return load(async () => {
       const { total, content } = await find(search, offset, pageSize);
       return [content, pager({ offset, size: pageSize, total }, noun, (to) => show(search, to))].flat();
     });
-  await show("", 0);
+  };
+  await show(wanted, Math.max(0, Math.trunc(Number(params?.get("offset"))) || 0));
   return h("div", {}, bar, list);
 }
 
@@ -149,3 +188,18 @@ export const toasts = h("div", { class: "toasts", role: "status" });
 
 /** @type {(text: string) => void} */
 export const toast = (text) => fill(toasts, h("p", {}, text));
+
+/**
+ * Has the browser save a file.
+ * @param {string} name
+ * @param {() => Promise<Blob>} make
+ */
+export async function download(name, make) {
+  try {
+    const href = URL.createObjectURL(await make());
+    h("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  } catch (error) {
+    toast(`Nothing was saved. ${messageOf(error)}`);
+  }
+}
