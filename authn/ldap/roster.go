@@ -57,7 +57,10 @@ func (d *Directory) readRoster(ctx context.Context, part string) (*authn.Roster,
 	roster := &authn.Roster{Gaps: groups.gaps}
 	var entries []*ldap.Entry
 	scope, filter := d.users.listing(part)
-	attributes := slices.Concat(d.users.attributes, fullNames)
+	attributes := slices.Concat([]string{"uid", "objectSid", "primaryGroupID"}, lockAttributes, endDates, fullNames)
+	if d.users.nameAttribute != "" {
+		attributes = append(attributes, d.users.nameAttribute)
+	}
 	cut := false
 	for _, base := range d.users.bases {
 		found, err := d.list(ctx, base, scope, filter, attributes)

@@ -30,6 +30,7 @@ func TestReadsAndWritesOnRealEngines(t *testing.T) {
 		t.Run(string(engine), func(t *testing.T) {
 			g, store := startTeamOn(t, engine, "db.db.graphs.refresh.time = 1h")
 			writer, member := g.user("writer"), g.user("team")
+			wantNone(t, startSession(t, g.user("root"), "/login").do(t, "GET", "/status", "").Want(t, 200, `"purpose":"update"`).Body, `"up":false`)
 			wantValues(t, writer.Query(t, "db", inGraphs), "open")
 			wantValues(t, writer.Query(t, "db", "SELECT ?o FROM <http://x/hidden> { ?s ?p ?o }"))
 			wantNone(t, writer.Query(t, "db", inGraphs, "Accept", "text/html,*/*;q=0.8").Want(t, 200, "open").Header.Get("Content-Type"), "html")

@@ -21,7 +21,7 @@ func QueryPageFor(r *http.Request) string {
 	const page = root + "/#/query"
 	db, rest, nested := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
 	switch {
-	case r.URL.Path == "/":
+	case r.URL.Path == "/", r.URL.Path == "/sparql":
 		return "." + page
 	case !database.ValidName(db):
 		return ""
