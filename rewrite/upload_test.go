@@ -87,7 +87,7 @@ func TestNoFormatCarriesAClosedPredicate(t *testing.T) {
 	const hidden = "http://x/salary"
 	view := rewrite.View{Write: testbed.Grants("*"), HiddenProperties: []string{hidden}}
 	rewriter := newRewriter(t, rewrite.Options{Profile: "rdf4j"})
-	for _, predicate := range []string{hidden} {
+	for _, predicate := range []string{hidden, "http://www.ontotext.com/owlim/system#defaultRuleset"} {
 		cut := strings.LastIndexAny(predicate, "/#") + 1
 		names := strings.NewReplacer("IRI", predicate, "NAMESPACE", predicate[:cut], "LOCAL", predicate[cut:], "NOSCHEME", predicate[len("http:"):])
 		for _, c := range [][2]string{
