@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -35,8 +36,11 @@ func (e *exam) send(ctx context.Context, request *store.Request, accept string) 
 	return io.ReadAll(io.LimitReader(response.Body, maxAnswer))
 }
 
-// update goes straight to the store.
+var markedName = regexp.MustCompile(`\s:(\w+)`)
+
+// update goes straight to the store. Its marked names are spelled out, since RDF4J would keep the prefix.
 func (e *exam) update(ctx context.Context, text string) error {
+	text = markedName.ReplaceAllString(text, " <"+e.namespace+"$1>")
 	return e.sendUpdate(ctx, &rewrite.Result{Form: rewrite.Update, Text: text}, false)
 }
 
@@ -130,7 +134,7 @@ func (e *exam) updateAs(ctx context.Context, c caller, update string) (string, e
 	if err != nil {
 		return "", err
 	}
-	return outcome + written, e.update(ctx, e.prologue+"CLEAR SILENT GRAPH :w")
+	return outcome + written, e.update(ctx, "CLEAR SILENT GRAPH :w")
 }
 
 // contents returns the triples of marked graphs. Blazegraph can fail on a UNION with a graph that it has never seen.

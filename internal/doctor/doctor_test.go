@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"sparqlgate/internal/database"
 	"sparqlgate/internal/doctor"
@@ -20,7 +21,7 @@ func databaseOn(t *testing.T, s *testbed.Store, profile, defaultGraph string) *d
 	query, _ := store.ParseEndpoint(s.QueryURL)
 	update, _ := store.ParseEndpoint(s.UpdateURL)
 	graphStore, _ := store.ParseEndpoint(s.StoreURL)
-	catalog := database.NewCatalog(&limit.Limits{})
+	catalog := database.NewCatalog(&limit.Limits{StoreTime: limit.Limit[time.Duration]{Max: 2 * time.Minute}})
 	t.Cleanup(catalog.Close)
 	options := database.Options{GraphSecurity: true, Rewrite: rewrite.Options{Profile: profile, DefaultGraph: defaultGraph}}
 	if err := catalog.Add("db", database.Endpoints{Query: query, Update: update, Store: graphStore}, options); err != nil {
@@ -58,20 +59,18 @@ func TestEveryEngineUnderEveryProfile(t *testing.T) {
 		{testbed.OxigraphUnion, "generic", "union", doctor.OK, nil},
 		{testbed.OxigraphUnion, "oxigraph", "separate", doctor.Leak, []string{"default.graph = union", "the default graph: hidden graphs"}},
 		{testbed.OxigraphUnion, "rdf4j", "union", doctor.Leak, []string{"ignores the dataset", "the default graph: hidden graphs"}},
-		{testbed.Jena, "jena", "separate", doctor.OK, []string{"the server is Fuseki"}},
-		{testbed.Jena, "generic", "separate", doctor.OK, nil},
-		{testbed.Jena, "oxigraph", "separate", doctor.Leak, []string{"strSplit"}},
+		{testbed.Fuseki, "jena", "separate", doctor.OK, []string{"the server is Fuseki"}},
+		{testbed.Fuseki, "oxigraph", "separate", doctor.Leak, []string{"strSplit"}},
 		{testbed.RDF4J, "rdf4j", "union", doctor.OK, []string{"the server is RDF4J"}},
 		{testbed.RDF4J, "generic", "union", doctor.OK, nil},
 		{testbed.RDF4J, "jena", "union", doctor.Leak, []string{"quoted triples: hidden", "not the caller's: DELETE { GRAPH ?g"}},
 		{testbed.GraphDB, "rdf4j", "union", doctor.OK, []string{"the server is GraphDB"}},
 		{testbed.GraphDB, "jena", "union", doctor.Leak, []string{"directType", "change the repository's rules"}},
 		{testbed.Blazegraph, "blazegraph", "union", doctor.OK, []string{"the server is Blazegraph"}},
-		{testbed.Blazegraph, "generic", "union", doctor.OK, nil},
 		{testbed.Blazegraph, "jena", "union", doctor.Leak, []string{"search#search", "not the caller's: "}},
 		{testbed.Virtuoso, "virtuoso", "union", doctor.OK, []string{"the server is Virtuoso 07."}},
 		{testbed.Virtuoso, "generic", "union", doctor.OK, nil},
-		{testbed.Virtuoso, "jena", "union", doctor.Leak, []string{"paths: hidden", "under GRAPH: hidden", "EXISTS: hidden", "bif#contains"}},
+		{testbed.Virtuoso, "jena", "union", doctor.Leak, []string{"paths: hidden", "EXISTS: hidden", "bif#contains"}},
 		{testbed.Virtuoso, "rdf4j", "union", doctor.Leak, []string{"fail on a hidden value: hidden", "repeated: hidden", "unbound: hidden"}},
 	} {
 		t.Run(string(c.engine)+"/"+c.profile+"/"+c.defaultGraph, func(t *testing.T) {

@@ -17,7 +17,11 @@ import (
 
 func (e *exam) checkFeatures(ctx context.Context, c caller) error {
 	// What the operator has put on the allowlists is open on purpose.
-	bare, err := rewrite.New(rewrite.Options{Profile: e.db.Profile, DatasetParameters: true})
+	options := rewrite.Options{Profile: e.db.Profile, DefaultGraph: "separate", DatasetParameters: true}
+	if e.db.Rewriter.Union() {
+		options.DefaultGraph = "union"
+	}
+	bare, err := rewrite.New(options)
 	if err != nil {
 		return err
 	}
@@ -103,7 +107,7 @@ func (e *exam) checkText(ctx context.Context, c caller) error {
 
 // checkLargeUpdate sends more than servers take as a form.
 func (e *exam) checkLargeUpdate(ctx context.Context) error {
-	err := e.update(ctx, e.prologue+strings.Repeat(strings.Repeat(" ", 1<<10)+"\n", 3<<10)+"CLEAR SILENT GRAPH :w")
+	err := e.update(ctx, strings.Repeat(strings.Repeat(" ", 1<<10)+"\n", 3<<10)+"CLEAR SILENT GRAPH :w")
 	if refusal, ok := errors.AsType[*store.StatusError](err); ok {
 		e.add(Warning, fmt.Sprintf("the store refuses an update of 3 MB with status %d", refusal.Status),
 			"raise the limit on a request's size at the store, and at any proxy before it")
@@ -117,8 +121,8 @@ func (e *exam) checkLargeUpdate(ctx context.Context) error {
 
 var (
 	declaredNamespace = regexp.MustCompile(`(?im)^@?prefix\s+\S*:\s*<([^>]*)>`)
-	stockNamespace    = regexp.MustCompile(`^https?://(www\.)?(w3\.org|ontotext\.com|openrdf\.org|rdf4j\.org|bigdata\.com|` +
-		`jena\.apache\.org|spinrdf\.org|geonames\.org|opengis\.net|xmlns\.com|purl\.org/dc)/`)
+	stockNamespace    = regexp.MustCompile(`^urn:sparqlgate:|^https?://(www\.)?(w3\.org|ontotext\.com|openrdf\.org|rdf4j\.org|bigdata\.com|` +
+		`jena\.apache\.org|rdf\.useekm\.com|spinrdf\.org|geonames\.org|opengis\.net|xmlns\.com|purl\.org/dc)/`)
 )
 
 // checkPrefixes finds those that writes past the gateway have left, which the store prints even with an empty graph.

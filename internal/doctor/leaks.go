@@ -37,6 +37,14 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	// Under another server's profile, some of this caller's queries make Virtuoso hang.
+	if e.db.Profile == e.server.profile || e.db.Profile == "generic" {
+		byPrefix, err := e.begin(ctx, named.byPrefix())
+		if err != nil {
+			return err
+		}
+		trials = append(trials, byPrefix...)
+	}
 	if separate {
 		e.wroteUnnamed = true
 		if err := e.insert(ctx, unnamedData); err != nil {
@@ -69,7 +77,7 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 }
 
 func (e *exam) insert(ctx context.Context, data string) error {
-	err := e.update(ctx, e.prologue+"INSERT DATA { "+data+" }")
+	err := e.update(ctx, "INSERT DATA { "+data+" }")
 	if err == nil {
 		e.loaded = append(e.loaded, data)
 	}

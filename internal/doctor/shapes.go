@@ -73,6 +73,7 @@ var queryShapes = []shape{
 	{"a sub-select under GRAPH", []string{
 		`SELECT ?o { GRAPH :a { :n1 :k ?y { SELECT ?o { ?s :p ?o } } } }`,
 		`SELECT ?g ?o { GRAPH ?g { ?x :k ?y { SELECT ?o { ?s :p ?o } } } }`,
+		`SELECT ?g ?n { GRAPH ?g { ?x :v ?y { SELECT (SUM(?v) AS ?n) { ?s :v ?v } } } }`,
 	}},
 	{"EXISTS", []string{
 		`SELECT ?x { GRAPH ?g { :n1 :k ?x } FILTER EXISTS { :n1 :p "hidden" } }`,

@@ -111,11 +111,11 @@ func (e *exam) checkSetting(ctx context.Context, check *database.Check, claim st
 func (e *exam) removeData(ctx context.Context) error {
 	// Virtuoso drops only graphs that CREATE made, and other stores keep a cleared graph's name.
 	for _, graph := range markedGraphs {
-		_ = e.update(ctx, e.prologue+"CLEAR SILENT GRAPH "+graph) // cleanUp looks for what is left
-		_ = e.update(ctx, e.prologue+"DROP SILENT GRAPH "+graph)
+		_ = e.update(ctx, "CLEAR SILENT GRAPH "+graph) // cleanUp looks for what is left
+		_ = e.update(ctx, "DROP SILENT GRAPH "+graph)
 	}
 	if e.wroteUnnamed {
-		return e.update(ctx, e.prologue+"DELETE DATA { "+unnamedData+" . "+strayData+" }")
+		return e.update(ctx, "DELETE DATA { "+unnamedData+" . "+strayData+" }")
 	}
 	return nil
 }
