@@ -100,7 +100,7 @@ type area struct {
 
 // areas lists every route. It must work on zero Options, from which the reference is written.
 func (o *Options) areas() []area {
-	reports := &access.Service{Realms: o.Console.Realms, Logins: o.Logins, Databases: o.Databases}
+	reports := &access.Service{Realms: o.Console.Realms(), Logins: o.Logins, Databases: o.Databases}
 	deps := securityapi.Deps{Policy: o.Policy, Logins: o.Logins, Passwords: o.Passwords, KeyTime: o.KeyTime, Audit: o.Audit, Access: reports}
 	security := append(securityapi.Routes(deps), reports.Routes()...)
 	server := &serverapi.Service{Process: o.Process, Logins: o.Logins, Peers: o.Peers}

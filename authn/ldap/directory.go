@@ -27,7 +27,8 @@ type Directory struct {
 	// withoutAliases is set once the server has shown that it is not Active Directory.
 	withoutAliases atomic.Bool
 	health         healthCheck
-	roster         rosterCache
+	roster         recent[authn.Roster]
+	groupIndex     recent[groupIndex]
 }
 
 // New returns a Directory. It connects on first use, so a server that is down does not stop the start.
@@ -185,5 +186,6 @@ func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, 
 func (d *Directory) Forget(name string) {
 	d.cache.forget(name)
 	d.aliases.forget("")
-	d.roster.kept.Store(&keptRoster{})
+	d.groupIndex.flush()
+	d.roster.flush()
 }

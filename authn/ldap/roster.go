@@ -22,39 +22,59 @@ const rosterTime = 30 * time.Second
 
 var fullNames = []string{"displayName", "cn"}
 
-type rosterCache struct {
-	reading flight.Group[*authn.Roster]
-	kept    atomic.Pointer[keptRoster]
+// recent keeps the last value that was read, for rosterTime at most.
+type recent[T any] struct {
+	reading flight.Group[*T]
+	kept    atomic.Pointer[dated[T]]
 }
 
-type keptRoster struct {
-	*authn.Roster // nil after a flush
-	asked         time.Time
+type dated[T any] struct {
+	value *T // nil after a flush
+	asked time.Time
+}
+
+func (r *recent[T]) flush() { r.kept.Store(&dated[T]{}) }
+
+// peek returns nil if no value is fresh.
+func (r *recent[T]) peek(d *Directory) *T {
+	if kept := r.kept.Load(); kept != nil && d.cache.now().Sub(kept.asked) < min(rosterTime, d.options.CacheTime) {
+		return kept.value
+	}
+	return nil
+}
+
+func (r *recent[T]) get(ctx context.Context, d *Directory, read func(context.Context) (*T, error)) (*T, error) {
+	if value := r.peek(d); value != nil {
+		return value, nil
+	}
+	return r.reading.Do(ctx, "", func(ctx context.Context) (*T, error) {
+		before, asked := r.kept.Load(), d.cache.now()
+		value, err := read(ctx)
+		if err == nil {
+			r.kept.CompareAndSwap(before, &dated[T]{value, asked}) // unless there was a flush meanwhile
+		}
+		return value, err
+	})
 }
 
 // Roster lists at least the people who have part in one of their names, with what a login would give them.
 func (d *Directory) Roster(ctx context.Context, part string) (*authn.Roster, error) {
-	kept := d.roster.kept.Load()
-	fresh := kept != nil && kept.Roster != nil && d.cache.now().Sub(kept.asked) < min(rosterTime, d.options.CacheTime)
-	if fresh && (part == "" || len(kept.Gaps) == 0) {
-		return kept.Roster, nil
+	read := func(ctx context.Context) (*authn.Roster, error) { return d.readRoster(ctx, part) }
+	if part == "" {
+		return d.roster.get(ctx, d, read)
 	}
-	return d.roster.reading.Do(ctx, part, func(ctx context.Context) (*authn.Roster, error) {
-		asked := d.cache.now()
-		roster, err := d.readRoster(ctx, part)
-		if err == nil && part == "" {
-			d.roster.kept.CompareAndSwap(kept, &keptRoster{roster, asked}) // unless there was a flush meanwhile
-		}
-		return roster, err
-	})
+	if whole := d.roster.peek(d); whole != nil && len(whole.Gaps) == 0 {
+		return whole, nil
+	}
+	return d.roster.reading.Do(ctx, part, read)
 }
 
 func (d *Directory) readRoster(ctx context.Context, part string) (*authn.Roster, error) {
-	groups, err := d.readGroups(ctx)
+	groups, err := d.groupIndex.get(ctx, d, d.readGroups)
 	if err != nil {
 		return nil, err
 	}
-	roster := &authn.Roster{Gaps: groups.gaps}
+	roster := &authn.Roster{Gaps: slices.Clip(groups.gaps)}
 	var entries []*ldap.Entry
 	scope, filter := d.users.listing(part)
 	attributes := slices.Concat([]string{"uid", "objectSid", "primaryGroupID"}, lockAttributes, endDates, fullNames)
@@ -87,12 +107,13 @@ func (d *Directory) readRoster(ctx context.Context, part string) (*authn.Roster,
 
 // readMembers reads one by one the groups' members that a list which was cut short lacks.
 func (d *Directory) readMembers(ctx context.Context, groups *groupIndex, have []*ldap.Entry, filter string, attributes []string) ([]*ldap.Entry, error) {
+	known := map[string]bool{}
 	for _, entry := range have {
-		delete(groups.spellings, dnKey(entry.DN))
+		known[dnKey(entry.DN)] = true
 	}
 	var dns []string
 	for key, dn := range groups.spellings {
-		if d.users.place(key) >= 0 {
+		if !known[key] && d.users.place(key) >= 0 {
 			dns = append(dns, dn)
 		}
 	}

@@ -2,13 +2,13 @@ package main
 
 import (
 	"sparqlgate/internal/config"
-	"sparqlgate/policy"
+	"sparqlgate/policy/live"
 	"sparqlgate/proxy"
 	gatetls "sparqlgate/tls"
 )
 
 // consoleSettings tells the console about the configuration. keyPair is nil without TLS.
-func (s *server) consoleSettings(cfg *config.Config, keyPair *gatetls.KeyPair) proxy.Console {
+func (s *server) consoleSettings(cfg *config.Config, rules *live.Policy, keyPair *gatetls.KeyPair) proxy.Console {
 	logins := cfg.Logins
 	settings := proxy.Console{
 		Off:          !cfg.Console.Enabled,
@@ -18,17 +18,18 @@ func (s *server) consoleSettings(cfg *config.Config, keyPair *gatetls.KeyPair) p
 		PolicyFile:   cfg.Policy.File,
 		Upstream:     cfg.Databases.UpstreamURL != nil,
 		Logged:       s.warnings.Latest,
-		Check: func(running *policy.Snapshot) (warnings, problems []string) {
+		Check: func() (warnings, problems []string) {
+			running, _ := rules.Snapshot() // without it, the check says that it has not read PostgreSQL
 			_, found := checkConfiguration(&s.flags.homeFlags, running)
 			return found.warnings, found.problems
 		},
 	}
 	if logins.LDAP != nil {
-		settings.Realms.RoleGroups, settings.Realms.SuperusersGroup = logins.LDAP.Roles, logins.LDAP.SuperusersGroup
+		settings.RoleGroups, settings.SuperusersGroup = logins.LDAP.Roles, logins.LDAP.SuperusersGroup
 	}
 	if logins.OIDC != nil {
-		settings.Realms.IssuerRoles, settings.Realms.IssuerSuperusers = logins.OIDC.Rules.Roles, logins.OIDC.SuperuserRole
-		settings.Realms.IssuerGivesRoles = logins.OIDC.RolesClaim != "" && len(logins.OIDC.Rules.Roles) == 0
+		settings.IssuerRoles, settings.IssuerSuperusers = logins.OIDC.Rules.Roles, logins.OIDC.SuperuserRole
+		settings.IssuerGivesRoles = logins.OIDC.RolesClaim != "" && len(logins.OIDC.Rules.Roles) == 0
 	}
 	if keyPair != nil {
 		settings.Certificate = keyPair.Leaf

@@ -62,7 +62,7 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 	options.KeyTime = cfg.Logins.KeyTime
 	options.Origins, options.TrustedProxies = cfg.Server.Origins, cfg.Server.TrustedProxies
 	options.Process, options.Usage, options.Audit, options.Metrics = s, &s.usage, s.audit, s.metrics
-	options.Console = s.consoleSettings(cfg, g.keyPair)
+	options.Console = s.consoleSettings(cfg, g.policy, g.keyPair)
 	if g.proxy, err = proxy.New(options, s.log); err != nil {
 		return nil, err
 	}

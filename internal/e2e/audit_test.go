@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/http"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -50,4 +52,28 @@ func TestAFullAuditDiskStopsServingUntilThereIsRoom(t *testing.T) {
 	g.Signal(syscall.SIGHUP)
 	testbed.Eventually(t, "service to resume", func() bool { return status() == http.StatusOK })
 	wantAll(t, testbed.ReadFile(t, filepath.Join(g.Home, "audit.log")), `"request_id":"waited"`, `"status":503`)
+}
+
+func TestAuditHasTheReachOfEachKindOfRoute(t *testing.T) {
+	g := startWhole(t, wholePolicy, "security.named.graphs = true\n")
+	const query = "/db/query?query=SELECT%20*%7BGRAPH%3Fg%7B%3Fs%3Fp%3Fo%7D%7D"
+	for i, c := range []struct{ user, method, path, want string }{
+		{"some", "GET", query, `"could_read":["http://x/a","http://x/w"],"status"`},
+		{"root", "GET", query, `"could_read":["*"],"status"`},
+		{"some", "GET", "/db?graph=http://x/a", `"could_read":["http://x/a"],"status"`},
+		{"all", "GET", "/db/export", `"could_read":["*"],"status"`},
+		{"root", "GET", "/db/size", `"could_read":["*"],"status"`},
+		{"some", "GET", "/db/docs/a.txt", `"could_read":["tag:stardog:api:docs:db:*"]`},
+		{"root", "DELETE", "/db/docs", `"could_write":["*"]`},
+		{"some", "GET", "/db/export", `lacks","status":403`},
+	} {
+		id := "reach-" + strconv.Itoa(i)
+		g.user(c.user).Do(t, c.method, c.path, "", "X-Request-Id", id)
+		testbed.Eventually(t, "the record", func() bool {
+			return slices.ContainsFunc(strings.Split(g.Log(), "\n"), func(line string) bool {
+				return strings.Contains(line, `"request_id":"`+id+`"`) && strings.HasSuffix(line, "}")
+			})
+		})
+		wantAll(t, g.auditLine(t, id), `"roles":[]`, c.want)
+	}
 }

@@ -133,7 +133,18 @@ func (o office) checkAccess() {
 	o.open("Access")
 	o.see("Nobody but a superuser can read 2 graphs", "match no graph", `read named-graph:DB\http://x/news`)
 	o.enter("Graph", "default graph")
-	wantNone(o.t, o.see("The default graph", "No readers", "Nobody but a superuser can read 2 graphs"), "forgotten\t")
+	testbed.Eventually(o.t, "the search", func() bool { return !strings.Contains(o.see("The default graphNo readers"), "salaries") })
+	evaluate[bool](o.browser, `(() => {
+		const filter = document.querySelector("[aria-label='Any graph']");
+		filter.value = "news";
+		filter.dispatchEvent(new Event("input"));
+		document.querySelector(".grid button").focus();
+		return true;
+	})()`)
+	o.see("http://x/news\t")
+	if !evaluate[bool](o.browser, `!!document.activeElement.closest(".grid")`) {
+		o.t.Error("the grid loses the focus when it is drawn again")
+	}
 	o.enter("Show", "users")
 	o.enter("Graph", "<http://x/news>")
 	o.enter("Name", "HANK")
@@ -300,6 +311,11 @@ func (o office) checkOutage() {
 	o.first.As("root", testbed.Password).Do(o.t, "DELETE", "/admin/login-cache", "").Want(o.t, 204)
 	o.click("Status")
 	o.see("Directory: Down", "A local account", "Try again")
+	o.directory.Restart(o.t)
+	o.click("Status")
+	o.see("Your latest denials")
+	o.directory.Kill()
+	o.first.As("root", testbed.Password).Do(o.t, "DELETE", "/admin/login-cache", "").Want(o.t, 204)
 	o.switchTo("root", testbed.Password)
 	o.enter("Show", "users")
 	o.see("This list is not complete", "shankar")

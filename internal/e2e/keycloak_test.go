@@ -132,3 +132,9 @@ func TestKeycloakWithTheDirectory(t *testing.T) {
 	g.As("root", testbed.Password).Do(t, "DELETE", "/admin/login-cache", "").Want(t, http.StatusNoContent)
 	g.want(t, "notebook", upn, "401")
 }
+
+func TestKeycloakGroupsMakeAnAccessReportIncomplete(t *testing.T) {
+	g := startProvided(t, "")
+	g.As("root", testbed.Password).Get(t, "/admin/access?graph=urn:a").Want(t, 200,
+		`{"complete":false,"gaps":["The identity provider`, `"source":"provider"`, `"role":"modelers","members":null`)
+}

@@ -102,6 +102,19 @@ func (s *Service) Take(ctx context.Context, snapshot *policy.Snapshot, part stri
 	return (&Census{Service: s, Gaps: slices.Clip(roster.Gaps), DirectoryDown: err != nil, roster: roster}).In(snapshot)
 }
 
+// TakeFor makes a census of all whom the caller could be told of. For most callers that spares listing the directory.
+func (s *Service) TakeFor(call *route.Call) *Census {
+	caller, part := call.Subject, ""
+	onOthers := func(h policy.Holding) bool {
+		r := h.Permission.Resource
+		return r.Type == policy.TypeAny || r.Type == policy.TypeUser && r.Name != caller.Name()
+	}
+	if !caller.Superuser() && !slices.ContainsFunc(caller.Holdings(), onOthers) {
+		part = caller.Name()
+	}
+	return s.Take(call.R.Context(), call.Snapshot, part).WithCaller(call)
+}
+
 // In returns the census of the same directory under another policy.
 func (c *Census) In(snapshot *policy.Snapshot) *Census {
 	next := *c

@@ -60,7 +60,7 @@ func (s *Service) report(call *route.Call, query url.Values) (*Report, error) {
 		return nil, apierror.BadRequest("Name the database, with db")
 	}
 	db, ctx := databases[0], call.R.Context()
-	report := s.Take(ctx, call.Snapshot, "").WithCaller(call).Judge(call.Subject).OfTarget(db, graph, property)
+	report := s.TakeFor(call).Judge(call.Subject).OfTarget(db, graph, property)
 	if graph != "" && graph != policy.DefaultGraph && enforce.Readable(db, call.Subject).Contains(graph) {
 		if stored, err := db.Graphs.Names(ctx); err == nil && !slices.Contains(stored, graph) {
 			report.Notes = append(report.Notes, "The store has no such graph at present. Check its spelling.")
@@ -70,7 +70,7 @@ func (s *Service) report(call *route.Call, query url.Values) (*Report, error) {
 }
 
 func (s *Service) reportOnUser(call *route.Call, name string, databases []*database.Database, graph, property string) (*Report, error) {
-	census := s.Take(call.R.Context(), call.Snapshot, "").WithCaller(call)
+	census := s.TakeFor(call)
 	person, err := census.Require(call, name)
 	if err != nil {
 		return nil, err

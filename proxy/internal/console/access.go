@@ -71,7 +71,7 @@ func (s *Service) access(call *route.Call) error {
 		return err
 	}
 	query := call.R.URL.Query()
-	census := s.Access.Take(call.R.Context(), call.Snapshot, "").WithCaller(call)
+	census := s.Access.TakeFor(call)
 	g := grid{
 		GraphSecurity: view.db.GraphSecurity, HidesGraphs: !view.whole,
 		Rows: []row{}, Holders: []string{}, FromDirectory: []string{}, Gaps: append([]string{}, census.Gaps...),

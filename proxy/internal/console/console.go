@@ -34,15 +34,26 @@ type Settings struct {
 	// Passwords, Kerberos and Certificates are the logins to offer.
 	Passwords, Kerberos, Certificates bool
 	PolicyFile                        string
-	Realms                            access.Realms
+	// These are as in [access.Realms].
+	RoleGroups, IssuerRoles           map[string][]string
+	SuperusersGroup, IssuerSuperusers string
+	IssuerGivesRoles                  bool
 	// Upstream tells that there may be databases besides the configured ones.
 	Upstream bool
 	// Certificate returns the one being served. It is nil without TLS.
 	Certificate func() *x509.Certificate
 	// Check reads the configuration's files, and returns what is doubtful and what is wrong in them and in the policy.
-	Check func(*policy.Snapshot) (warnings, problems []string)
-	// Logged returns the warnings and errors of the gateway's log.
+	Check func() (warnings, problems []string)
+	// Logged returns the warnings and errors of the gateway's log. It may be nil.
 	Logged func() []warnings.Warning
+}
+
+// Realms returns what the settings say of the roles that a login can bring.
+func (s Settings) Realms() access.Realms {
+	return access.Realms{
+		RoleGroups: s.RoleGroups, SuperusersGroup: s.SuperusersGroup,
+		IssuerRoles: s.IssuerRoles, IssuerSuperusers: s.IssuerSuperusers, IssuerGivesRoles: s.IssuerGivesRoles,
+	}
 }
 
 // Service holds what the routes need. Listing them needs only API.

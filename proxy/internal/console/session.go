@@ -110,7 +110,7 @@ func (s *Service) describe(call *route.Call) object {
 	if caller.Superuser() {
 		session["policyFile"] = s.PolicyFile
 	}
-	session["mappedRoles"] = slices.DeleteFunc(append([]string{}, slices.Sorted(maps.Keys(s.Realms.RoleGroups))...), func(role string) bool {
+	session["mappedRoles"] = slices.DeleteFunc(append([]string{}, slices.Sorted(maps.Keys(s.RoleGroups))...), func(role string) bool {
 		return !caller.MaySeeRole(role)
 	})
 	return session

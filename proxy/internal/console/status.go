@@ -95,12 +95,15 @@ func (s *Service) status(call *route.Call) error {
 		}
 	}
 	if superuser {
-		warnings, problems := s.Check(call.Snapshot)
+		warnings, problems := s.Check()
 		faults, _ := s.Logins.DirectoryFaults(ctx) // the directory's own probe tells of an outage
 		for _, fault := range faults {
 			warnings = append(warnings, "The LDAP settings do not fit the directory: "+fault)
 		}
-		status["logged"], status["challenges"] = s.Logged(), s.Audit.Challenges()
+		if s.Logged != nil {
+			status["logged"] = s.Logged()
+		}
+		status["challenges"] = s.Audit.Challenges()
 		status["failedLogins"] = ownDenials(call.Subject, s.Audit.FailedLogins())
 		status["configuration"] = object{"warnings": append([]string{}, warnings...), "problems": append([]string{}, problems...)}
 	}

@@ -73,7 +73,12 @@ func describePerson(v view, census *access.Census, p *access.Person) personJSON 
 
 func (a *api) listPeople(call *route.Call) error {
 	search := call.R.URL.Query().Get("search")
-	census := a.Access.Take(call.R.Context(), call.Snapshot, search).WithCaller(call)
+	var census *access.Census
+	if search != "" && access.MaySee(call.Subject, policy.Wildcard) {
+		census = a.Access.Take(call.R.Context(), call.Snapshot, search).WithCaller(call)
+	} else {
+		census = a.Access.TakeFor(call)
+	}
 	people := census.Search(call.Subject, search)
 	shown, err := window(call, people)
 	if err != nil {
@@ -109,7 +114,7 @@ func (a *api) rolePeople(call *route.Call) error {
 	if err != nil {
 		return err
 	}
-	census := a.Access.Take(call.R.Context(), call.Snapshot, "").WithCaller(call)
+	census := a.Access.TakeFor(call)
 	visible := census.Search(call.Subject, "")
 	members := []object{}
 	for _, p := range visible {
