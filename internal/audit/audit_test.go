@@ -194,9 +194,18 @@ func TestDenialsAreTheLatestAndBounded(t *testing.T) {
 
 func BenchmarkWrite(b *testing.B) {
 	l, record := open(b, Options{}, io.Discard, quiet), sample()
-	b.ReportAllocs()
-	for b.Loop() {
-		l.Write(record)
+	many := make([]string, 10_000)
+	for i := range many {
+		many[i] = "http://example.com/graphs/" + strconv.Itoa(10_000+i)
+	}
+	for _, graphs := range []int{0, 3, len(many)} {
+		b.Run(strconv.Itoa(graphs)+" graphs", func(b *testing.B) {
+			record.CouldRead.Graphs, record.Roles = many[:graphs], []string{"modelers"}[:min(graphs, 1)]
+			b.ReportAllocs()
+			for b.Loop() {
+				l.Write(record)
+			}
+		})
 	}
 	must(b, l.Close())
 }

@@ -167,6 +167,9 @@ func nonEmpty(name string) []string {
 	return []string{name}
 }
 
+// maxDecisions bounds the work of trying every user on every graph.
+const maxDecisions = 1_000_000
+
 // OfUser reports on one person: on the graph or the property if one is named, else on all that the databases have.
 func (j *Judge) OfUser(ctx context.Context, p *Person, databases []*database.Database, graph, property string) *Report {
 	r := j.newReport()
@@ -180,6 +183,11 @@ func (j *Judge) OfUser(ctx context.Context, p *Person, databases []*database.Dat
 		all := targets(db, graph, property)
 		if graph+property == "" {
 			all = j.targetsIn(ctx, db, r)
+		}
+		asAnybody := !p.Subject.Superuser() && slices.Contains(p.Subject.ExecutesOn(), policy.Wildcard)
+		if j.withoutActing = asAnybody && len(all)*len(j.People) > maxDecisions; j.withoutActing {
+			r.Gaps = append(r.Gaps, fmt.Sprintf("%s can act as any user but a superuser. In %s that is too much to list: "+
+				"ask about one graph to see it.", p.Name, db.Name))
 		}
 		for _, t := range all {
 			j.addLine(r, p, t)

@@ -99,7 +99,8 @@ type Judge struct {
 	viewer policy.Subject
 	keys   map[string][]policy.Key
 	// allowed has, for a target, the people who have it without impersonation.
-	allowed map[Target][]*Person
+	allowed       map[Target][]*Person
+	withoutActing bool
 }
 
 // Judge returns a Judge that names nobody who is hidden from the viewer.
@@ -183,7 +184,7 @@ func (o Origin) clause() string {
 
 func (j *Judge) waysByActing(p *Person, t Target) (ways []Way) {
 	names := p.Subject.ExecutesOn()
-	if len(names) == 0 || p.Subject.Superuser() {
+	if len(names) == 0 || p.Subject.Superuser() || j.withoutActing {
 		return nil
 	}
 	var targets []*Person
