@@ -67,7 +67,7 @@ func TestGraphStoreThroughSPARQL(t *testing.T) {
 
 			// Whether a graph exists is not for one who may only write it.
 			g.user("dropbox").Do(t, "DELETE", "/db?graph=http://x/none", "").Want(t, 204)
-			g.user("root").Get(t, "/db").Want(t, 400, "?graph=IRI")
+			wantNone(t, member.Get(t, "/db").Want(t, 200, "http://x/team/1").Body, "secret")
 		})
 	}
 }
