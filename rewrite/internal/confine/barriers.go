@@ -2,7 +2,6 @@ package confine
 
 import (
 	"slices"
-	"strings"
 
 	"sparqlgate/rewrite/internal/tree"
 )
@@ -65,36 +64,3 @@ func IsTested(n *tree.Node) bool {
 		return false
 	}
 }
-
-// MayAbort reports whether a value can make the operation fail as a whole, or leave the store, before its solutions are
-// complete. The standard has a failing expression only drop its solution, but stores keep to that for some calls only.
-func (op *Operation) MayAbort() bool {
-	return slices.ContainsFunc(op.Node.Kids, func(clause *tree.Node) bool {
-		isLast := clause.Op == tree.Projection || clause.Op == tree.OrderBy
-		if clause.Op == tree.Template || isLast && !clause.Has(tree.Exists) && op.Node.Kid(tree.Having) == nil {
-			return false
-		}
-		found := false
-		tree.Walk(clause, func(n *tree.Node) bool {
-			found = found || n.Op == tree.Service || n.MayFail() && !IsSafeOnStandardStores(n)
-			return !found && !IsTest(n)
-		})
-		return found
-	})
-}
-
-// IsSafeOnStandardStores reports whether an operator or call only ever drops its solution, on every store but Virtuoso.
-func IsSafeOnStandardStores(n *tree.Node) bool {
-	switch n.Op {
-	case tree.Sum, tree.Unary:
-		return true
-	case tree.Product:
-		return !strings.Contains(n.Text, "/")
-	case tree.Call:
-		return slices.Contains(safeCalls, n.Text)
-	default:
-		return false
-	}
-}
-
-var safeCalls = []string{"CONTAINS", "STRSTARTS", "STRENDS", "STRBEFORE", "STRAFTER", "LCASE", "UCASE", "STRLEN", "CONCAT", "YEAR", "MONTH", "DAY"}

@@ -225,3 +225,25 @@ func joinBasicPatterns(group *tree.Node) {
 		return false
 	})
 }
+
+// MoveDown replaces a clause that names its graph by one around each basic graph pattern in it.
+func (j *Job) MoveDown(clause *tree.Node) {
+	name, body := clause.Kids[0], clause.Last()
+	tree.Walk(body, func(n *tree.Node) bool {
+		isTested := n.Op == tree.Group && slices.ContainsFunc(n.Kids, func(kid *tree.Node) bool { return kid.Is(tree.Filter, PropertyTest) })
+		switch {
+		case isTested:
+			n.Kids = []*tree.Node{tree.NewGraph(name, n.Kids...)}
+		case n.Op == tree.Triples:
+			n.Wrap(func(triples *tree.Node) *tree.Node { return tree.NewGraph(name, triples) })
+		case n.Op == tree.Group:
+			joinBasicPatterns(n)
+			return true
+		default:
+			return n.Op != tree.Graph && n.Op != tree.Service
+		}
+		j.spend(len(name.Text))
+		return false
+	})
+	*clause = *body
+}

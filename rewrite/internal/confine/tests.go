@@ -146,9 +146,11 @@ func (op *Operation) deferTestsOf(tested *tree.Node, conditions []*tree.Node) {
 	conditions = slices.DeleteFunc(slices.Clone(conditions), func(condition *tree.Node) bool { return !UsesOnly(condition, bound) })
 	for _, test := range tested.Kids {
 		if len(conditions) > 0 && test.Is(tree.Filter, GraphTest) {
-			first := tree.Joined(tree.And, conditions...)
+			// An error as the condition of IF would end the query on RDF4J.
+			no := tree.Named(tree.Literal, "false")
+			first := tree.NewCall("COALESCE", tree.Joined(tree.And, conditions...), no)
 			op.spendOnTree(first)
-			test.Kids[0] = tree.NewCall("IF", first.Clone(), test.Kids[0], tree.Named(tree.Literal, "false"))
+			test.Kids[0] = tree.NewCall("IF", first.Clone(), test.Kids[0], no)
 		}
 	}
 }

@@ -81,7 +81,7 @@ var rdf4j = confine.Profile{
 	Commands: []string{"http://www.ontotext.com/"},
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.EmptyPathLosesGraph, quirks.UndefBesideFilter, quirks.EmptyClause, quirks.QuotedTriples,
-		quirks.MovedFilter, quirks.NestedFilter, quirks.UnboundGraph,
+		quirks.MovedFilter, quirks.UnboundGraph,
 	},
 }
 
@@ -92,7 +92,7 @@ var blazegraph = confine.Profile{
 	Magic:             []string{"http://www.bigdata.com/"},
 	Passes: []confine.Pass{
 		quirks.MagicVariable, quirks.NoQuotedWrites, quirks.LostGraph, quirks.PathLeavesGraph, quirks.EmptyClause,
-		quirks.NestedFilter, quirks.UnboundGraph,
+		quirks.ExistsInSubSelect, quirks.GroupScansGraph, quirks.UnboundGraph,
 	},
 }
 
@@ -119,7 +119,7 @@ func generic(known ...confine.Profile) confine.Profile {
 	// These write what only their own store reads, are replaced by the two above, or refuse what cannot leak.
 	leftOut := []confine.Pass{
 		quirks.OneRegex, quirks.BuiltInPrefix, quirks.OneDataset, quirks.UpdateParameters, quirks.Untested, quirks.NoQuotedWrites,
-		quirks.UndefBesideFilter, quirks.NestedFilter,
+		quirks.UndefBesideFilter,
 	}
 	for _, profile := range known {
 		all.Magic = graphset.Sorted(slices.Concat(all.Magic, profile.Magic))

@@ -1,6 +1,9 @@
 package viewtest
 
 import (
+	"flag"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -8,33 +11,77 @@ import (
 	"sparqlgate/rewrite"
 )
 
-// An expression may meet a triple before our test of it, where it cannot end the query. That is a claim about each server.
-func TestWhatCountsAsSafeNeverEndsAQuery(t *testing.T) {
-	values := []string{
-		":n1", "[]", "1", "-1.5", "1e308", "99999999999999999999999", `""`, `"x"`, `"x"@en`, `"("`, `"😀"`, "true",
-		`"x"^^xsd:integer`, `"NaN"^^xsd:double`, `"2020-02-31"^^xsd:date`, `"-99999-01-01T00:00:00Z"^^xsd:dateTime`, `"P1Y"^^xsd:duration`, `"x"^^:type`,
+var expressionCases = flag.Int("expressions", 40, "how many random expressions to try on each server beside awkward hidden values")
+
+var (
+	awkwardValues = []string{
+		":n1", "[]", "1", "-1.5", "1e308", "99999999999999999999999", `""`, `"x"`, `"x"@en`, `"("`, `"😀"`, "true", `"x"^^:type`,
+		`"x"^^xsd:integer`, `"NaN"^^xsd:double`, `"2020-02-31"^^xsd:date`, `"-99999-01-01T00:00:00Z"^^xsd:dateTime`, `"P1Y"^^xsd:duration`,
+		`"2020-01-01T00:00:00Z"^^xsd:dateTime`, `"x"^^xsd:boolean`, `"x"^^xsd:dateTime`,
 	}
-	expressions := []string{
-		"?a + ?b", "?a - ?b", "?a * ?b", "-?a", "!?a", "?a < ?b", "?a = ?b", "?a IN (?b, 1)", "STR(?a)", "LANG(?a)", "IF(?a, 1, 2)",
-		"LCASE(?a)", "UCASE(?a)", "STRLEN(?a)", "YEAR(?a)", "MONTH(?a)", "DAY(?a)", "CONCAT(?a, ?b)", `REGEX(?a, "^x")`, `langMatches(LANG(?a), "en")`,
-		"CONTAINS(?a, ?b)", "STRSTARTS(?a, ?b)", "STRENDS(?a, ?b)", "STRBEFORE(?a, ?b)", "STRAFTER(?a, ?b)",
+	// In an operation, % stands for an operand.
+	operations = []string{
+		"% + %", "% - %", "% * %", "% / %", "-%", "!%", "% < %", "% = %", "% != %", "% && %", "% || %", "% IN (%, 1)", "% IN (:n1, :n2)", "% NOT IN (%)",
+		"STR(%)", "LANG(%)", "DATATYPE(%)", "IF(%, 1, 2)", "COALESCE(%, %)", "sameTerm(%, %)", "isNumeric(%)", "isIRI(%)", "isLiteral(%)",
+		"LCASE(%)", "UCASE(%)", "STRLEN(%)", "YEAR(%)", "MONTH(%)", "DAY(%)", "CONCAT(%, %)", `REGEX(%, "^x")`, `langMatches(%, "en")`,
+		"CONTAINS(%, %)", "STRSTARTS(%, %)", "STRENDS(%, %)", "STRBEFORE(%, %)", "STRAFTER(%, %)", "SUBSTR(%, %)", "xsd:integer(%)",
 	}
+	placesOfExpressions = []string{
+		"?s ?p ?a, ?b FILTER(%)", "?s :p ?b OPTIONAL { ?s ?p ?a FILTER(%) }", "?s ?p ?a, ?b BIND(% AS ?e) FILTER(?e != 7)",
+		"?s :p ?b FILTER NOT EXISTS { ?s ?p ?a FILTER(%) }", "GRAPH ?g { ?s ?p ?a, ?b FILTER(%) }",
+	}
+)
+
+func randomOperation(random *rand.Rand, depth int) string {
+	if depth == 0 {
+		return []string{"?a", "?a", "?a", "?b", "1", `"x"`}[random.IntN(6)]
+	}
+	text := operations[random.IntN(len(operations))]
+	for strings.Contains(text, "%") {
+		text = strings.Replace(text, "%", randomOperation(random, random.IntN(depth)), 1)
+	}
+	return "(" + text + ")"
+}
+
+// A store may evaluate an expression on a triple before our test of that triple. No value may then end the query.
+func TestAnAwkwardHiddenValueChangesNothing(t *testing.T) {
+	const head = prologue + "SELECT ?a ?b FROM <tag:stardog:api:context:named> FROM NAMED <tag:stardog:api:context:named> "
+	const visible = `GRAPH t:one { :n1 :p 1, "x" }`
 	for _, kind := range testbed.Engines {
-		if kind == testbed.Virtuoso { // which has barriers of its own
-			continue
-		}
 		t.Run(string(kind), func(t *testing.T) {
-			store := testbed.SharedStore(t, kind)
+			store, random := testbed.SharedStore(t, kind), rand.New(rand.NewPCG(*seed, 0))
 			e := &engine{Store: store, t: t, rewriter: newRewriter(t, store.Profile(), store.Union)}
-			e.reset("GRAPH t:one { :n1 :p " + strings.Join(values, ", ") + " }")
-			for _, expression := range expressions {
-				text := prologue + "SELECT (COUNT(*) AS ?n) { GRAPH ?g { :n1 :p ?a, ?b } FILTER(" + expression + ") }"
-				result, err := e.rewriter.Query(rewrite.Request{Text: text}, e.viewOf(&world{view: viewFor("read t:*")}))
-				if err != nil {
-					t.Fatal(err)
+			hidden := strings.Join(slices.DeleteFunc(slices.Clone(awkwardValues), func(value string) bool {
+				_, outcome := e.post(rewrite.Result{Form: rewrite.Update, Text: prologue + "INSERT DATA { GRAPH :s { :n1 :p " + value + " } }"})
+				return outcome != done
+			}), ", ")
+			texts := []string{
+				`?s :p ?b OPTIONAL { ?s :p ?a FILTER(CONTAINS(?a, "x")) }`, `?s :p ?b OPTIONAL { ?s :p ?a FILTER(IF(?a, 1, 0)) }`,
+				`?s :p ?b OPTIONAL { ?s :p ?a FILTER(?a) }`, `?s :p ?a FILTER(?a - ?a = 0)`,
+			}
+			byGraph, byProperty := viewFor("read t:*"), viewFor("read t:*")
+			for len(texts) < *expressionCases {
+				text := strings.Replace(placesOfExpressions[random.IntN(len(placesOfExpressions))], "%", randomOperation(random, 3), 1)
+				// Most cases go to the expressions that count as safe, which need no list of graphs.
+				if _, err := e.rewriter.Query(rewrite.Request{Text: head + "{ " + text + " }"}, byGraph); err == nil || random.IntN(30) == 0 {
+					texts = append(texts, text)
 				}
-				if e.load(); len(result.KeptPrefixes) > 0 && e.run(result) == failed {
-					t.Errorf("%s ends the query: %s", expression, e.complaint)
+			}
+			byProperty.HiddenProperties = []string{iriOf(sensitive)}
+			ask := func(view rewrite.View, data ...string) (answers []answer) {
+				e.reset(data...)
+				view = e.viewOf(&world{view: view})
+				for _, text := range texts {
+					answers = append(answers, e.askAs(view, head+"{ "+text+" }"))
+				}
+				return answers
+			}
+			for data, view := range map[string]rewrite.View{"GRAPH :s { :n1 :p ": byGraph, "GRAPH t:one { :n1 " + sensitive + " ": byProperty} {
+				alone, beside := ask(view, visible), ask(view, visible, data+hidden+" }")
+				for i, text := range texts {
+					if alone[i] != beside[i] {
+						t.Errorf("%s\nalone: %q\nbeside %s...: %q", text, alone[i], data, beside[i])
+					}
 				}
 			}
 		})

@@ -67,7 +67,7 @@ func TestTheColumnsOfAStarKeepTheStoresOrder(t *testing.T) {
 			return strings.Join(strings.Fields(regexp.MustCompile(`"vars"\s*:\s*\[[^\]]*`).FindString(body)), "")
 		}
 		for _, where := range []string{
-			"?s :p ?o . ?o ?a ?b", "GRAPH ?g { ?s ?p ?o }", "?z :p ?y GRAPH ?g { ?z :p ?o OPTIONAL { ?o :p ?a } } BIND(1 AS ?b)",
+			"?s :p ?o . ?o ?a ?b", "GRAPH ?g { ?s ?p ?o }", "?z :p ?y GRAPH ?g { ?z :p ?y } OPTIONAL { ?y :p ?a } BIND(1 AS ?b)",
 		} {
 			text := prologue + "SELECT * { " + where + " }"
 			result, err := s.rewriter.Query(rewrite.Request{Text: text}, s.viewOf(&world{view: viewFor("read t:*")}))
