@@ -163,3 +163,14 @@ func TestStoresRefusalsOfAChange(t *testing.T) {
 	put("writer", 404).Want(t, 502, "not at the URL")
 	put("writer", 414).Want(t, 414)
 }
+
+func TestJSONLDCountsAgainstTheMemoryLimit(t *testing.T) {
+	g := startTeam(t, "limits.user.buffer.size = 1MiB")
+	body := `{"@id": "http://x/s", "http://x/p": "` + strings.Repeat("a", 64<<10) + `"}`
+	g.user("writer").Do(t, "PUT", "/db?graph=http://x/w", body, "Content-Type", "application/ld+json").Want(t, 413, "limits.user.buffer.size")
+	g.wantNothingSent(t)
+	g.user("root").Do(t, "PUT", "/db?graph=http://x/w", body, "Content-Type", "application/ld+json")
+	if g.sent(t).Body != body {
+		t.Error("a superuser's JSON-LD did not go on as it is")
+	}
+}

@@ -24,8 +24,25 @@ func (s *Session) Document(target string) (rewrite.Document, error) {
 	if err != nil {
 		return document, err
 	}
+	if mediaType == httpio.JSONLD {
+		body = &heldBody{body, s.Call}
+	}
 	document.Body, err = httpio.DecodeRDF(body, mediaType, charset)
 	return document, err
+}
+
+// jsonLDWeight is about how many bytes of memory one byte of JSON-LD takes while it is expanded.
+const jsonLDWeight = 32
+
+// heldBody counts JSON-LD, which is read in memory, against the limits on that.
+type heldBody struct {
+	io.Reader
+	call *route.Call
+}
+
+func (b *heldBody) Read(p []byte) (int, error) {
+	n, err := b.Reader.Read(p)
+	return n, cmp.Or(b.call.Hold(int64(n)*jsonLDWeight), err)
 }
 
 // DocumentFor is Document for a request that goes on with the same graph. If that is empty, writeGraph may take the
@@ -36,6 +53,9 @@ func (s *Session) DocumentFor(graph, writeGraph string) (rewrite.Document, error
 	document.AsTriG = redirected || graph == "" && httpio.HoldsDataset(mediaType) && !rewrite.NamesGraphs(mediaType)
 	// A superuser may use remote contexts, and all of N3.
 	document.Unread = s.Trusted() && !redirected && (mediaType == httpio.JSONLD || mediaType == "text/n3")
+	if held, ok := document.Body.(*heldBody); ok && document.Unread {
+		document.Body = held.Reader
+	}
 	if err == nil && redirected && document.StatementsType() == "" {
 		err = httpio.UnsupportedType("%.100q cannot be put into the graph <%s>. Name a graph in the URL", mediaType, writeGraph)
 	}

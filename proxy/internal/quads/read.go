@@ -1,10 +1,12 @@
 package quads
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf8"
 )
 
 // Term is a value in application/sparql-results+json. Type is empty for none.
@@ -24,8 +26,12 @@ type Value struct {
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (v *Value) UnmarshalJSON(text []byte) error {
-	if text[0] == '{' {
+	switch {
+	case text[0] == '{':
 		return json.Unmarshal(text, &v.Triple)
+	case text[0] == '"' && !bytes.Contains(text, []byte(`\`)) && utf8.Valid(text): // the decoder has already scanned it
+		v.Text = string(text[1 : len(text)-1])
+		return nil
 	}
 	return json.Unmarshal(text, &v.Text)
 }

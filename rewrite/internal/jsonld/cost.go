@@ -11,7 +11,7 @@ import (
 // A small document can expand to a huge one, and the library has no limits. So the cost is estimated first.
 
 const (
-	// maxExpansion is how many times MaxGrowth a document's IRIs may take, if each were as long as any can be.
+	// maxExpansion is how many times its size a document's IRIs may take beyond MaxGrowth, if each were as long as any can be.
 	maxExpansion = 32
 	// maxTermCopies bounds the time. The library copies all terms each time that it applies a context.
 	maxTermCopies = 20_000_000
@@ -32,7 +32,7 @@ type survey struct {
 	scoped, definitions int
 }
 
-func checkCost(document any, base string, options sparql.Options) error {
+func checkCost(document any, size int, base string, options sparql.Options) error {
 	s := &survey{maxDepth: options.MaxNesting, terms: map[string]int{}, builtOn: map[string]bool{"@vocab": true, "@base": true}}
 	if err := s.data(document, 0); err != nil {
 		return err
@@ -45,7 +45,7 @@ func checkCost(document any, base string, options sparql.Options) error {
 	if s.scoped > 0 {
 		applied += s.names
 	}
-	if iri*(s.names+len(s.terms)) > maxExpansion*options.MaxGrowth || applied*(len(s.terms)+s.scoped) > maxTermCopies {
+	if iri*(s.names+len(s.terms)) > maxExpansion*size+options.MaxGrowth || applied*(len(s.terms)+s.scoped) > maxTermCopies {
 		return ErrTooLarge
 	}
 	return nil

@@ -39,7 +39,7 @@ func Read(src io.Reader, base string, options sparql.Options, visit rdfterm.Visi
 	if err != nil {
 		return err
 	}
-	if err := checkCost(document, base, options); err != nil {
+	if err := checkCost(document, len(text), base, options); err != nil {
 		return err
 	}
 	nodes, err := expand(document, base)
