@@ -63,6 +63,8 @@ type Database struct {
 	Graphs      *store.GraphList
 	Rewriter    *rewrite.Rewriter
 	Checks      Checks
+
+	flavour *flavour
 }
 
 // backend is what the databases of one server share.
@@ -101,6 +103,6 @@ func (b *backend) database(name string, endpoints Endpoints) *Database {
 		Graphs:        store.NewGraphList(client, endpoints.Query, b.options.KeepGraphs, b.options.ObserveGraphs),
 		Rewriter:      b.rewriter,
 	}
-	db.Checks = newChecks(db)
+	db.Checks, db.flavour = newChecks(db), newFlavour(db)
 	return db
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 
+	"sparqlgate/internal/database"
 	"sparqlgate/internal/store"
 	"sparqlgate/rewrite"
 )
@@ -45,7 +46,7 @@ func (e *exam) identify(ctx context.Context) (server, error) {
 	case !strings.HasPrefix(text, "MALFORMED QUERY"):
 		return server{}, nil
 	}
-	rulesets, err := e.rows(ctx, &rewrite.Result{Text: "SELECT * { ?state <" + ontotextSystem + "listRulesets> ?ruleset }"}, false)
+	rulesets, err := e.rows(ctx, &rewrite.Result{Text: database.RulesetsQuery}, false)
 	if len(rulesets) > 0 {
 		return graphDB, nil
 	}

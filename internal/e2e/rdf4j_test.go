@@ -118,6 +118,11 @@ func TestRDF4JsProtocolKeepsToTheViewOnEveryStore(t *testing.T) {
 			change("POST", own2, `<http://x/hidden> { <s> <p> "first" }`).Want(t, 204)
 			wantLines(t, ann.Get(t, with(statements, "context", "<http://x/own/2>"), "Accept", nQuads), `<s> <p> "first" <own/2>`)
 			change("PUT", own2, `<s> <p> "own", "second" .`).Want(t, 204)
+			if g.direct.Profile() == "rdf4j" {
+				const both = `SELECT ?o { ?s ?p ?o FILTER(?o = "own") }`
+				want := map[testbed.Engine][]string{testbed.RDF4J: {"own", "own"}, testbed.GraphDB: {"own"}}
+				wantValues(t, ann.Query(t, "db", both), want[engine]...)
+			}
 			change("DELETE", with(statements, "subj", "<http://x/s>", "pred", "<http://x/p>", "obj", `"own"`), "").Want(t, 204)
 			g.wantIn(t, "http://x/own/2", "second")
 			change("POST", "/db", `<http://x/own/3> { `+oneTriple+` }`)

@@ -67,7 +67,7 @@ type Check struct {
 }
 
 // Explain judges a text as a real request would be judged, and sends nothing of it to the store.
-// Only the list of the store's graphs may be fetched.
+// It may ask for the list of the store's graphs, and which server it is.
 func (s *Enforcer) Explain(ctx context.Context, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
 	return s.explanation(ctx, false, subject, limits, name, text)
 }
@@ -135,6 +135,9 @@ func (s *Enforcer) explain(ctx context.Context, e *Explanation, subject policy.S
 			return nil, nil
 		}
 		return names, err
+	}
+	if !e.offline {
+		_ = db.Identify(ctx) // a store that is down gets the plain rewriter, as in a real request
 	}
 	result, err := sc.Decide(r)
 	if result.Unparsed {

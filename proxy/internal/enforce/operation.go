@@ -101,7 +101,7 @@ func (sc *Scope) Decide(op *Operation) (Plan, error) {
 
 func (sc *Scope) confine(op *Operation) (rewrite.Result, error) {
 	if op.Kind != Update {
-		result, err := sc.DB.Rewriter.Query(op.Request, sc.view)
+		result, err := sc.DB.Fitted().Query(op.Request, sc.view)
 		return result, sc.Refusal(err)
 	}
 	request, view := op.Request, sc.view
@@ -111,7 +111,7 @@ func (sc *Scope) confine(op *Operation) (rewrite.Result, error) {
 	if !op.Generated && request.WriteGraph == "" {
 		request.WriteGraph = sc.WriteGraph()
 	}
-	result, err := sc.DB.Rewriter.Update(request, view)
+	result, err := sc.DB.Fitted().Update(request, view)
 	if err == nil && result.Reads && !op.Removes {
 		if decision := sc.Subject.Decide(policy.Read, policy.TypeDB.Named(sc.DB.Name)); !decision.Allowed {
 			return result, apierror.Forbidden("%s. The update reads the database", decision.Reason())

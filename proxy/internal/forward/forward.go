@@ -4,6 +4,7 @@ package forward
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"strconv"
@@ -61,6 +62,10 @@ func (s *Session) Detached() *Session {
 
 // Prepare has an operation decided, and returns its plan once the settings that it relies on have been checked.
 func (s *Session) Prepare(op *enforce.Operation) (enforce.Plan, error) {
+	// After any other failure the plain rewriter serves, and the next request asks again.
+	if err := s.DB.Identify(s.ctx); errors.Is(err, store.ErrTimeout) {
+		return enforce.Plan{}, s.failure(err)
+	}
 	plan, err := s.Decide(op)
 	s.Call.StoreTime, s.Waited = s.Call.StoreTime+s.Waited, 0
 	if err != nil {
