@@ -94,3 +94,6 @@ func (d *Database) Fitted() *rewrite.Rewriter {
 	}
 	return cmp.Or(d.flavour.repeating.Load(), d.Rewriter)
 }
+
+// IsRDF4JItself reports whether Identify has found that the store is RDF4J, and not GraphDB.
+func (d *Database) IsRDF4JItself() bool { return d.Fitted() != d.Rewriter }

@@ -160,8 +160,8 @@ func (g repositoryTest) testTransactions(t *testing.T) {
 	act(ann, "ADD", `_:kept <http://x/p> "1" <http://x/own/t> . _:gone <http://x/p> "2" <http://x/own/t> .`).Want(t, 200)
 	act(ann, "ADD", `<http://x/s> <http://x/p> "3" <http://x/own/t> . <http://x/s> <http://x/p> "3" <http://x/a> .`).Want(t, 403)
 	act(ann, "DELETE", "_:gone "+anyTerm+anyTerm+".").Want(t, 200)
-	act(ann, "ADD", `_:kept <http://x/p> _:other <http://x/own/t> .`).Want(t, 200)
-	act(ann, "DELETE", `_:kept <http://x/p> _:other <http://x/own/t> .`).Want(t, 200)
+	act(ann, "ADD", `_:kept <http://x/p> _:other <http://x/own/1> .`).Want(t, 200)
+	act(ann, "DELETE", `_:kept <http://x/p> _:other <http://x/own/1> .`).Want(t, 200)
 	act(ann, "DELETE", "_:kept "+anyTerm+anyTerm+". "+anyTerm+anyTerm+anyTerm+"<http://x/hidden> .").Want(t, 403)
 	wantLines(t, act(ann, "GET&subj=_:kept", ""), `_:kept <p> "1" <own/t>`)
 	wantLines(t, act(ann, "SIZE", ""), "3")
@@ -173,7 +173,12 @@ func (g repositoryTest) testTransactions(t *testing.T) {
 	act(ann, "SIZE", "").Want(t, 404)
 	wantValues(t, ann.Query(t, "db", "SELECT ?o { GRAPH ?g { <http://x/s> ?p [ ?q ?o ] } }"), "1")
 
+	wantLines(t, ann.Get(t, statements+"?obj=_:kept", "Accept", nQuads), `<s> <p> _:kept <own/t>`)
+	wantLines(t, ann.Get(t, statements+"?obj=_:gone", "Accept", nQuads))
+
 	tx = g.begin(t, "ann")
+	act(ann, "DELETE", `_:kept <http://x/p> "1" <http://x/own/t> .`).Want(t, 200)
+	wantLines(t, act(ann, "SIZE", ""), "2")
 	act(ann, "DELETE", anyTerm+anyTerm+anyTerm+".").Want(t, 200)
 	ann.Do(t, "DELETE", tx, "").Want(t, 204)
 	wantLines(t, ann.Get(t, repository+"/size"), "3")

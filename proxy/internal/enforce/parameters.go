@@ -8,6 +8,7 @@ import (
 	"sparqlgate/internal/database"
 	"sparqlgate/internal/store"
 	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/quads"
 )
 
 // passedParameters are a store's own parameters that cannot choose data, by profile.
@@ -52,7 +53,10 @@ func (sc *Scope) appendBlankNodes(form, nodes []store.Field) ([]store.Field, err
 			"Only RDF4J and GraphDB can find a blank node by its label. Match it by its triples, in SPARQL")
 	}
 	for _, node := range nodes {
-		form = append(form, store.Field{Name: "$" + node.Name, Value: node.Value})
+		form = append(form, store.Field{Name: "$" + node.Name + quads.NodeSuffix, Value: node.Value})
+		if sc.DB.IsRDF4JItself() { // it can look the node up, which spares a scan
+			form = append(form, store.Field{Name: "$" + node.Name, Value: node.Value})
+		}
 	}
 	return form, nil
 }

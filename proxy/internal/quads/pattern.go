@@ -28,6 +28,9 @@ func LayoutOf(db *database.Database) Layout {
 	return Layout{db.Rewriter.Union(), db.Rewriter.HasUnnamed()}
 }
 
+// NodeSuffix ends the name of the variable that is bound to a blank node of a pattern.
+const NodeSuffix = "_node"
+
 var variables = [3]string{"?s", "?p", "?o"}
 
 func (p Pattern) terms() [3]string { return [3]string{p.Subject, p.Predicate, p.Object} }
@@ -38,18 +41,18 @@ func isBlank(term string) bool { return strings.HasPrefix(term, "_:") }
 func (p Pattern) BlankNodes() (bindings []store.Field) {
 	for i, term := range p.terms() {
 		if isBlank(term) {
-			name := variables[i][1:]
-			bindings = append(bindings, store.Field{Name: name, Value: term}, store.Field{Name: name + "_node", Value: term})
+			bindings = append(bindings, store.Field{Name: variables[i][1:], Value: term})
 		}
 	}
 	return bindings
 }
 
-// filters makes the pattern match nothing, rather than any node, at a store that drops those bindings.
+// filters compares each such variable with another, whose name ends in NodeSuffix and which is bound beside the text.
+// Without that binding the pattern matches nothing. COALESCE keeps GraphDB from looking the node up, which can miss it.
 func (p Pattern) filters() (text string) {
 	for i, term := range p.terms() {
 		if isBlank(term) {
-			text += "FILTER(sameTerm(" + variables[i] + ", " + variables[i] + "_node)) "
+			text += "FILTER(sameTerm(" + variables[i] + ", COALESCE(" + variables[i] + NodeSuffix + "))) "
 		}
 	}
 	return text
