@@ -134,7 +134,7 @@ func TestKeycloakWithTheDirectory(t *testing.T) {
 }
 
 func TestKeycloakGroupsMakeAnAccessReportIncomplete(t *testing.T) {
-	g := startProvided(t, "")
+	g := startProvided(t, "oidc.roles.claim = groups")
 	g.As("root", testbed.Password).Get(t, "/admin/access?graph=urn:a").Want(t, 200,
 		`{"complete":false,"gaps":["The identity provider`, `"source":"provider"`, `"role":"modelers","members":null`)
 }
