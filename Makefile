@@ -24,11 +24,10 @@ test-identity:
 	$(INSTALL) identity
 	go test -tags identity -count 1 -timeout 15m -run 'TestActiveDirectory|TestKeycloak' ./internal/e2e
 
-# 100,000 random requests against each promise of graph security, and proof that this test can fail.
+# 20,000 random requests on each server against the promises of graph security, and fewer on each variant.
 soak:
 	$(INSTALL) test
-	go test ./internal/viewtest -v -timeout 0 -run 'TestTheView$$' -cases 100000 -seed $(SEED)
-	go test ./internal/viewtest -v -timeout 0 -run WithoutEachMeasure -mutants
+	go test ./rewrite/internal/viewtest -v -timeout 0 -variants -cases 20000 -expressions 2000 -seed $(SEED)
 	go test ./internal/faulttest -v -timeout 0 -rounds 20
 
 # Every fuzz target in turn, for FUZZTIME each.

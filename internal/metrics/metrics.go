@@ -109,6 +109,9 @@ func New(version string) *Metrics {
 	m.logins.create = func(labels [2]string) prometheus.Counter { return logins.WithLabelValues(labels[0], labels[1]) }
 	lookups := f.counter("cache_lookups_total", "Lookups in a cache, by cache and result.", "cache", "result")
 	m.lookups.create = func(labels [2]string) prometheus.Counter { return lookups.WithLabelValues(labels[0], labels[1]) }
+	// Few requests need the list of graphs, and a dashboard should find its series before the first.
+	m.lookups.get([2]string{"graphs", "hit"})
+	m.lookups.get([2]string{"graphs", "miss"})
 	denials := f.counter("denials_total", "Requests that the gateway refused, by reason.", "reason")
 	m.denials.create = func(reason string) prometheus.Counter { return denials.WithLabelValues(reason) }
 

@@ -123,14 +123,18 @@ func (f *riskFinder) visit(n *tree.Node, matched bool, depth int) summary {
 
 // checkSubquery refuses an EXISTS or a MINUS that no barrier makes safe. inner is true if it needs one inside.
 func (f *riskFinder) checkSubquery(n *tree.Node, inner bool) {
-	pattern := n.Last()
-	if inner && pattern.Has(tree.Exists, tree.Minus) {
+	pattern, isCondition := n.Last(), f.conditions[n]
+	switch {
+	case inner && pattern.Has(tree.Exists, tree.Minus):
 		// Virtuoso cannot compile a subquery that takes its variables from a sub-select within another subquery.
 		f.op.Refuse("this store could let hidden triples into an EXISTS or a MINUS within another; "+
 			"take the inner one out, or take from both what computes a value, lists values or selects: %s", excerpt(n))
-	}
-	// There Virtuoso can plan nested sub-selects so that one column comes from a scan of the whole store.
-	if isValue := n.Op == tree.Exists && !f.conditions[n]; isValue && selectDepth(pattern) > 1 || isValue && inner && selectDepth(pattern) > 0 {
+	case inner && !isCondition:
+		// Here it can evaluate an expression on what has not yet passed the barrier.
+		f.op.Refuse("this store could evaluate an expression on hidden triples inside a MINUS, or an EXISTS that is used as a value; "+
+			"write FILTER EXISTS or FILTER NOT EXISTS: %s", excerpt(n))
+	case n.Op == tree.Exists && !isCondition && selectDepth(pattern) > 1:
+		// It can plan nested sub-selects so that one column comes from a scan of the whole store.
 		f.op.Refuse("this store could let hidden triples into an EXISTS that is used as a value and holds sub-selects; "+
 			"give it a FILTER of its own: %s", excerpt(n))
 	}

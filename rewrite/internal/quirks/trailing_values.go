@@ -18,7 +18,8 @@ var TrailingValues = pass("VALUES after a query", confine.Repair, func(op *confi
 	namesGraph := query.Kid(tree.Group).Any(func(n *tree.Node) bool {
 		return n.Op == tree.Graph && variables[n.Kids[0].Text] || n.Is(tree.Group, confine.CopyBinding) && variables[n.InScope()[0].Text]
 	})
-	if !namesGraph {
+	inScope := tree.New(tree.Row, query.Kid(tree.Group).InScope()...).Variables()
+	if !namesGraph && confine.UsesOnly(values.Kids[0], inScope) {
 		return
 	}
 	query.Kids = query.Kids[:len(query.Kids)-1]

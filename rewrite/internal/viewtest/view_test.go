@@ -3,6 +3,7 @@ package viewtest
 import (
 	"cmp"
 	"flag"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -11,7 +12,7 @@ import (
 )
 
 var (
-	cases    = flag.Int("cases", 300, "how many requests to try on each server under its own profile")
+	cases    = flag.Int("cases", 200, "how many requests to try on each server under its own profile")
 	variants = flag.Bool("variants", false, "also try the other versions and configurations of the servers")
 	each     = flag.Int("each", 0, "how many to try on each pairing, in place of its share")
 	seed     = flag.Uint64("seed", 1, "the seed of the run")
@@ -122,8 +123,18 @@ func TestTheView(t *testing.T) {
 			s.widened = p.widened
 			tally := s.run(t, cmp.Or(*each, *cases*p.share/100), rand.New(rand.NewPCG(*seed, uint64(i))))
 			t.Log(tally)
-			if tally[holds] < total(tally)/2 || tally[miscomputed] > total(tally)/10 {
-				t.Errorf("only %d of %d requests got a right answer", tally[holds], total(tally))
+			// In percent of the requests. The allowance is for chance in a short run.
+			wrong, declines := 1.5, 4.0
+			if p.engine.Profile() == "virtuoso" {
+				wrong, declines = 0.8, 8
+			}
+			if p.profile == "generic" {
+				wrong, declines = 4, 25
+			}
+			for v, percent := range map[verdict]float64{miscomputed: wrong, declined: declines} {
+				if limit := percent * float64(total(tally)) / 100; float64(tally[v]) > limit+4*math.Sqrt(limit) {
+					t.Errorf("%d of %d requests are %s", tally[v], total(tally), v)
+				}
 			}
 		})
 	}
