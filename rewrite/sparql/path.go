@@ -30,13 +30,13 @@ func (p *parser) pathStep() *tree.Node {
 func (p *parser) repeatedPath() *tree.Node {
 	start := p.here()
 	var path *tree.Node
-	switch {
-	case p.tok.kind == '(':
+	switch p.tok.kind {
+	case '(':
 		p.enter('(', "(")
 		inner := p.path()
 		p.leave(')', ")")
 		path = p.node(start, tree.Brackets, "", inner)
-	case p.tok.kind == '!':
+	case '!':
 		path = p.negatedSet()
 	default:
 		path = p.predicate()

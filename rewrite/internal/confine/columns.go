@@ -91,12 +91,12 @@ func renameInputs(query *tree.Node, renamed map[string]*tree.Node) {
 		return term
 	}
 	tree.Walk(query, func(n *tree.Node) bool {
-		switch {
-		case n.Op == tree.As:
+		switch n.Op {
+		case tree.As:
 			name := n.Last()
 			n.ReplaceTerms(rename)
 			n.Kids[1] = name
-		case n.Op == tree.Group, n.Op == tree.GroupBy, n.Op == tree.Aggregate:
+		case tree.Group, tree.GroupBy, tree.Aggregate:
 			n.ReplaceTerms(rename)
 		default:
 			return true

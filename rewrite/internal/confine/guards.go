@@ -120,10 +120,12 @@ func addGuards(op *Operation) {
 	}
 	for _, template := range op.Templates() {
 		tree.Walk(template, func(n *tree.Node) bool {
-			if n.Op == tree.Quads {
+			switch n.Op {
+			case tree.Quads:
 				replace(&n.Kids[0], false)
-			} else if n.Op == tree.Triple {
+			case tree.Triple:
 				replace(&n.Kids[1], true)
+			default:
 			}
 			return true
 		})

@@ -35,7 +35,8 @@ var NestedOptional = pass("OPTIONAL within OPTIONAL", confine.Prepare, func(op *
 				n.Kids[i] = tree.NewCall("COALESCE", operand)
 			}
 		}
-		return n.Op != tree.GroupBy && !(n.Is(tree.Call, "COALESCE") && len(n.Kids) == 1 && n.Kids[0].Op == tree.Variable)
+		isOurs := n.Is(tree.Call, "COALESCE") && len(n.Kids) == 1 && n.Kids[0].Op == tree.Variable
+		return n.Op != tree.GroupBy && !isOurs
 	})
 })
 

@@ -111,13 +111,13 @@ func (w *walker) element(n *tree.Node, g *groupState) {
 func (w *walker) triples(triples *tree.Node) (anchored bool) {
 	w.sum |= HasTriples
 	tree.Walk(triples, func(n *tree.Node) bool {
-		switch {
-		case n.Op == tree.Variable:
+		switch n.Op {
+		case tree.Variable:
 			w.bind(n.Text)
-		case n.Op == tree.Repeat:
+		case tree.Repeat:
 			w.sum |= HasRepeat
 			w.stateful++
-		case n.Op == tree.Triple:
+		case tree.Triple:
 			if n.Kids[1].IsPath() {
 				w.sum |= HasPath
 			}

@@ -76,8 +76,8 @@ func TestAnAwkwardHiddenValueChangesNothing(t *testing.T) {
 				}
 				return answers
 			}
-			for data, view := range map[string]rewrite.View{"GRAPH :s { :n1 :p ": byGraph, "GRAPH t:one { :n1 " + sensitive + " ": byProperty} {
-				alone, beside := ask(view, visible), ask(view, visible, data+hidden+" }")
+			for data, view := range map[string]rewrite.View{"GRAPH :s { :n1 :p": byGraph, "GRAPH t:one { :n1 " + sensitive: byProperty} {
+				alone, beside := ask(view, visible), ask(view, visible, data+" "+hidden+" }")
 				for i, text := range texts {
 					if alone[i] != beside[i] {
 						t.Errorf("%s\nalone: %q\nbeside %s...: %q", text, alone[i], data, beside[i])

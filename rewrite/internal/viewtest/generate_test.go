@@ -272,10 +272,10 @@ func (g *generator) exists(depth int) string {
 func (g *generator) condition() string {
 	variable := g.variable()
 	switch g.below(11) {
-	case 10:
-		return g.pick(`CONTAINS(STR(`+variable+`), "é")`, `isLiteral(`+variable+`)`, badPattern(variable))
 	default:
 		return "BOUND(" + variable + ")"
+	case 10:
+		return g.pick(`CONTAINS(STR(`+variable+`), "é")`, `isLiteral(`+variable+`)`, badPattern(variable))
 	case 1:
 		return variable + " != " + g.pick(":n1", "?y")
 	case 2:
