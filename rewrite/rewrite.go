@@ -32,7 +32,7 @@ type Options struct {
 	MaxNesting int
 	// MaxGrowth caps how many bytes longer than the original a rewritten request may be. Zero means 16 MiB.
 	MaxGrowth int
-	// MaxCopies caps how many copies of patterns one request is unrolled into. Zero means 256.
+	// MaxCopies caps how many copies of patterns one request may need. Zero means 256.
 	MaxCopies int
 }
 

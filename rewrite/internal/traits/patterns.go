@@ -122,6 +122,7 @@ func (w *walker) triples(triples *tree.Node) (anchored bool) {
 				w.sum |= HasPath
 			}
 			anchored = anchored || !n.Kids[1].Any(func(step *tree.Node) bool { return step.Op == tree.Repeat && step.Text != "+" })
+		default:
 		}
 		return true
 	})
