@@ -5,11 +5,12 @@ import (
 
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/enforce"
+	"sparqlgate/proxy/internal/protocol"
 	"sparqlgate/rewrite"
 )
 
 // Explanation tells what the gateway would do with a query or an update, and why.
-type Explanation = enforce.Explanation
+type Explanation = protocol.Explanation
 
 // Explain judges a request as a Proxy with these options would, and sends none of it to the store.
 // It uses only the options Databases, Limits, DoorKeys and PassUnparsed.

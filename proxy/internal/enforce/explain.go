@@ -9,76 +9,31 @@ import (
 	"sparqlgate/internal/limit"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/protocol"
 	"sparqlgate/rewrite"
 )
 
-// Explanation tells what the gateway would do with a query or an update, and why.
-type Explanation struct {
-	User      string   `json:"user"`
-	Roles     []string `json:"roles"`
-	Superuser bool     `json:"superuser"`
-	Database  string   `json:"database"`
-	// GraphSecurity is false where a right on the database covers all its graphs.
-	GraphSecurity bool `json:"graph_security"`
-	// Kind is "query" or "update".
-	Kind string `json:"kind"`
-
-	// Allowed requests have a Text. The others have the Status, Code and Reason that the client would get.
-	Allowed bool `json:"allowed"`
-	// DependsOnData is for an update that is neither allowed nor refused before AskFirst has run. It has a Text too.
-	DependsOnData bool   `json:"depends_on_data"`
-	Status        int    `json:"status,omitempty"`
-	Code          string `json:"code,omitempty"`
-	Reason        string `json:"reason"`
-	// Checks are the permissions that decided it.
-	Checks []Check `json:"checks"`
-
-	// Kept are the readable graphs that the request can touch, and Dropped those that it names and may not read.
-	Kept    []string `json:"graphs_kept"`
-	Dropped []string `json:"graphs_dropped"`
-	Written []string `json:"graphs_written"`
-	// KeptPrefixes stand for further graphs, less the denied ones, where the store tests each name itself.
-	KeptPrefixes []string `json:"prefixes_kept"`
-	// Named are the graphs that it names for reading, also through a variable, as far as those were checked.
-	Named []string `json:"graphs_named"`
-	// ReadsDefault tells that a pattern outside GRAPH searches only the unnamed graph.
-	ReadsDefault bool `json:"reads_default_graph"`
-	// Denies are the user's denies in the database, and Hidden the properties whose triples do not exist for them.
-	Denies []string `json:"denies"`
-	Hidden []string `json:"properties_hidden"`
-	// AskFirst are the queries that run before an update. A row in any answer refuses it.
-	AskFirst []string `json:"ask_first"`
-	Text     string   `json:"text"`
-	// DefaultGraphs and NamedGraphs are sent beside the text and those queries, as the protocol's dataset parameters.
-	DefaultGraphs []string `json:"default_graphs_sent"`
-	NamedGraphs   []string `json:"named_graphs_sent"`
-	Notes         []string `json:"notes"`
-
+// draft is an Explanation while it is written.
+type draft struct {
+	protocol.Explanation
 	offline bool
-}
-
-// Check is one permission that a request needed.
-type Check struct {
-	Needed  string `json:"needed"`
-	Allowed bool   `json:"allowed"`
-	Reason  string `json:"reason"`
-	// Rule is the deny or the end date that refused it, if one did.
-	Rule string `json:"rule,omitempty"`
 }
 
 // Explain judges a text as a real request would be judged, and sends nothing of it to the store.
 // It may ask for the list of the store's graphs, and which server it is.
-func (s *Enforcer) Explain(ctx context.Context, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+func (s *Enforcer) Explain(ctx context.Context, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *protocol.Explanation {
 	return s.explanation(ctx, false, subject, limits, name, text)
 }
 
 // ExplainOffline is Explain that takes the store to be empty, and so does not ask it.
-func (s *Enforcer) ExplainOffline(subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
+func (s *Enforcer) ExplainOffline(subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *protocol.Explanation {
 	return s.explanation(context.Background(), true, subject, limits, name, text)
 }
 
-func (s *Enforcer) explanation(ctx context.Context, offline bool, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *Explanation {
-	e := &Explanation{User: subject.Name(), Roles: subject.Roles(), Superuser: subject.Superuser(), Database: name, Kind: "query", offline: offline}
+func (s *Enforcer) explanation(ctx context.Context, offline bool, subject policy.Subject, limits *limit.Limits, name string, text rewrite.Request) *protocol.Explanation {
+	e := &draft{offline: offline, Explanation: protocol.Explanation{
+		User: subject.Name(), Roles: subject.Roles(), Superuser: subject.Superuser(), Database: name, Kind: "query",
+	}}
 	err := s.explain(ctx, e, subject, limits, &Operation{Kind: Query, Request: text, Posted: true})
 	if e.Allowed = err == nil; err != nil {
 		refusal := apierror.From(err)
@@ -92,10 +47,10 @@ func (s *Enforcer) explanation(ctx context.Context, offline bool, subject policy
 		&e.DefaultGraphs, &e.NamedGraphs, &e.KeptPrefixes, &e.Named} {
 		*list = append([]string{}, *list...) // JSON then has a list, never null
 	}
-	return e
+	return &e.Explanation
 }
 
-func (s *Enforcer) explain(ctx context.Context, e *Explanation, subject policy.Subject, limits *limit.Limits, r *Operation) error {
+func (s *Enforcer) explain(ctx context.Context, e *draft, subject policy.Subject, limits *limit.Limits, r *Operation) error {
 	db, missing := s.Find(e.Database)
 	resource := policy.TypeDB.Named(e.Database)
 	// For a user without a right on the name, nothing may depend on whether the database exists.
@@ -170,7 +125,7 @@ func DecideGraph(db *database.Database, subject policy.Subject, action policy.Ac
 }
 
 // noteRules lists what narrows every request of the user in the database.
-func (e *Explanation) noteRules(sc *Scope) {
+func (e *draft) noteRules(sc *Scope) {
 	e.Hidden = sc.hidden
 	if e.Superuser {
 		return
@@ -182,7 +137,7 @@ func (e *Explanation) noteRules(sc *Scope) {
 	}
 }
 
-func (e *Explanation) checkGraphs(sc *Scope, result *rewrite.Result, refused []string) {
+func (e *draft) checkGraphs(sc *Scope, result *rewrite.Result, refused []string) {
 	if sc.read.All() && e.GraphSecurity && !e.Superuser && (e.Kind == "query" || result.Reads) {
 		e.check(sc.read.Decide(policy.Wildcard))
 	}
@@ -193,7 +148,7 @@ func (e *Explanation) checkGraphs(sc *Scope, result *rewrite.Result, refused []s
 		for _, grant := range sc.Subject.Grants(policy.Read, policy.Graph(e.Database, prefix+policy.Wildcard)) {
 			needed := policy.Permission{Action: policy.Read, Resource: policy.Graph(e.Database, prefix+policy.Wildcard)}
 			reason := grant.Holder.String() + " holds '" + grant.Permission.String() + "'"
-			e.Checks = append(e.Checks, Check{Needed: needed.String(), Allowed: true, Reason: reason})
+			e.Checks = append(e.Checks, protocol.Check{Needed: needed.String(), Allowed: true, Reason: reason})
 		}
 	}
 	for _, graph := range result.Written {
@@ -209,7 +164,7 @@ func (e *Explanation) checkGraphs(sc *Scope, result *rewrite.Result, refused []s
 }
 
 // checkOutline adds the checks that explain an empty result, though they refuse nothing.
-func (e *Explanation) checkOutline(sc *Scope, outline rewrite.Outline) {
+func (e *draft) checkOutline(sc *Scope, outline rewrite.Outline) {
 	e.ReadsDefault = outline.DefaultGraph && !sc.DB.Rewriter.Union()
 	e.Named = slices.Compact(slices.Sorted(slices.Values(slices.Concat(e.Dropped, outline.Graphs))))
 	graphs := outline.Graphs
@@ -227,8 +182,8 @@ func (e *Explanation) checkOutline(sc *Scope, outline rewrite.Outline) {
 	}
 }
 
-func (e *Explanation) check(decision policy.Decision) Check {
-	check := Check{Needed: decision.Needed.String(), Allowed: decision.Allowed, Reason: decision.Reason()}
+func (e *draft) check(decision policy.Decision) protocol.Check {
+	check := protocol.Check{Needed: decision.Needed.String(), Allowed: decision.Allowed, Reason: decision.Reason()}
 	if decision.ByRule() {
 		check.Rule = decision.Cause()
 	}

@@ -49,7 +49,7 @@ func (g *virtualGuard) Prefixes() []string {
 }
 
 // checkVirtual adds the checks of the virtual graphs that a request names.
-func (e *Explanation) checkVirtual(sc *Scope, graphs []string) {
+func (e *draft) checkVirtual(sc *Scope, graphs []string) {
 	if _, guarded := sc.view.Read.(*virtualGuard); !guarded {
 		return
 	}
