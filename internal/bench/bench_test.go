@@ -2,7 +2,7 @@
 
 // Package bench measures the built gateway, and prints the tables of docs/performance.md. `make bench` runs it.
 //
-// Each test is one part. A part fails if an answer is wrong, never because a figure is poor.
+// Each test is one part. A part fails if a result is wrong, never because a figure is poor.
 package bench
 
 import (
@@ -60,7 +60,7 @@ func startGateway(t *testing.T, setup testbed.Setup, accounts ...account) *testb
 			fmt.Fprintf(&policy, "      - %s named-graph:%s\\%s\n", a.action, database, grant)
 		}
 	}
-	setup.Policy = policy.String()
+	setup.Policy += policy.String()
 	setup.Properties += "security.named.graphs = true\naudit.file = audit.log\n"
 	return testbed.StartGateway(t, setup)
 }

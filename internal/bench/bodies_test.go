@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"net/http"
@@ -35,7 +36,12 @@ type sink struct {
 }
 
 func (s *sink) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	n, _ := io.Copy(io.Discard, r.Body) // a body that broke off shows in the count
+	body := bufio.NewReader(r.Body)
+	if start, _ := body.Peek(1 << 10); strings.Contains(r.URL.RawQuery+string(start), "sparqlgate_check") {
+		passCheck(w, r)
+		return
+	}
+	n, _ := io.Copy(io.Discard, body) // a body that broke off shows in the count
 	s.received.Store(n)
 	if r.URL.Path == "/query" {
 		w.Header().Set("Content-Type", "application/n-triples")
@@ -43,6 +49,16 @@ func (s *sink) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.Copy(w, rows) // the client counts
 		s.finished.Store(new(time.Now()))
 	}
+}
+
+// passCheck responds to the gateway's checks of its settings as a fit store does.
+func passCheck(w http.ResponseWriter, r *http.Request) {
+	if r.URL.Path != "/query" {
+		http.NotFound(w, r)
+		return
+	}
+	w.Header().Set("Content-Type", jsonType)
+	_, _ = io.WriteString(w, answer) // the gateway reports a failure
 }
 
 // startSink returns a new gateway, so that its peak of memory is that of the test alone.

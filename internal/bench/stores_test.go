@@ -4,11 +4,11 @@ package bench
 
 import (
 	"encoding/json"
-	"flag"
 	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -16,146 +16,159 @@ import (
 	"sparqlgate/internal/testbed"
 )
 
-var graphCount = flag.Int("graphs", 1000, "how many graphs of 1,000 triples the stores hold")
+const (
+	prologue = "PREFIX : <http://example.com/> PREFIX g: <" + graphPrefix + "> "
+	people   = 20_000
+	// singleGrants is the size at which other kinds of caller are measured too.
+	singleGrants = 1000
+)
 
-const prologue = "PREFIX : <http://example.com/> PREFIX g: <" + graphPrefix + "> "
+var (
+	graphCounts = []int{10, singleGrants, 10_000}
+	servers     = []testbed.Engine{testbed.FusekiUnion, testbed.OxigraphUnion, testbed.RDF4J, testbed.GraphDB, testbed.Blazegraph, testbed.Virtuoso}
+)
 
-// query is cut where a dataset goes.
-type query struct{ name, head, body string }
-
-func (q query) with(dataset string) string { return prologue + q.head + " " + dataset + " " + q.body }
+// query is about another person each time, whose number stands for %, so that no cached plan helps.
+type query struct {
+	name, text string
+	// everyday queries make the plot.
+	everyday bool
+}
 
 var mix = []query{
-	{"Lookup in one graph", "SELECT *", "{ GRAPH g:7 { :person1442 ?p ?o } }"},
-	{"Lookup in any graph", "SELECT *", "{ GRAPH ?g { :person1442 ?p ?o } }"},
-	{"Join within a graph", "SELECT *", "{ GRAPH ?g { ?s :city :city17 ; :age ?age ; :name ?name } }"},
-	{"Join across graphs", "SELECT *", "{ GRAPH ?g { :person1442 :knows ?friend } GRAPH ?h { ?friend :name ?name } }"},
-	{"Aggregate", "SELECT ?city (COUNT(*) AS ?n) (MAX(?age) AS ?oldest)", "{ GRAPH ?g { ?s :city ?city ; :age ?age } } GROUP BY ?city"},
-	{"`CONTAINS(?o, ...)`", "SELECT *", `{ GRAPH ?g { ?s :name ?o FILTER(CONTAINS(?o, "999")) } }`},
-	{"`CONTAINS(STR(?o), ...)`", "SELECT *", `{ GRAPH ?g { ?s :name ?o FILTER(CONTAINS(STR(?o), "999")) } }`},
+	{"Lookup", "SELECT ?p ?o { :person% ?p ?o }", true},
+	{"With OPTIONAL", "SELECT * { :person% ?p ?o OPTIONAL { ?o :name ?name } }", true},
+	{"Join", "SELECT ?name { :person% :knows/:knows ?x . ?x :name ?name }", true},
+	{"GRAPH ?g", "SELECT * { GRAPH ?g { :person% ?p ?o } }", true},
+	{"Search", `SELECT ?s { ?s :name ?name FILTER(CONTAINS(?name, "Person %.")) }`, true},
+	{"Count", "SELECT (COUNT(*) AS ?n) { ?s a :Person ; :age ?age FILTER(?age > 40 && ?s != :person%) }", false},
+	{"Path", "SELECT ?x { :person% :boss+ ?x }", false},
 }
 
-// unionMix is for a store whose default graph is all its graphs.
-var unionMix = []query{
-	{"Aggregate, no `GRAPH`", "SELECT ?city (COUNT(*) AS ?n) (MAX(?age) AS ?oldest)", "{ ?s :city ?city ; :age ?age } GROUP BY ?city"},
-	{"`CONTAINS(?o, ...)`, no `GRAPH`", "SELECT *", `{ ?s :name ?o FILTER(CONTAINS(?o, "999")) }`},
-}
-
-// people returns the Turtle of one graph: 200 people with five triples each. Everybody knows somebody in the next graph.
-func people(graph int) string {
-	const each = 200
-	var turtle strings.Builder
-	turtle.WriteString("@prefix : <http://example.com/> .\n")
-	for i := graph * each; i < (graph+1)*each; i++ {
-		fmt.Fprintf(&turtle, ":person%d a :Person ; :name \"Person %[1]d\" ; :age %d ; :city :city%d ; :knows :person%d .\n",
-			i, 18+i*7%61, i%499, (i+each)%(*graphCount*each))
+// fill deals the people to the graphs in turn. A tenth as many hidden graphs hold other subjects, and a sensitive property.
+func fill(t *testing.T, store *testbed.Store, graphs int) {
+	var blocks []string
+	for i := range people {
+		blocks = append(blocks, fmt.Sprintf(`GRAPH g:%d { :person%d a :Person ; :name "Person %[2]d." ; :age %d ; :knows :person%d ; :boss :person%d }`,
+			i%graphs, i, 18+i%61, (i*7+1)%people, i/8))
+		if i%10 == 0 {
+			blocks = append(blocks, fmt.Sprintf(`GRAPH :hidden%d { :other%d :name "Other %[2]d" ; :salary %[2]d }`, i/10%(graphs/10), i))
+		}
 	}
-	return turtle.String()
+	batch := 2000
+	if store.Profile() == "virtuoso" {
+		batch = 100
+	}
+	for some := range slices.Chunk(blocks, batch) {
+		store.Update(t, prologue+"INSERT DATA { "+strings.Join(some, " ")+" }")
+	}
 }
 
 func TestStores(t *testing.T) {
-	for _, engine := range []testbed.Engine{testbed.Virtuoso, testbed.Jena} {
+	t.Setenv("STORE_JVM", "-Xmx3g")
+	var lines []line
+	for _, engine := range servers {
 		t.Run(string(engine), func(t *testing.T) {
-			store := testbed.StartStore(t, engine)
-			for i := range *graphCount {
-				reply := testbed.Client{URL: store.StoreURL}.Do(t, http.MethodPut, "?graph="+graph(i), people(i), "Content-Type", "text/turtle")
-				if reply.Status >= http.StatusMultipleChoices {
-					t.Fatalf("loading graph %d: %d %s", i, reply.Status, reply.Body)
-				}
+			cells, others := make([]string, len(mix)), make([]string, len(mix))
+			plotted := line{name: string(engine)}
+			for _, graphs := range graphCounts {
+				t.Run(strconv.Itoa(graphs), func(t *testing.T) {
+					var ratios []float64
+					for i, times := range measureStore(t, engine, graphs) {
+						cells[i] += fmt.Sprintf(" | %s, %s", threeDigits(times[0]), ratio(times[1], times[0]))
+						if graphs == singleGrants {
+							others[i] = fmt.Sprintf(" | %s | %s", ratio(times[2], times[0]), ratio(times[3], times[1]))
+						}
+						if mix[i].everyday {
+							ratios = append(ratios, times[1]/times[0])
+						}
+					}
+					plotted.values = append(plotted.values, median(ratios))
+				})
 			}
-			gateway := startGateway(t, testbed.Setup{Properties: store.Properties(database)},
-				account{"star", "read", []string{"*"}}, account{"prefix", "read", []string{graphPrefix + "*"}}, account{"ten", "read", firstGraphs(10)})
-			queries, tenGraphs := mix, ""
-			if store.Union {
-				queries = slices.Concat(mix, unionMix)
+			printHeader(string(engine), "10 graphs", "1,000", "10,000", "1,000 single grants", "A hidden property")
+			for i, q := range mix {
+				printRow("%s%s%s", q.name, cells[i], others[i])
 			}
-			for _, iri := range firstGraphs(10) {
-				tenGraphs += fmt.Sprintf("FROM <%s> FROM NAMED <%[1]s> ", iri)
-			}
-
-			printHeader(string(engine)+", ms", "Direct", "Granted `*`", "Granted all by prefix", "Direct, ten graphs", "Granted ten")
-			for _, q := range queries {
-				whole := race(t, direct(store, q.with("")), through(gateway, "star", q), through(gateway, "prefix", q))
-				ten := race(t, direct(store, q.with(tenGraphs)), through(gateway, "ten", q))
-				printRow("%s | %s | %s", q.name, whole, ten)
+			if len(plotted.values) == len(graphCounts) {
+				lines = append(lines, plotted)
 			}
 		})
+	}
+	if len(lines) == len(servers) {
+		testbed.WriteFile(t, testbed.Path(t, "docs/overhead.svg"), plot(lines))
 	}
 }
 
-func TestPrefix(t *testing.T) {
-	const graphs, batch = 10_000, 500
-	for _, engine := range []testbed.Engine{testbed.Virtuoso, testbed.Jena, testbed.Oxigraph} {
-		t.Run(string(engine), func(t *testing.T) {
-			store := testbed.StartStore(t, engine)
-			for first := 0; first < graphs; first += batch {
-				var blocks strings.Builder
-				for i := first; i < first+batch; i++ {
-					fmt.Fprintf(&blocks, "GRAPH g:%d { :person%[1]d :age %[1]d } ", i)
-				}
-				store.Update(t, prologue+"INSERT DATA { "+blocks.String()+"}")
-			}
-			gateway := startGateway(t, testbed.Setup{Properties: store.Properties(database)}, account{"prefix", "read", []string{graphPrefix + "*"}})
-
-			printHeader(string(engine)+", ms", "Direct", "Granted 10,000 by prefix")
-			for _, q := range []query{
-				{"Lookup in one graph", "SELECT *", "{ GRAPH g:9999 { ?s :age ?age } }"},
-				{"Lookup in any graph", "SELECT *", "{ GRAPH ?g { :person9999 :age ?age } }"},
-				{"Count over all graphs", "SELECT (COUNT(*) AS ?n)", "{ GRAPH ?g { ?s :age ?age } }"},
-			} {
-				printRow("%s | %s", q.name, race(t, direct(store, q.with("")), through(gateway, "prefix", q)))
-			}
-		})
+// measureStore returns, for each query, the milliseconds on the store alone and through the gateway for each caller.
+func measureStore(t *testing.T, engine testbed.Engine, graphs int) (times [][]float64) {
+	store := testbed.StartStore(t, engine)
+	fill(t, store, graphs)
+	byPrefix := account{"prefix", "read", []string{graphPrefix + "*"}}
+	gateway := startGateway(t, testbed.Setup{Properties: store.Properties(database)}, byPrefix, account{"single", "read", firstGraphs(singleGrants)})
+	ways := []way{{testbed.Client{URL: store.QueryURL}, ""}, through(gateway, "prefix")}
+	if graphs == singleGrants {
+		hiding := testbed.Setup{Properties: store.Properties(database), Policy: "sensitive-properties:\n  " + database + ":\n    hr: [http://example.com/salary]\n"}
+		ways = append(ways, through(gateway, "single"), through(startGateway(t, hiding, byPrefix), "prefix"))
 	}
+	for _, q := range mix {
+		times = append(times, race(t, q, ways))
+	}
+	return times
 }
 
 // way is one way to ask a query.
 type way struct {
-	client     testbed.Client
-	path, text string
+	client testbed.Client
+	path   string
 }
 
-func direct(store *testbed.Store, text string) way {
-	return way{testbed.Client{URL: store.QueryURL}, "", text}
+func through(gateway *testbed.Gateway, user string) way {
+	return way{gateway.As(user, testbed.Password), "/" + database + "/query"}
 }
 
-func through(gateway *testbed.Gateway, user string, q query) way {
-	return way{gateway.As(user, testbed.Password), "/" + database + "/query", q.with("")}
-}
-
-func (w way) ask(t *testing.T) testbed.Reply {
+func (w way) ask(t *testing.T, text string) testbed.Reply {
 	// This client keeps its connections, and the header lets it replace one that the store has closed meanwhile.
 	w.client.HTTP = http.DefaultClient
-	return w.client.PostForm(t, w.path, url.Values{"query": {w.text}}, "Idempotency-Key", "query")
+	return w.client.PostForm(t, w.path, url.Values{"query": {text}}, "Idempotency-Key", "query")
 }
 
-// race checks that all ways give the same rows, and lets them take turns for a second, and at least three times.
-// It returns a cell for each median, with its ratio to the first. The gateway may refuse the last way for a limit that it names.
-func race(t *testing.T, ways ...way) string {
-	want := rows(t, ways[0].ask(t))
-	var refusal string
-	for i, w := range ways[1:] {
-		reply := w.ask(t)
-		if i+2 == len(ways) && reply.Status == http.StatusBadRequest && strings.Contains(reply.Body, "limits.pattern.copies") {
-			ways, refusal = ways[:i+1], " | Refused"
-		} else if got := rows(t, reply); len(got) == 0 || !slices.Equal(got, want) {
-			t.Fatalf("%s: %d rows through the gateway, which are not the %d direct ones", w.text, len(got), len(want))
-		}
-	}
+// race lets the ways take turns for half a second, and at least three times after a first that is not counted. It checks
+// that they give the same rows, and returns their median times. That of a query which the gateway refuses is zero.
+func race(t *testing.T, q query, ways []way) (medians []float64) {
 	times := make([][]time.Duration, len(ways))
-	for round, end := 0, time.Now().Add(time.Second); round < min(*rounds, 3) || time.Now().Before(end); round++ {
+	for round, end := 0, time.Now(); round <= 3 || time.Now().Before(end); round++ {
+		text, replies := prologue+strings.ReplaceAll(q.text, "%", strconv.Itoa(1000+round*997%(people-1000))), make([]testbed.Reply, len(ways))
 		for i := range ways {
 			next := (round + i) % len(ways)
-			times[next] = append(times[next], timed(func() { ways[next].ask(t).Want(t, http.StatusOK) }))
+			times[next] = append(times[next], timed(func() { replies[next] = ways[next].ask(t, text) }))
+		}
+		for i, reply := range replies {
+			if !q.everyday && reply.Status == http.StatusBadRequest && strings.Contains(reply.Body, "name fewer") {
+				times[i] = make([]time.Duration, round+1)
+			} else if got, want := rows(t, reply), rows(t, replies[0]); len(got) == 0 || !slices.Equal(got, want) {
+				t.Fatalf("%s: %d rows through the gateway, which are not the %d direct ones", text, len(got), len(want))
+			}
+		}
+		if round == 0 {
+			end = time.Now().Add(time.Second / 2)
 		}
 	}
-	base := milliseconds(median(times[0]))
-	cells := threeDigits(base)
-	for _, others := range times[1:] {
-		took := milliseconds(median(others))
-		cells += fmt.Sprintf(" | %s (%s×)", threeDigits(took), threeDigits(took/base))
+	for _, turns := range times {
+		medians = append(medians, milliseconds(median(turns[1:])))
 	}
-	return cells + refusal
+	return medians
+}
+
+func ratio(took, base float64) string {
+	switch {
+	case took == 0:
+		return "refused"
+	case took < 10*base:
+		return fmt.Sprintf("%.1f×", took/base)
+	default:
+		return fmt.Sprintf("%.0f×", took/base)
+	}
 }
 
 func threeDigits(value float64) string {
@@ -168,7 +181,7 @@ func threeDigits(value float64) string {
 	return fmt.Sprintf("%.2f", value)
 }
 
-// rows returns the rows of an answer, sorted.
+// rows returns the rows of a response, sorted.
 func rows(t *testing.T, reply testbed.Reply) []string {
 	var table struct {
 		Results struct {
