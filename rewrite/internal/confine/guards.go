@@ -52,7 +52,7 @@ func (op *Operation) allowed(g guard) *tree.Node {
 	}
 	if len(op.Hidden) > 0 {
 		op.spendOn(op.Hidden)
-		condition.Kids = append(condition.Kids, op.isNotHidden(variable))
+		condition.Kids = append(condition.Kids, op.isNotHidden(variable), tree.Named(tree.Compare, "!=", variable, tree.NewIRI(noProperty)))
 	}
 	for _, namespace := range op.Commands {
 		if !op.Trusted {

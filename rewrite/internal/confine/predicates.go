@@ -76,7 +76,9 @@ func (j *Job) readsItsGraphs(operation *tree.Node) bool {
 			continue
 		}
 		name := part.Last()
-		if name.Op == tree.Keyword && name.Text != "DEFAULT" || !j.MayRead(j.graphName(name), j.View) {
+		graph := j.graphName(name)
+		isOneGraph := graph != graphset.Unnamed || (name.Op == tree.IRI || name.Text == "DEFAULT") && (!j.Union || j.NamesUnnamedInDelete())
+		if !isOneGraph || !j.MayRead(graph, j.View) {
 			return false
 		}
 	}
@@ -86,12 +88,8 @@ func (j *Job) readsItsGraphs(operation *tree.Node) bool {
 // moveTriples returns an update that deletes or inserts, in one graph, each triple of another.
 func (j *Job) moveTriples(verb string, from, to *tree.Node) *tree.Node {
 	matched := tree.NewTriple(j.Unique("s"), j.Unique("p"), j.Unique("o"))
-	written := matched.Clone()
-	if j.graphName(from) != graphset.Unnamed {
-		matched = tree.NewGraph(from, matched)
-	}
-	if j.graphName(to) != graphset.Unnamed {
-		written = tree.New(tree.Quads, to, written)
-	}
-	return tree.New(tree.Modify, tree.Named(tree.Template, verb, written), tree.New(tree.Dataset), tree.New(tree.Group, matched))
+	// The unnamed graph goes by its special name too. Triples outside GRAPH can stand for other graphs.
+	written := tree.New(tree.Quads, tree.NewIRI(j.graphName(to)), matched.Clone())
+	where := tree.New(tree.Group, tree.NewGraph(tree.NewIRI(j.graphName(from)), matched))
+	return tree.New(tree.Modify, tree.Named(tree.Template, verb, written), tree.New(tree.Dataset), where)
 }

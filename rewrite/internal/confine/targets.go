@@ -114,6 +114,8 @@ func (op *Operation) unwrapUnnamed(template *tree.Node) {
 			blocks = append(blocks, block)
 		case op.deletesByName(template):
 			blocks = append(blocks, tree.New(tree.Quads, append([]*tree.Node{tree.NewIRI(op.Unnamed)}, block.Kids[1:]...)...))
+		case template.Text == "DELETE" && op.DeletesEverywhere && op.Union:
+			op.Refuse("this store has no unnamed graph to delete from, and would delete from every graph; name one")
 		default:
 			blocks = append(blocks, block.Kids[1:]...)
 		}
