@@ -66,7 +66,7 @@ image:
 	$(INSTALL) buildah
 	deploy/image.sh $(VERSION) dist/sparqlgate-image.tar
 
-# Runs the image, an archive and the Debian package, and validates the manifests.
+# Runs the image, an archive and the Debian package, and validates the manifests and the Helm chart.
 # Needs root, and installs and purges the package, so give it a machine that is not a gateway.
 test-release: dist image
 	$(INSTALL) release

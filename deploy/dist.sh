@@ -45,7 +45,7 @@ for target; do
   mkdir -p "$work/$name/deploy"
   GOOS=$os GOARCH=$arch CGO_ENABLED=0 go build -trimpath -ldflags "-s -X main.version=$version" -o "$work/$name/" ./cmd/sparqlgate
   cp -r LICENSE ./*.md docs "$work/$name"
-  cp -r deploy/{grafana,kubernetes,prometheus,systemd} "$work/$name/deploy"
+  cp -r deploy/{grafana,helm,kubernetes,prometheus,systemd} "$work/$name/deploy"
   licences "$os" "$arch" >"$work/$name/THIRD-PARTY-LICENSES"
   if [[ $os == windows ]]; then
     (cd "$work" && zip -qr "$dist/$name.zip" "$name")

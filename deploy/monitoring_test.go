@@ -104,3 +104,10 @@ func TestPrometheusScrapesWhatTheDashboardAndTheAlertsAskFor(t *testing.T) {
 		t.Errorf("a client's text became a label:\n%s", scraped)
 	}
 }
+
+// Helm reads no file outside a chart, so the chart has a copy.
+func TestTheChartHasTheSameAlerts(t *testing.T) {
+	if testbed.ReadFile(t, "helm/sparqlgate/files/alerts.yml") != testbed.ReadFile(t, "prometheus/alerts.yml") {
+		t.Error("copy deploy/prometheus/alerts.yml to deploy/helm/sparqlgate/files")
+	}
+}

@@ -6,7 +6,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: The gateway does not answer scrapes
+          summary: The gateway cannot be scraped
           description: Read its log. A wrong configuration stops the start and names the key.
 
       - alert: SparqlgateStoreDown
@@ -14,7 +14,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: The store behind a database does not answer
+          summary: The store behind a database does not respond
           description: Requests to that database get 502.
 
       - alert: SparqlgateDirectoryDown
@@ -22,7 +22,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: The LDAP directory does not answer
+          summary: The LDAP directory does not respond
           description: Logins that are not cached get 503.
 
       - alert: SparqlgatePolicyUnavailable

@@ -13,7 +13,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, job: sparqlgate}
             exp_annotations:
-              summary: The gateway does not answer scrapes
+              summary: The gateway cannot be scraped
               description: Read its log. A wrong configuration stops the start and names the key.
 
   - interval: 1m
@@ -26,7 +26,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, database: myDb}
             exp_annotations:
-              summary: The store behind a database does not answer
+              summary: The store behind a database does not respond
               description: Requests to that database get 502.
 
   - interval: 1m
@@ -39,7 +39,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical}
             exp_annotations:
-              summary: The LDAP directory does not answer
+              summary: The LDAP directory does not respond
               description: Logins that are not cached get 503.
 
   - interval: 1m

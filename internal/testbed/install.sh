@@ -12,6 +12,7 @@
 #   bench                    the stores, the directory, nginx, Caddy, Apache httpd and wrk
 #   lint                     golangci-lint, shellcheck, TypeScript and oxlint
 #   curl, zip, buildah       that command
+#   kubernetes               helm, kube-apiserver and etcd
 #   release                  all that the tests of the image, the packages and the manifests need
 set -euo pipefail
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/sparqlgate
@@ -85,7 +86,12 @@ want() {
       npm+=(typescript@5.9.3 oxlint@1.98.0)
       ;;
     curl | zip | buildah) provide "$1" "$1" ;;
+    kubernetes)
+      [[ -n $conda_client ]] || { echo "install.sh: helm and kube-apiserver take micromamba, mamba or conda" >&2; exit 1; }
+      conda+=(kubernetes-helm=4.2.0 kubernetes-server=1.34.3 etcd=3.4.16)
+      ;;
     release)
+      want kubernetes
       provide systemd-analyze systemd; provide logrotate logrotate; provide docker-compose docker-compose
       tools+=(kustomize=sigs.k8s.io/kustomize/kustomize/v5@v5.7.1)
       ;;
@@ -207,7 +213,7 @@ install_pypi() {
 
 install_conda() {
   for package in "${conda[@]}"; do
-    local folder=$servers/${package%%-*}-${package#*=}
+    local folder=$servers/${package%%[-=]*}-${package#*=}
     compgen -G "$folder/conda-meta/${package/=/-}-*.json" >/dev/null && continue
     echo "Installing $package"
     "$conda_client" create -q -y -p "$folder" -c conda-forge "$package"

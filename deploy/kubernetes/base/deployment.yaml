@@ -28,13 +28,14 @@ spec:
           ports:
             - {name: https, containerPort: 5821}
             - {name: metrics, containerPort: 9820}
+          # The kubelet has no client certificate, so httpGet would fail under tls.client.auth = required.
           # Neither probe looks at the store: when it is down, a 502 tells clients more than a refused connection.
           livenessProbe:
-            httpGet: {path: /admin/alive, port: https, scheme: HTTPS}
+            exec: {command: [/usr/bin/sparqlgate, healthcheck, --port=0]}
             timeoutSeconds: 5
             failureThreshold: 6
           readinessProbe:
-            httpGet: {path: /admin/alive, port: https, scheme: HTTPS}
+            exec: {command: [/usr/bin/sparqlgate, healthcheck, --port=0]}
             timeoutSeconds: 5
             periodSeconds: 5
           resources:

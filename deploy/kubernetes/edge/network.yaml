@@ -38,6 +38,7 @@ spec:
         - {port: 53}
         - {port: 88} # Kerberos, for pack.peers
         - {port: 88, protocol: UDP}
+        - {port: 443} # an OpenID Connect provider
         - {port: 636} # LDAP
         - {port: 5432} # PostgreSQL
 ---
