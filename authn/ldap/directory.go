@@ -56,6 +56,12 @@ func New(options Options, log *slog.Logger) (*Directory, error) {
 		return nil, err
 	}
 	d := &Directory{options: options, log: log, cache: cache, aliases: aliases}
+	d.options.ObserveHealth = func(up bool) {
+		if !up {
+			d.health.passed.Store(nil)
+		}
+		options.ObserveHealth(up)
+	}
 	preferred := new(atomic.Int32)
 	d.searches, d.binds = newPool(&d.options, preferred, log), newPool(&d.options, preferred, log)
 	d.searches.prepare = func(c *conn, ctx context.Context, options *Options) error {

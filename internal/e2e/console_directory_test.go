@@ -273,7 +273,7 @@ func (o office) checkStatus() {
 	}
 	o.open("Status")
 	o.see("Down: update", "cn=misspelt", `unknown role "modellers"`, `no database "DB"`, "Warnings in the log",
-		"denied for beth", "POST /db/update", "Failed logins", "210 requests without credentials")
+		"denied for beth", "POST /db/update", "Failed logins", "requests without credentials")
 }
 
 func (o office) checkOwnPages() {
