@@ -14,10 +14,15 @@ import (
 	"sparqlgate/rewrite/sparql"
 )
 
-// maxRechecks is how many written graphs are looked up one by one, before a new list is the cheaper way.
-const maxRechecks = 16
+const (
+	// maxRechecks is how many written graphs are looked up one by one. Further ones are assumed to exist.
+	maxRechecks = 16
+	// maxAssumed bounds the bytes of those names. Beyond it, the list is fetched again.
+	maxAssumed = 1 << 20
+)
 
 // GraphList is the cached list of one store's graphs. It is safe for concurrent use.
+// Until it expires, it may also hold written graphs that are empty. In a dataset those match nothing.
 type GraphList struct {
 	// Onward, if set before the first use, hears of each write too.
 	Onward func(graphs []string, unlisted bool)
@@ -37,8 +42,29 @@ type GraphList struct {
 	asked   time.Time // when the store was asked for names; zero if they must be fetched again
 	writes  uint64    // how many writes were reported
 	covered uint64    // how many of those are reflected in names
-	written []string  // the graphs of the others, unless unknown is set
+	pending changes   // what the others did
+}
+
+// changes are the writes that a list does not show yet.
+type changes struct {
+	// written are the graphs to look up, and assumed those to list without that.
+	written, assumed []string
+	assumedBytes     int
+	// unknown calls for a new list.
 	unknown bool
+}
+
+func (c *changes) add(graph string, lookUp bool) {
+	switch {
+	case graph == rewrite.DefaultGraph, c.unknown, lookUp && slices.Contains(c.written, graph):
+	case !sparql.IsIRI(graph), c.assumedBytes+len(graph) > maxAssumed:
+		*c = changes{unknown: true}
+	case lookUp && len(c.written) < maxRechecks:
+		c.written = append(c.written, strings.Clone(graph)) // not the whole update that it is a part of
+	default:
+		c.assumed = append(c.assumed, strings.Clone(graph))
+		c.assumedBytes += len(graph)
+	}
 }
 
 // NewGraphList returns a list that is kept for the given time, or fetched for each call if that is zero.
@@ -56,13 +82,19 @@ func (l *GraphList) Wrote(graphs []string, unlisted bool) {
 	defer l.mu.Unlock()
 	l.writes++
 	for _, graph := range graphs {
-		if len(l.written) == maxRechecks || !sparql.IsIRI(graph) {
-			unlisted = true
-		} else if graph != rewrite.DefaultGraph && !slices.Contains(l.written, graph) {
-			l.written = append(l.written, strings.Clone(graph)) // not the whole update that it is a part of
-		}
+		l.pending.add(graph, true)
 	}
-	l.unknown = l.unknown || unlisted
+	l.pending.unknown = l.pending.unknown || unlisted
+}
+
+// Expect reports the graphs of a write that the store may still be working on, so that a lookup would come too early.
+func (l *GraphList) Expect(graphs []string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.writes++
+	for _, graph := range graphs {
+		l.pending.add(graph, false)
+	}
 }
 
 // Names returns the sorted names of all graphs, with every reported write reflected. Callers must not change the slice.
@@ -81,22 +113,45 @@ func (l *GraphList) Names(ctx context.Context) ([]string, error) {
 
 	select {
 	case l.turn <- struct{}{}:
-		defer func() { <-l.turn }()
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
 	if names, ok := l.cached(oldest, writes); ok {
+		<-l.turn
 		return names, nil
 	}
 	hit = false
 	if l.failedAt.After(arrived) {
+		defer func() { <-l.turn }()
 		return nil, l.failure // or each waiter in turn would sit out a frozen store's whole timeout
 	}
-	names, err := l.refresh(ctx, oldest)
-	if err != nil && ctx.Err() == nil {
-		l.failure, l.failedAt = err, time.Now()
+	return l.refreshInTurn(ctx, oldest)
+}
+
+// refreshInTurn gives the turn back once the store has responded. A list that is kept is finished even if its caller
+// leaves: otherwise one that takes longer than clients wait would never be.
+func (l *GraphList) refreshInTurn(ctx context.Context, oldest time.Time) ([]string, error) {
+	asking := ctx
+	if l.keep > 0 {
+		asking = context.WithoutCancel(ctx)
 	}
-	return names, err
+	var names []string
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		names, err = l.refresh(asking, oldest)
+		if err != nil && asking.Err() == nil {
+			l.failure, l.failedAt = err, time.Now()
+		}
+		<-l.turn
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return names, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 func (l *GraphList) cached(oldest time.Time, writes uint64) ([]string, bool) {
@@ -107,16 +162,16 @@ func (l *GraphList) cached(oldest time.Time, writes uint64) ([]string, bool) {
 
 func (l *GraphList) refresh(ctx context.Context, oldest time.Time) (names []string, err error) {
 	l.mu.Lock()
-	names, asked, writes, written := l.names, l.asked, l.writes, l.written
-	whole := l.unknown || !asked.After(oldest)
-	l.written, l.unknown = nil, false
+	names, asked, writes, pending := l.names, l.asked, l.writes, l.pending
+	whole := pending.unknown || !asked.After(oldest)
+	l.pending = changes{}
 	l.mu.Unlock()
 
 	if whole {
 		asked = time.Now()
 		names, err = l.fetch(ctx)
 	} else {
-		names, err = l.recheck(ctx, names, written)
+		names, err = l.recheck(ctx, names, pending)
 	}
 
 	l.mu.Lock()
@@ -129,9 +184,10 @@ func (l *GraphList) refresh(ctx context.Context, oldest time.Time) (names []stri
 	return names, nil
 }
 
-// recheck returns names with each written graph added or removed, by whether it now holds a triple.
-func (l *GraphList) recheck(ctx context.Context, names, written []string) ([]string, error) {
-	for _, graph := range written {
+// recheck returns names with each written graph added or removed, by whether it now holds a triple, and with the
+// assumed ones.
+func (l *GraphList) recheck(ctx context.Context, names []string, pending changes) ([]string, error) {
+	for _, graph := range pending.written {
 		rows, err := l.column(ctx, "SELECT ?s WHERE { GRAPH <"+graph+"> { ?s ?p ?o } } LIMIT 1")
 		if err != nil {
 			return nil, err
@@ -142,6 +198,11 @@ func (l *GraphList) recheck(ctx context.Context, names, written []string) ([]str
 		case listed && len(rows) == 0:
 			names = slices.Concat(names[:at], names[at+1:])
 		}
+	}
+	if len(pending.assumed) > 0 {
+		names = slices.Concat(names, pending.assumed)
+		slices.Sort(names)
+		names = slices.Compact(names)
 	}
 	return names, nil
 }

@@ -69,8 +69,11 @@ type cannedStore struct {
 	lists atomic.Int32
 }
 
-func (s *cannedStore) Do(_ context.Context, request *Request) (*http.Response, error) {
+func (s *cannedStore) Do(ctx context.Context, request *Request) (*http.Response, error) {
 	time.Sleep(time.Second)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	term := fmt.Sprintf(`{"type":"literal","value":"%d"}`, s.count)
 	if !strings.Contains(request.Form[0].Value, "COUNT") {
 		s.lists.Add(1)
@@ -134,5 +137,47 @@ func TestWriteDuringAFetchIsNotLost(t *testing.T) {
 		synctest.Wait()
 		list.Wrote([]string{"http://x/b"}, false)
 		wantNames(t, list, "http://x/a", "http://x/b")
+	})
+}
+
+func TestAFetchOutlastsItsCaller(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		store := &cannedStore{count: 1}
+		list := NewGraphList(store, mustEndpoint(t, "http://store/"), time.Hour, nil)
+		impatient := func() ([]string, error) {
+			ctx, cancel := context.WithTimeout(t.Context(), 1500*time.Millisecond)
+			defer cancel()
+			return list.Names(ctx)
+		}
+		if names, err := impatient(); err == nil {
+			t.Fatalf("got %q before the store had counted them", names)
+		}
+		if names, err := impatient(); len(names) != 1 || store.lists.Load() != 1 {
+			t.Errorf("the second try got %q, %v, after %d fetches", names, err, store.lists.Load())
+		}
+	})
+}
+
+func TestWrittenGraphsAreListedWithoutAFetch(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		store := &cannedStore{count: 1}
+		list := NewGraphList(store, mustEndpoint(t, "http://store/"), time.Hour, nil)
+		want := []string{"http://x/a"}
+		wantNames(t, list, want...)
+		for i := range 100 {
+			want = append(want, fmt.Sprintf("http://x/b%03d", i))
+		}
+		list.Wrote(want[1:], false)
+		wantNames(t, list, want...)
+
+		asked := store.lists.Load()
+		list.Expect([]string{"http://x/late"})
+		wantNames(t, list, append(want, "http://x/late")...)
+		if asked != 1+maxRechecks || store.lists.Load() != asked {
+			t.Errorf("the store was asked %d times, and then %d", asked, store.lists.Load())
+		}
+
+		list.Expect([]string{"http://x/" + strings.Repeat("a", maxAssumed)})
+		wantNames(t, list, "http://x/a")
 	})
 }

@@ -60,6 +60,9 @@ func (sc *Scope) stored() ([]string, error) {
 	if err != nil {
 		return nil, apierror.FromStore(sc.DB, sc.Limits, err)
 	}
+	if names == nil {
+		return []string{}, nil // the rewriter takes nil for a list that it has yet to ask for
+	}
 	return names, nil
 }
 

@@ -197,7 +197,16 @@ func (s *Session) RunUpdate(plan *enforce.Plan) error {
 	request := s.DB.Request(&plan.Result, plan.Reads && !s.ReadsEverything(), plan.Params...)
 	request.Header = s.Headers(httpio.JSONResults + ", */*;q=0.1")
 	Note(s.Call.Audit, enforce.Facts{Written: plan.Facts.Written, Unlisted: plan.Facts.Unlisted})
-	defer s.DB.Graphs.Wrote(plan.Written, plan.WritesUnlisted)
-	_, err := s.Write(request)
+	_, err := s.writeTo(request, plan.Written, plan.WritesUnlisted)
 	return err
+}
+
+// writeTo is Write for a change that the list of the store's graphs must show.
+func (s *Session) writeTo(request *store.Request, graphs []string, unlisted bool) (int, error) {
+	status, err := s.Write(request)
+	s.DB.Graphs.Wrote(graphs, unlisted)
+	if err != nil && (s.ctx.Err() != nil || errors.Is(err, store.ErrTimeout)) {
+		s.DB.Graphs.Expect(graphs)
+	}
+	return status, err
 }

@@ -72,12 +72,12 @@ func (s *Session) AttachUpload(request *store.Request, document rewrite.Document
 	return graphs, err
 }
 
-// WriteGraphs sends a change of whole graphs, and returns the store's status. adds says that it has a body.
-func (s *Session) WriteGraphs(request *store.Request, graphs []string, adds bool) (int, error) {
+// WriteGraphs sends a change of whole graphs, and returns the store's status. namesGraphs says that its body may
+// name some.
+func (s *Session) WriteGraphs(request *store.Request, graphs []string, namesGraphs bool) (int, error) {
 	Note(s.Call.Audit, enforce.Facts{Written: graphs})
 	// For a caller who may write everywhere, the body's graphs are not listed.
-	defer s.DB.Graphs.Wrote(graphs, adds && s.WritesEveryGraph())
-	return s.Write(request)
+	return s.writeTo(request, graphs, namesGraphs && s.WritesEveryGraph())
 }
 
 // NewText returns an empty update.
