@@ -11,6 +11,19 @@ import (
 	"sparqlgate/internal/testbed"
 )
 
+func TestAKeyReachesOnlyTheTransactionsBegunWithIt(t *testing.T) {
+	g := startWhole(t, wholePolicy, "")
+	g.store.Answer(answerAsStardog())
+	some, owners := g.user("some"), g.begin(t, "some")
+	_, key := createKey(t, some, `{"name": "job"}`)
+	send(t, key, "POST /db/transaction/commit/"+owners, "").Want(t, 403, "API key")
+	wantNone(t, key.Get(t, "/db/transaction").Want(t, 200).Body, owners)
+
+	own := send(t, key, "POST /db/transaction/begin", "").Want(t, 200).Body
+	send(t, key, "POST /db/"+own+"/query", askForm).Want(t, 200)
+	send(t, some, "POST /db/transaction/rollback/"+own, "").Want(t, 200)
+}
+
 func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 	g := startWhole(t, wholePolicy, teamSettings+"limits.user.transactions = 2")
 	standIn := answerAsStardog()

@@ -18,20 +18,23 @@ type Transactions struct {
 	open map[Transaction]lease
 }
 
+// Owner is who began a transaction, and with which API key, if any.
+type Owner struct{ User, Key string }
+
 type lease struct {
-	owner string
+	owner Owner
 	ends  time.Time
 }
 
-// Reserve takes room for a transaction that user is about to begin, unless too many are open. Release must follow.
-func (t *Transactions) Reserve(user string, limits *Limits) (room Transaction, ok bool) {
+// Reserve takes room for a transaction that owner is about to begin, unless too many are open. Release must follow.
+func (t *Transactions) Reserve(owner Owner, limits *Limits) (room Transaction, ok bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	now, owned := time.Now(), 0
 	for other, lease := range t.open {
 		if now.After(lease.ends) {
 			delete(t.open, other)
-		} else if lease.owner == user {
+		} else if lease.owner.User == owner.User {
 			owned++
 		}
 	}
@@ -42,7 +45,7 @@ func (t *Transactions) Reserve(user string, limits *Limits) (room Transaction, o
 		t.open = map[Transaction]lease{}
 	}
 	room.ID = rand.Text()
-	t.open[room] = lease{user, now.Add(limits.TransactionTime.Max)}
+	t.open[room] = lease{owner, now.Add(limits.TransactionTime.Max)}
 	return room, true
 }
 
@@ -58,14 +61,14 @@ func (t *Transactions) Assign(room, tx Transaction) bool {
 	return true
 }
 
-// Owner returns who owns tx, or "" if nobody does.
-func (t *Transactions) Owner(tx Transaction) string {
+// Owner returns who owns tx, or the zero Owner if nobody does.
+func (t *Transactions) Owner(tx Transaction) Owner {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if lease := t.open[tx]; time.Now().Before(lease.ends) {
 		return lease.owner
 	}
-	return ""
+	return Owner{}
 }
 
 // Renew notes a use of tx, unless it has already lost its owner.

@@ -13,9 +13,9 @@ func TestTransactionsAreBoundedAndExpire(t *testing.T) {
 		a, b, c := Transaction{"db", "a"}, Transaction{"db", "b"}, Transaction{"db", "c"}
 		begin := func(tx Transaction, user string, want bool) {
 			t.Helper()
-			room, ok := open.Reserve(user, limits)
+			room, ok := open.Reserve(Owner{User: user}, limits)
 			defer open.Release(room)
-			if got := ok && open.Assign(room, tx); got != want || got && open.Owner(tx) != user {
+			if got := ok && open.Assign(room, tx); got != want || got && open.Owner(tx).User != user {
 				t.Fatalf("%s begins %v: got %t, and the owner is %q", user, tx, got, open.Owner(tx))
 			}
 		}
@@ -29,7 +29,7 @@ func TestTransactionsAreBoundedAndExpire(t *testing.T) {
 		open.Renew(a, limits)
 		time.Sleep(40 * time.Minute)
 		open.Renew(b, limits)
-		if used, idle := open.Owner(a), open.Owner(b); used != "ann" || idle != "" {
+		if used, idle := open.Owner(a).User, open.Owner(b).User; used != "ann" || idle != "" {
 			t.Errorf("the used transaction is %q's and the idle one %q's", used, idle)
 		}
 		begin(c, "ann", true)

@@ -27,6 +27,8 @@ type Enforcer struct {
 // Caller is whose rights count.
 type Caller struct {
 	Subject policy.Subject
+	// Key is the ID of the API key that they logged in with, or "".
+	Key string
 	// CrossSite marks a request that another site's page may have set off.
 	CrossSite bool
 	Limits    *limit.Limits

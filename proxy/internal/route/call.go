@@ -113,7 +113,7 @@ func (c *Call) Trusted() bool { return c.Subject.Superuser() && !c.CrossSite }
 
 // Caller returns what decisions on data need to know of the call.
 func (c *Call) Caller() enforce.Caller {
-	return enforce.Caller{Subject: c.Subject, CrossSite: c.CrossSite, Limits: c.Limits}
+	return enforce.Caller{Subject: c.Subject, Key: c.KeyID(), CrossSite: c.CrossSite, Limits: c.Limits}
 }
 
 // RequireSameSite returns a 403 for a request from another site's page: a browser adds the user's login to it unasked.

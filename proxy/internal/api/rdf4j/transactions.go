@@ -89,7 +89,7 @@ func (s *Service) begin(call *route.Call) error {
 		return err
 	}
 	open := &call.Usage.Transactions
-	room, ok := open.Reserve(call.Subject.Name(), call.Limits)
+	room, ok := open.Reserve(limit.Owner{User: call.Subject.Name(), Key: call.KeyID()}, call.Limits)
 	if !ok {
 		return call.Busy("Too many transactions are open for "+call.Subject.Name(), call.Limits.UserTransactions.String())
 	}

@@ -42,7 +42,8 @@ func (e *errand) transaction(id string) limit.Transaction {
 }
 
 func ownsTransaction(e *errand, id string) bool {
-	return e.call.Usage.Transactions.Owner(e.transaction(id)) == e.call.Subject.Name()
+	caller := e.call.Caller()
+	return caller.Owns(e.call.Usage.Transactions.Owner(e.transaction(id)))
 }
 
 var errInUse = apierror.New(http.StatusConflict, apierror.InUse, "A transaction with this id is open. Choose a random UUID")
@@ -50,7 +51,7 @@ var errInUse = apierror.New(http.StatusConflict, apierror.InUse, "A transaction 
 // begin makes the caller an owner only once the server has begun a new transaction for them.
 func begin(e *errand) error {
 	call, open := e.call, &e.call.Usage.Transactions
-	room, ok := open.Reserve(call.Subject.Name(), call.Limits)
+	room, ok := open.Reserve(limit.Owner{User: call.Subject.Name(), Key: call.KeyID()}, call.Limits)
 	if !ok {
 		return call.Busy("Too many transactions are open for "+call.Subject.Name(), call.Limits.UserTransactions.String())
 	}
@@ -79,7 +80,7 @@ func (e *errand) requireUnused(id string) error {
 	if !enforce.TransactionID.MatchString(id) {
 		return apierror.BadRequest("A transaction's id is a UUID in lower case, not %.60q", id)
 	}
-	if e.call.Usage.Transactions.Owner(e.transaction(id)) != "" {
+	if e.call.Usage.Transactions.Owner(e.transaction(id)).User != "" {
 		return errInUse
 	}
 	// The server may hold somebody's transaction of which this gateway knows nothing.
