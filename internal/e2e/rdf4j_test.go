@@ -21,6 +21,7 @@ const (
 var repositoryPolicy = "sensitive-properties: {db: {hr: [http://x/pay]}}\nroles: {timed: []}\n" + rootPolicy +
 	declaredUser("ann", false, ownGraphs...) +
 	declaredUser("bob", false, append(ownGraphs, "all "+unnamed, "read sensitive-properties:db\\hr", "all metadata:db")...) +
+	declaredUser("writer", false, "all db:db", "write "+unnamed) +
 	declaredUser("reader", false, "read db:db", `read named-graph:db\http://x/a`)
 
 var ownGraphs = []string{
@@ -209,6 +210,16 @@ func (g repositoryTest) testUnnamedGraph(t *testing.T) {
 			g.wantOthersUntouched(t)
 		}
 	}
+
+	// Replacing and removing need no READ.
+	for _, object := range []string{"first", "second"} {
+		triple := `<http://x/s> <http://x/p> "` + object + `" .`
+		g.user("writer").Do(t, "PUT", "/db?default", triple, "Content-Type", "text/turtle").Want(t, 204)
+		g.wantIn(t, nameless, object)
+	}
+	g.user("writer").Do(t, "DELETE", "/db?default", "").Want(t, 204)
+	g.wantIn(t, nameless)
+	g.wantOthersUntouched(t)
 }
 
 func (g repositoryTest) testNamespaces(t *testing.T) {

@@ -104,6 +104,28 @@ func TestADenyHoldsWithoutGraphSecurityAndIsExplained(t *testing.T) {
 	wantAll(t, output, `no   read named-graph:db\`+merger+": role all holds '"+deny+"'", "Properties hidden\n  urn:pay\n")
 }
 
+func TestAWriteTellsNothingOfHiddenProperties(t *testing.T) {
+	t.Parallel()
+	store := testbed.SharedStore(t, testbed.Oxigraph)
+	const graph = "http://masked.example/pay"
+	store.Update(t, "INSERT DATA { GRAPH <"+graph+"> { <urn:masked> <urn:pay> 1 } }")
+	ann := testbed.StartGateway(t, testbed.Setup{
+		Properties: store.Properties("db") + "security.named.graphs = true\n",
+		Policy: "sensitive-properties: {db: {hr: [urn:pay]}}\n" + rootPolicy +
+			declaredUser("ann", false, "all db:db", `all named-graph:db\`+graph),
+	}).As("ann", testbed.Password)
+	for _, status := range []int{201, 204} {
+		ann.Do(t, "POST", "/db?graph="+graph, "<urn:masked> <urn:p> 1 .", "Content-Type", "text/turtle").Want(t, status)
+	}
+	for values, want := range map[string]string{
+		"<" + graph + "> <urn:pay>":    "the sensitive property",
+		"<urn:other> <urn:p>":          "the graph",
+		"<urn:x-arq:UnionGraph> UNDEF": "reserved",
+	} {
+		ann.Update(t, "db", "INSERT { GRAPH ?g { <urn:masked> ?p 2 } } WHERE { VALUES (?g ?p) { ("+values+") } }").Want(t, 403, want)
+	}
+}
+
 func TestAnAccountEndsOnEveryLoginPath(t *testing.T) {
 	t.Parallel()
 	issuer := testbed.StartIssuer(t)

@@ -20,6 +20,8 @@ var ErrNoGraph = apierror.New(http.StatusNotFound, apierror.Other, "There is no 
 type GraphPlan struct {
 	// BySPARQL says that it must be expressed as Operations. Otherwise it may go to the store's own Graph Store Protocol.
 	BySPARQL bool
+	// HidesStatus says that the status of that service would tell of a graph that holds only hidden triples.
+	HidesStatus bool
 	// Checks must hold before it goes there.
 	Checks Checks
 	Facts  Facts
@@ -59,7 +61,8 @@ func (sc *Scope) DecideChange(graph string, onlyAdds bool) (GraphPlan, error) {
 
 // graphPlan keeps from the store's own service what depends on hidden properties, of which it knows nothing.
 func (sc *Scope) graphPlan(graph string, onlyAdds bool) GraphPlan {
-	return GraphPlan{BySPARQL: sc.DB.Store == nil || len(sc.hidden) > 0 && !onlyAdds, Checks: sc.checksOfGraphStore(graph)}
+	hides := len(sc.hidden) > 0
+	return GraphPlan{BySPARQL: sc.DB.Store == nil || hides && !onlyAdds, HidesStatus: hides, Checks: sc.checksOfGraphStore(graph)}
 }
 
 // WriteGraph returns the graph that takes the caller's triples outside any graph, or "" if the database has none.

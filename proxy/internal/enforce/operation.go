@@ -1,6 +1,9 @@
 package enforce
 
 import (
+	"slices"
+
+	"sparqlgate/internal/graphset"
 	"sparqlgate/internal/limit"
 	"sparqlgate/internal/store"
 	"sparqlgate/policy"
@@ -143,14 +146,22 @@ func (sc *Scope) unparsed(op *Operation) (Plan, error) {
 	return plan, err
 }
 
-// JudgeProbe refuses an update whose variable graphs, as the store now stands, include one that is not the caller's.
-// rows are the result of one of the Plan's probes.
+// JudgeProbe refuses an update whose variable graphs or predicates, as the store now stands, include one that is not
+// the caller's. rows are the result of one of the Plan's probes.
 func (sc *Scope) JudgeProbe(rows []store.Row) error {
 	if len(rows) == 0 {
 		return nil
 	}
-	graph := rows[0].Only().Value
+	name, user := rows[0].Only().Value, sc.Subject.Name()
+	if slices.Contains(sc.hidden, name) {
+		return apierror.Forbidden("The update would write the sensitive property <%.500s>, on which %s has no READ. "+
+			"Nothing was changed", name, user).For("property")
+	}
 	refusal := apierror.Forbidden("The update would write the graph <%.500s>, on which %s has no WRITE. Nothing was changed",
-		graph, sc.Subject.Name())
-	return &Refusal{refusal.For("graph"), Facts{Refused: []string{graph}}}
+		name, user)
+	if !graphset.IsOrdinary(name) { // as a predicate, it may be a command to the store
+		refusal = apierror.Forbidden("The update would write <%.500s> as a graph or a predicate, and that name is reserved "+
+			"or is no plain IRI. Nothing was changed", name)
+	}
+	return &Refusal{refusal.For("graph"), Facts{Refused: []string{name}}}
 }

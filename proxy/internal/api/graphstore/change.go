@@ -123,11 +123,13 @@ func Change(session *forward.Session, graph, writeGraph string) (int, error) {
 
 	request := &store.Request{Method: r.Method, Endpoint: session.DB.Store, Params: targetParams(graph), Header: session.Headers("*/*")}
 	var written []string
+	namesGraphs := false
 	if r.Method != http.MethodDelete {
 		document, err := session.DocumentFor(graph, writeGraph)
 		if err != nil {
 			return 0, err
 		}
+		namesGraphs = document.StatementsType() == "" || rewrite.NamesGraphs(document.StatementsType())
 		if written, err = session.AttachUpload(request, document); err != nil {
 			return 0, err
 		}
@@ -139,7 +141,14 @@ func Change(session *forward.Session, graph, writeGraph string) (int, error) {
 	if err := session.Check(plan.Checks); err != nil {
 		return 0, err
 	}
-	return session.WriteGraphs(request, written, r.Method != http.MethodDelete)
+	if !plan.HidesStatus {
+		return session.WriteGraphs(request, written, namesGraphs)
+	}
+	status, err := statusOf(session, graph)
+	if err == nil {
+		_, err = session.WriteGraphs(request, written, namesGraphs)
+	}
+	return status, err
 }
 
 // changeBySPARQL sends the change as one update.
@@ -162,24 +171,39 @@ func changeBySPARQL(session *forward.Session, graph, writeGraph string) (int, er
 			return 0, err
 		}
 	}
-	plan, err := session.Prepare(enforce.NewOperation(enforce.Update, update.String()))
+	op := enforce.NewOperation(enforce.Update, update.String())
+	op.Removes = onlyByTriple(session, graph) // like CLEAR, that needs no READ
+	plan, err := session.Prepare(op)
 	if err != nil {
 		return 0, err
 	}
-
-	status := http.StatusNoContent
-	// A caller who may only write a graph does not learn whether it exists.
-	if graph != "" && session.MayRead(graph) {
-		switch exists, err := session.Exists(graph); {
-		case err != nil:
-			return 0, err
-		case !exists && method == http.MethodDelete:
-			return 0, enforce.ErrNoGraph
-		case !exists:
-			status = http.StatusCreated
-		}
+	status, err := statusOf(session, graph)
+	if err != nil {
+		return 0, err
 	}
 	return status, session.RunUpdate(&plan)
+}
+
+// statusOf returns the status of a change that is about to be sent, by whether the graph exists for the caller.
+func statusOf(session *forward.Session, graph string) (int, error) {
+	// A caller who may only write a graph does not learn whether it exists.
+	if graph == "" || !session.MayRead(graph) {
+		return http.StatusNoContent, nil
+	}
+	switch exists, err := session.Exists(graph); {
+	case err != nil:
+		return 0, err
+	case exists:
+		return http.StatusNoContent, nil
+	case session.Call.R.Method == http.MethodDelete:
+		return 0, enforce.ErrNoGraph
+	}
+	return http.StatusCreated, nil
+}
+
+// onlyByTriple reports whether the caller can empty a graph only by a pattern, as with the unnamed graph of RDF4J.
+func onlyByTriple(session *forward.Session, graph string) bool {
+	return graph == rewrite.DefaultGraph && session.MayWrite(graph) != nil
 }
 
 // removal returns the operations that remove a graph, or all of them.
@@ -187,7 +211,7 @@ func removal(session *forward.Session, graph string) string {
 	switch {
 	case graph == "":
 		return "DROP SILENT ALL ;\n"
-	case graph == rewrite.DefaultGraph && session.MayWrite(graph) != nil: // only triple by triple
+	case onlyByTriple(session, graph):
 		return "DELETE WHERE { GRAPH <" + graph + "> { ?s ?p ?o } } ;\n"
 	case graph == rewrite.DefaultGraph:
 		return "CLEAR SILENT DEFAULT ;\n"
