@@ -67,7 +67,7 @@ image:
 	deploy/image.sh $(VERSION) dist/sparqlgate-image.tar
 
 # Runs the image, an archive and the Debian package, and validates the manifests and the Helm chart.
-# Needs root, and installs and purges the package, so give it a machine that is not a gateway.
+# Needs root and a conda client. It installs and purges the package, so give it a machine that is not a gateway.
 test-release: dist image
 	$(INSTALL) release
 	go test -tags release -count 1 -run TestRelease ./deploy

@@ -20,7 +20,8 @@ func TestTheGuideWorksAsWritten(t *testing.T) {
 	store.Update(t, "INSERT DATA { GRAPH <urn:hidden> { <urn:a> <urn:b> 2 } }")
 	home, bin, port := t.TempDir(), t.TempDir(), strconv.Itoa(testbed.FreePort(t))
 	must(t, os.Symlink(testbed.Binary(t), filepath.Join(bin, "sparqlgate")))
-	env := append(testbed.Command(t).Env, "PATH="+bin+":"+os.Getenv("PATH"))
+	env := testbed.Command(t).Env
+	env = append(env, "PATH="+bin+":"+os.Getenv("PATH"))
 	shell := func(line string) *exec.Cmd {
 		cmd := exec.Command("bash", "-c", line)
 		cmd.Dir, cmd.Env = home, env

@@ -31,7 +31,7 @@ func TestReleaseChart(t *testing.T) {
 	store.Update(t, "INSERT DATA { GRAPH <"+publicGraph+"> { <urn:a> <urn:b> 1 } GRAPH <urn:hidden> { <urn:a> <urn:b> 2 } }")
 
 	t.Run("edge", func(t *testing.T) {
-		r := c.newRelease(t, "edge")
+		r := c.newRelease(t, "edge", "edge")
 		issuer := testbed.StartIssuer(t)
 		r.secret(t, "sparqlgate-tls", keyPair) // as cert-manager would
 		r.secret(t, "sparqlgate-postgres", object{"uri": testbed.StartPostgres(t).NewDatabase(t)})
@@ -69,8 +69,33 @@ func TestReleaseChart(t *testing.T) {
 		testbed.Eventually(t, "the role", func() bool { return strings.Contains(second.Get(t, "/admin/roles").Body, "auditors") })
 	})
 
+	t.Run("every other value", func(t *testing.T) {
+		r := c.newRelease(t, "other", "edge")
+		r.install(t, object{
+			"properties": object{
+				"oidc.issuer": "https://id.example.com:8443/realms/corp", "ldap.provider.url": "ldaps://one.example.com ldap://two.example.com",
+				"pack.peers": "https://sparqlgate-peers:5821", "pack.krb5.keytab": "peers.keytab",
+			},
+			"policy": object{"text": "", "configMap": "policy"},
+			"tls":    object{"certManager": object{"dnsNames": []string{}}},
+			"networkPolicy": object{
+				"clients":     []object{{"ipBlock": object{"cidr": "192.0.2.0/24"}}},
+				"extraEgress": []object{{"ports": []object{{"port": 3128}}}},
+			},
+			"service":          object{"annotations": object{"a": "b"}},
+			"monitoring":       object{"labels": object{"release": "prometheus"}},
+			"imagePullSecrets": []object{{"name": "registry"}},
+			"nodeSelector":     object{"a": "b"},
+			"tolerations":      []object{{"operator": "Exists"}},
+			"podAnnotations":   object{"a": "b"},
+			"extraEnv":         []object{{"name": "TZ", "value": "UTC"}},
+			"extraVolumes":     []object{{"name": "scratch", "emptyDir": object{}}},
+		})
+		r.wantEgress(t, 53, 88, 389, 636, 3030, 3128, 5432, 8443, 8890)
+	})
+
 	t.Run("sidecar with client certificates", func(t *testing.T) {
-		r := c.newRelease(t, "sidecar")
+		r := c.newRelease(t, "sidecar", "sidecar")
 		r.secret(t, "sparqlgate-tls", keyPair)
 		r.secret(t, "sparqlgate-secrets", object{"admin-password": testbed.Password, "users-ca.pem": ca.CertPEM})
 		r.install(t, object{"properties": object{
@@ -107,27 +132,27 @@ func wantPublicGraph(t *testing.T, reply testbed.Reply) {
 	}
 }
 
-// release is one of the chart's examples, in a namespace of the same name.
+// release is one of the chart's examples, in a namespace of its own.
 type release struct {
 	cluster
-	name string
+	namespace, example string
 }
 
-func (c cluster) newRelease(t *testing.T, example string) release {
+func (c cluster) newRelease(t *testing.T, namespace, example string) release {
 	t.Helper()
 	labels := object{"pod-security.kubernetes.io/enforce": "restricted"}
-	c.create(t, "/api/v1/namespaces", object{"metadata": object{"name": example, "labels": labels}})
-	return release{c, example}
+	c.create(t, "/api/v1/namespaces", object{"metadata": object{"name": namespace, "labels": labels}})
+	return release{c, namespace, example}
 }
 
 func (r release) secret(t *testing.T, name string, files object) {
 	t.Helper()
-	r.create(t, "/api/v1/namespaces/"+r.name+"/secrets", object{"metadata": object{"name": name}, "stringData": files})
+	r.create(t, "/api/v1/namespaces/"+r.namespace+"/secrets", object{"metadata": object{"name": name}, "stringData": files})
 }
 
 func (r release) get(t *testing.T, api, path string, value any) {
 	t.Helper()
-	r.Get(t, api+"/namespaces/"+r.name+"/"+path).Want(t, http.StatusOK).JSON(t, value)
+	r.Get(t, api+"/namespaces/"+r.namespace+"/"+path).Want(t, http.StatusOK).JSON(t, value)
 }
 
 // install installs or upgrades the example with further values, and has the server admit its pod as restricted.
@@ -137,8 +162,8 @@ func (r release) install(t *testing.T, values object) {
 	must(t, err)
 	file := filepath.Join(t.TempDir(), "values.json")
 	testbed.WriteFile(t, file, string(text))
-	output, status := helm(t, "upgrade", "--install", "sparqlgate", chart, "--kubeconfig", r.kubeconfig, "--namespace", r.name,
-		"--values", chart+"/examples/"+r.name+".yaml", "--values", file, "--set", "image=gateway")
+	output, status := helm(t, "upgrade", "--install", "sparqlgate", chart, "--kubeconfig", r.kubeconfig, "--namespace", r.namespace,
+		"--values", chart+"/examples/"+r.example+".yaml", "--values", file, "--set", "image=gateway")
 	if status != 0 || strings.Contains(strings.ToLower(output), "warning") {
 		t.Fatalf("helm: exit %d:\n%s", status, output)
 	}
@@ -147,7 +172,7 @@ func (r release) install(t *testing.T, values object) {
 	}
 	r.get(t, "/apis/apps/v1", "deployments/sparqlgate", &deployment)
 	pod := object{"metadata": object{"name": "gateway"}, "spec": deployment.Spec.Template.Spec}
-	r.create(t, "/api/v1/namespaces/"+r.name+"/pods?dryRun=All", pod)
+	r.create(t, "/api/v1/namespaces/"+r.namespace+"/pods?dryRun=All", pod)
 }
 
 // wantEgress compares the ports that the gateway may call on any host.
