@@ -21,7 +21,7 @@ A superuser holds every permission. [The protocol](protocol.md) has the paramete
 
 | Treatment | Meaning |
 |---|---|
-| answered | The gateway answers. No store sees the request |
+| local | The gateway responds by itself. No store sees the request |
 | rewritten | The SPARQL is parsed, and sent on within the caller's graphs |
 | checked | The request goes on once each graph or other resource that it names is allowed |
 | forwarded | The request goes on to the same path |

@@ -19,7 +19,7 @@ func readDirectory(s *source, checksPasswords, forProvider bool) *ldap.Options {
 	options := &ldap.Options{
 		Servers:  parsed(s, "ldap.provider.url", "", "`ldap://` or `ldaps://` URL of the directory. Of several, with spaces or commas between them, the next is tried when one is down", ldap.ParseServers),
 		StartTLS: s.Bool("ldap.starttls", false, "Upgrade `ldap://` connections to TLS, and give up if that fails"),
-		Timeout:  s.Duration("ldap.timeout", "5s", "How long the directory gets to accept a connection, and to answer each request"),
+		Timeout:  s.Duration("ldap.timeout", "5s", "How long the directory gets to accept a connection, and to respond to each request"),
 
 		ServiceDN:       s.String("ldap.security.principal", "", "The service account, which reads users and groups. Without it they are read anonymously"),
 		ServicePassword: s.Secret("ldap.security.credentials", "Password of the service account"),

@@ -13,7 +13,7 @@ func readAudit(s *source) audit.Options {
 		File:      s.Path("audit.file", "File that the audit log is appended to. Without it the log goes to standard output"),
 		QueryText: s.Bool("audit.query.text", false, "Record the first 64 KiB of each query and update, besides its hash"),
 		StopOnFailure: s.Choice("audit.on.failure", "continue",
-			"While the audit log cannot be written: `continue` serving, or `stop` and answer 503", "continue", "stop") == "stop",
+			"While the audit log cannot be written: `continue` serving, or `stop` and respond 503", "continue", "stop") == "stop",
 	}
 }
 

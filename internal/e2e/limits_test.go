@@ -148,7 +148,7 @@ func TestOneUserCannotTakeAllTheRoom(t *testing.T) {
 	g := startTeam(t, "limits.user.buffer.size = 1MiB\nlimits.user.spool.size = 8KiB")
 	long := " #" + strings.Repeat("a", 600<<10)
 	finish := g.holdOne(t, anyAsk+long)
-	g.user("reader").Query(t, "db", anyAsk+long).Want(t, 429, "limits.user.buffer.size")
+	g.user("reader").Query(t, "db", anyAsk+long).Want(t, 429, "reached their size limit", "limits.user.buffer.size")
 	writer := g.user("writer")
 	writer.Query(t, "db", anyAsk+long).Want(t, 200)
 	finish().Want(t, 200)

@@ -25,9 +25,9 @@ func (c *Call) take(tally *limit.Tally, space *limit.Space, held *int64, bytes i
 	}
 	switch withinShare, withinWhole := tally.Take(c.Actor, bytes, space.PerUser.Max, space.Whole.Max); {
 	case !withinShare:
-		return c.Busy("The requests of "+c.Actor+" take as much room as they may", space.PerUser.String())
+		return c.Busy("The running requests of "+c.Actor+" have reached their size limit", space.PerUser.String())
 	case !withinWhole:
-		return c.Busy("Other requests take all the room that the gateway has", space.Whole.String())
+		return c.Busy("All running requests together have reached the size limit", space.Whole.String())
 	}
 	*held += bytes
 	return nil

@@ -49,8 +49,8 @@ type Treatment int
 
 // The treatments.
 const (
-	// Answered requests never reach a store.
-	Answered Treatment = iota
+	// Local requests never reach a store.
+	Local Treatment = iota
 	// Rewritten requests are parsed, and built afresh within the caller's graphs.
 	Rewritten
 	// Checked requests go on once each graph that they name is allowed.
@@ -60,7 +60,7 @@ const (
 )
 
 func (t Treatment) String() string {
-	return [...]string{"answered", "rewritten", "checked", "forwarded"}[t]
+	return [...]string{"local", "rewritten", "checked", "forwarded"}[t]
 }
 
 // Need says who may take a route. The zero Need is refused by NewTable.

@@ -14,10 +14,10 @@ func row(method, path string, treatment Treatment) Route {
 
 func TestFind(t *testing.T) {
 	table, err := NewTable([]Route{
-		row("GET", "/admin/users/{name}", Answered),
-		row("GET", "/admin/users/list", Answered),
-		row("DELETE", "/admin/users/{name}", Answered),
-		row("GET", "/admin/files/{name...}", Answered),
+		row("GET", "/admin/users/{name}", Local),
+		row("GET", "/admin/users/list", Local),
+		row("DELETE", "/admin/users/{name}", Local),
+		row("GET", "/admin/files/{name...}", Local),
 		row("GET", "/{db}/docs/{name...}", Forwarded),
 		row("GET POST", "/{db}/{name}", Rewritten),
 	})
@@ -63,11 +63,11 @@ func find(table *Table, method, target string) string {
 }
 
 func TestFaultyTablesAreRefused(t *testing.T) {
-	unguarded := row("GET", "/a", Answered)
+	unguarded := row("GET", "/a", Local)
 	unguarded.Need = Need{}
 	for name, routes := range map[string][]Route{
 		"no need":      {unguarded},
-		"listed twice": {row("GET PUT", "/a/{x}", Answered), row("PUT", "/a/{y}", Answered)},
+		"listed twice": {row("GET PUT", "/a/{x}", Local), row("PUT", "/a/{y}", Local)},
 	} {
 		if _, err := NewTable(routes); err == nil {
 			t.Errorf("%s: accepted", name)
