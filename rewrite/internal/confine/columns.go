@@ -69,7 +69,7 @@ func renameShadowed(op *Operation) {
 			return op.err == nil
 		}
 		op.spend(countNodes(query) / 16) // nested queries are each visited again
-		inner, renamed := query.Kid(tree.Group).Variables(), map[string]*tree.Node{}
+		inner, renamed := tree.New(tree.Row, query.Kid(tree.Group).InScope()...).Variables(), map[string]*tree.Node{}
 		for _, column := range query.Kids[0].Kids {
 			if column.Op == tree.As && inner[column.Last().Text] {
 				renamed[column.Last().Text] = op.Unique("inner")
