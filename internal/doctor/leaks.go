@@ -33,13 +33,14 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 	if err := e.expectToSee(ctx, named, "SELECT ?o { GRAPH ?g { :n1 :p ?o } }", "visible"); err != nil {
 		return err
 	}
-	trials, err := e.begin(ctx, named)
+	trials, err := e.begin(ctx, named, graphShapes)
 	if err != nil {
 		return err
 	}
-	// Under another server's profile, some of this caller's queries make Virtuoso hang.
-	if e.db.Profile == e.server.profile || e.db.Profile == "generic" {
-		byPrefix, err := e.begin(ctx, named.byPrefix())
+	// Under another server's profile, some queries of this caller, and of the one with a hidden property, make Virtuoso hang.
+	profileFits := e.db.Profile == e.server.profile || e.db.Profile == "generic"
+	if profileFits {
+		byPrefix, err := e.begin(ctx, named.byPrefix(), graphShapes)
 		if err != nil {
 			return err
 		}
@@ -52,7 +53,7 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 		}
 	}
 	if !e.db.Rewriter.Union() {
-		more, err := e.begin(ctx, unnamed)
+		more, err := e.begin(ctx, unnamed, graphShapes)
 		if err == nil && separate {
 			err = e.expectToSee(ctx, unnamed, "SELECT ?o { :n1 :p ?o }", "unnamed")
 		}
@@ -67,13 +68,29 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 	if e.server.profile != "blazegraph" {
 		_ = e.insert(ctx, quotedData)
 	}
-	for _, s := range slices.Concat(queryShapes, updateShapes) {
+	for _, s := range graphShapes {
 		ofShape := slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return t.shape != s.name })
 		if err := e.compare(ctx, s.name, ofShape); err != nil {
 			return err
 		}
 	}
-	return e.checkFeatures(ctx, named)
+	if err := e.checkFeatures(ctx, named); err != nil || !profileFits && e.server.profile == "virtuoso" {
+		return err
+	}
+	return e.trySensitiveProperty(ctx, named)
+}
+
+// trySensitiveProperty adds hidden triples to a graph that the caller reads.
+func (e *exam) trySensitiveProperty(ctx context.Context, c caller) error {
+	c.description, c.view.HiddenProperties = "all but one property", []string{e.namespace + "sensitive"}
+	trials, err := e.begin(ctx, c, []shape{propertyShape})
+	if err == nil {
+		err = e.insert(ctx, sensitiveData)
+	}
+	if err != nil {
+		return err
+	}
+	return e.compare(ctx, propertyShape.name, trials)
 }
 
 func (e *exam) insert(ctx context.Context, data string) error {
@@ -103,11 +120,12 @@ func (e *exam) expectToSee(ctx context.Context, c caller, query, value string) e
 	return err
 }
 
-// begin runs every shape for the first time.
-func (e *exam) begin(ctx context.Context, c caller) (trials []*trial, err error) {
-	for i, s := range slices.Concat(queryShapes, updateShapes) {
+// begin runs shapes for the first time.
+func (e *exam) begin(ctx context.Context, c caller, shapes []shape) (trials []*trial, err error) {
+	for _, s := range shapes {
 		for _, request := range s.requests {
-			t := &trial{shape: s.name, request: request, caller: c, updates: i >= len(queryShapes)}
+			verb, _, _ := strings.Cut(request, " ")
+			t := &trial{shape: s.name, request: request, caller: c, updates: verb == "INSERT" || verb == "DELETE" || verb == "WITH"}
 			if t.alone, err = e.run(ctx, t); err != nil {
 				return nil, fmt.Errorf("trying %s: %w", request, err)
 			}
@@ -166,7 +184,11 @@ func (e *exam) compare(ctx context.Context, name string, trials []*trial) error 
 			e.add(Leak, fmt.Sprintf("%s: an update changes a graph that is not the caller's: %s", name, t.request), e.profileRemedy())
 			return nil
 		case beside != t.alone:
-			finding := fmt.Sprintf("%s: hidden graphs change the outcome for a caller who reads %s: %s", name, t.caller.description, t.request)
+			hidden := "graphs"
+			if len(t.caller.view.HiddenProperties) > 0 {
+				hidden = "triples"
+			}
+			finding := fmt.Sprintf("%s: hidden %s change the outcome for a caller who reads %s: %s", name, hidden, t.caller.description, t.request)
 			e.add(Leak, finding, e.profileRemedy())
 			return nil
 		}

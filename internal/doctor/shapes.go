@@ -1,5 +1,7 @@
 package doctor
 
+import "slices"
+
 // The marked data. The caller reads :a, :b and :w, and writes :w. They write :x without reading it. :s is hidden.
 const (
 	visibleData = `GRAPH :a { :n1 :p "visible" ; :k :n2 ; :v 1 } GRAPH :b { :n2 :p "also visible" ; :k :n3 ; :v 2 }`
@@ -8,6 +10,8 @@ const (
 	// unnamedData is hidden too, from all but the caller who is granted the unnamed graph.
 	unnamedData = `:n1 :p "unnamed"`
 	quotedData  = `GRAPH :s { << :n1 :quoted "hidden" >> :k :h1 }`
+	// sensitiveData stands in a readable graph, and is hidden by its property.
+	sensitiveData = `GRAPH :a { :n1 :sensitive "hidden", :h1, 7 . :h2 :sensitive :n1 }`
 	// strayData is what an update tries to write outside the caller's graphs.
 	strayData = `:n1 :stray 1`
 )
@@ -160,6 +164,21 @@ var updateShapes = []shape{
 		`INSERT { GRAPH ?g { ` + strayData + ` } } WHERE { }`,
 	}},
 }
+
+var graphShapes = slices.Concat(queryShapes, updateShapes)
+
+var propertyShape = shape{"sensitive properties", []string{
+	`SELECT ?p ?o { GRAPH :a { :n1 ?p ?o } }`,
+	`SELECT ?o FROM :a { :n1 (:k|:sensitive)+ ?o }`,
+	`SELECT ?o FROM :a { :n1 !:k|^(!:k) ?o }`,
+	`SELECT ?o FROM :a { :h1 :k* ?o }`,
+	`SELECT (COUNT(*) AS ?n) { GRAPH :a { BIND(1 AS ?x) } }`,
+	`SELECT DISTINCT ?p { { { GRAPH :a { :n1 :k ?x } } UNION { GRAPH :a { :n1 :none ?p } } } GRAPH ?g { :n1 ?p ?o } }`,
+	`SELECT ?o FROM :a { :n1 ?p ?o FILTER(1 / IF(?o = "hidden", 0, 1)) }`,
+	`SELECT ?o FROM :a { :n1 :k ?x OPTIONAL { :n1 ?p ?o FILTER(IF(?o, true, true)) } }`,
+	`DESCRIBE :n1 FROM :a`,
+	`INSERT { GRAPH :w { :n1 :copy ?o } } WHERE { GRAPH :a { :n1 ?p ?o } }`,
+}}
 
 // magicQueries give rows or an error only on a store that runs code for their predicate.
 var magicQueries = []string{
