@@ -130,7 +130,7 @@ type Request struct {
 	Bindings map[string]string
 }
 
-// Form is the kind of a request, which decides the formats of its answer.
+// Form is the kind of a request, which decides the formats of its response.
 type Form int
 
 // The forms of a request.
@@ -158,8 +158,8 @@ type Result struct {
 
 	// Reads reports whether an update reads the store, through a WHERE clause or as a source.
 	Reads bool
-	// Probes are SELECT queries to send before an update. A row in any answer means that the update would write the
-	// graph in that row's only column, which is not the caller's: refuse it.
+	// Probes are SELECT queries to send before an update. A row in any result means that the update would write the
+	// graph or the predicate in that row's only column, which the caller may not: refuse it.
 	Probes []string
 	// Written are the graphs that an update names as its targets.
 	Written []string

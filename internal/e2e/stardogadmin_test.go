@@ -131,7 +131,7 @@ func TestOtherServersHaveNoStardogRoutes(t *testing.T) {
 		g.store = server
 		for _, path := range []string{
 			"/sales/size", "/sales/config", "/sales/statements", "/admin/virtual_graphs", "/$/datasets", "/sales/../$/datasets",
-			"/sales/Query?query=ASK{}", "/sales/query/", "/sales/query%2F..%2Fdata", "/sales/%2e%2e/query",
+			"/sales/Query?query=ASK{}", "/sales/query//", "/sales/query%2F..%2Fdata", "/sales/%2e%2e/query",
 		} {
 			g.user("root").Get(t, path).Want(t, 404)
 		}

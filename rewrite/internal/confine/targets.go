@@ -56,7 +56,8 @@ func (op *Operation) targetsOf(verb string, targets Targets) []string {
 		return []string{targets.Write}
 	case verb != "DELETE" || !op.DeletesEverywhere || op.Write.All():
 		return nil
-	case !op.Union:
+	case !op.Union, op.input.given(), op.Node.Has(tree.From, tree.FromNamed):
+		// Who names a dataset does not mean every graph.
 		return []string{graphset.Unnamed}
 	}
 	// For this caller, everywhere is each graph that they may write.
