@@ -188,7 +188,7 @@ func (a *Authenticator) challenges(failedRealm string) http.Header {
 	case a.options.NoBearerTokens:
 	case failedRealm == RealmToken, failedRealm == RealmOIDC, failedRealm == RealmKey:
 		header.Add(challengeHeader, `Bearer realm="sparqlgate", error="invalid_token"`)
-	case a.options.Issuer != nil: // without one, a token is had only by answering another challenge
+	case a.options.Issuer != nil: // without one, a token can only be had by logging in another way
 		header.Add(challengeHeader, `Bearer realm="sparqlgate"`)
 	}
 	return header

@@ -82,7 +82,7 @@ type Directory interface {
 	// Login checks a password with the directory itself.
 	Login(ctx context.Context, name, password string) (*Entry, error)
 	// Lookup finds the entry that has name in any spelling, and gives nil when there is none.
-	// It may answer from what it read at or after since.
+	// It may return what it read at or after since.
 	Lookup(ctx context.Context, name string, since time.Time) (*Entry, error)
 	// Forget drops what was read about one name in any spelling, or about everyone if name is empty.
 	Forget(name string)
@@ -90,7 +90,7 @@ type Directory interface {
 	Check(ctx context.Context) error
 }
 
-// Aliases is for a Directory in which an account answers to several names.
+// Aliases is for a Directory in which an account has several names.
 type Aliases interface {
 	// AccountOf gives the name of the account whose password Login would check, or else any name for what was typed.
 	AccountOf(ctx context.Context, typed string) (string, error)
@@ -111,7 +111,7 @@ type Entry struct {
 	ID string
 	// Version changes when the password does, and when another entry takes over the name.
 	Version string
-	// HasNamesake tells that a second entry answers to Name, so the name alone does not say who is meant.
+	// HasNamesake tells that a second entry matches Name, so the name alone does not say who is meant.
 	HasNamesake bool
 	// Current reports whether the entry may still be relied on without asking again.
 	Current func() bool

@@ -28,7 +28,7 @@ func (a *Authenticator) Password(ctx context.Context, name, password string, cli
 	return id, nil
 }
 
-// recall answers for Basic credentials that this address has logged in with before. Nearly every request ends here.
+// recall authenticates Basic credentials that this address has logged in with before. Nearly every request ends here.
 func (a *Authenticator) recall(encoded string, client netip.Addr) (Identity, bool) {
 	known, ok := a.logins.entries.Get(a.logins.key(client, "", encoded))
 	if !ok || known.entry != nil && !known.entry.Current() || a.throttle.flooded(known.attempts) || a.stillHolds(known) != nil {

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// A Decision is an answer and its reason. The zero Decision denies.
+// A Decision is an outcome and its reason. The zero Decision denies.
 type Decision struct {
 	Allowed bool
 	Needed  Permission // what was asked about

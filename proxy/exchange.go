@@ -36,7 +36,7 @@ type exchange struct {
 	roles  [4]string
 }
 
-// statusWriter notes the status of the answer.
+// statusWriter notes the status of the response.
 type statusWriter struct {
 	http.ResponseWriter
 	status int
@@ -98,7 +98,7 @@ func (p *Proxy) serveGuarded(call *route.Call) (err error) {
 	return p.serve(call)
 }
 
-// finish answers an error, and records the request.
+// finish responds to an error, and records the request.
 func (p *Proxy) finish(x *exchange, err error) {
 	call, record := &x.call, &x.record
 	call.Release()
@@ -126,7 +126,7 @@ func (p *Proxy) finish(x *exchange, err error) {
 		breakOff(x.writer.ResponseWriter, call.R)
 	}
 	convoy.Gather()
-	// The server sends the rest of the answer after this, and then lifts the deadline.
+	// The server sends the rest of the response after this, and then lifts the deadline.
 	x.armDeadline(record.Time.Add(record.Duration))
 }
 
@@ -135,7 +135,7 @@ func (x *exchange) armDeadline(now time.Time) {
 	_ = http.NewResponseController(x.writer.ResponseWriter).SetWriteDeadline(now.Add(x.call.Limits.ClientTime.Max)) // fails only on a closed connection
 }
 
-// fail is the one place where an error becomes an answer, a line of the log and a decision.
+// fail is the one place where an error becomes a response, a line of the log and a decision.
 func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	call, record := &x.call, &x.record
 	failure := p.inviteLogin(call, explainDistrust(call, call.ExplainCancel(apierror.From(err))))
@@ -175,7 +175,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	return metrics.OutcomeOf(failure.Status)
 }
 
-// skipBody reads what a client is still sending, within bounds. Many clients look for the answer only once they have
+// skipBody reads what a client is still sending, within bounds. Many clients look for the response only once they have
 // sent everything, and would see a reset connection in place of the refusal.
 func skipBody(call *route.Call) {
 	const pause, total = 750 * time.Millisecond, 5 * time.Second

@@ -12,7 +12,7 @@ import (
 // origins decides what the pages of other sites may do.
 type origins struct {
 	listed []string
-	// anyReads lets every page read answers, with no login but what the page itself sends.
+	// anyReads lets every page read responses, with no login but what the page itself sends.
 	anyReads   bool
 	protection *http.CrossOriginProtection
 }

@@ -53,7 +53,7 @@ type Options struct {
 	RDF4J bool
 	// DefaultDatabase, if set, is served at /sparql too.
 	DefaultDatabase string
-	// DoorKeys name the setting that opens each side door, for refusals.
+	// DoorKeys name the setting that allows each restricted feature, for refusals.
 	DoorKeys map[rewrite.Door]string
 	// PassUnparsed lets a superuser's text go on although it does not parse.
 	PassUnparsed bool

@@ -19,7 +19,7 @@ const (
 	WrongForm
 	// BadArgument is a fault in the parameters that came with the text.
 	BadArgument
-	// Denied text needs a graph grant or a side door that the caller lacks.
+	// Denied text needs a graph grant or an allowlist entry that the caller lacks.
 	Denied
 	// Unsupported text is valid, but this store cannot run it safely.
 	Unsupported
@@ -33,14 +33,14 @@ const (
 	TooManyCopies
 )
 
-// Door is a way around the dataset that stays shut unless Options lists the IRI.
+// Door is a restricted feature. It can bypass the dataset, so it is refused unless Options lists the IRI.
 type Door int
 
-// The side doors.
+// The restricted features.
 const (
-	ServiceDoor  Door = iota + 1 // opened by Options.AllowServices
-	LoadDoor                     // opened by Options.AllowLoads
-	FunctionDoor                 // opened by Options.AllowFunctions
+	ServiceDoor  Door = iota + 1 // allowed by Options.AllowServices
+	LoadDoor                     // allowed by Options.AllowLoads
+	FunctionDoor                 // allowed by Options.AllowFunctions
 )
 
 // Error is a refusal. Its message is fit to show to the caller: it names nothing that they did not send or may not read.
@@ -48,7 +48,7 @@ const (
 type Error struct {
 	Kind    Kind
 	Message string
-	// Door is the side door that a Denied request tried, if any.
+	// Door is the restricted feature that a Denied request used, if any.
 	Door Door
 	// IRI is the graph, service, source or function that was Denied.
 	IRI string
@@ -60,8 +60,8 @@ func refuse(kind Kind, format string, arguments ...any) *Error {
 	return &Error{Kind: kind, Message: fmt.Sprintf(format, arguments...)}
 }
 
-func deny(door Door, iri, format string) *Error {
-	return &Error{Kind: Denied, Door: door, IRI: iri, Message: fmt.Sprintf(format, shown(iri))}
+func deny(feature Door, iri, format string) *Error {
+	return &Error{Kind: Denied, Door: feature, IRI: iri, Message: fmt.Sprintf(format, shown(iri))}
 }
 
 // shown keeps a message short whatever the caller sent.

@@ -64,8 +64,8 @@ type Login struct {
 	Admin     bool   // the principal is Options.AdminPrincipal
 	// Account and Realm are the halves of a principal of one part, if the translation leaves it alone.
 	Account, Realm string
-	// Reply, unless empty, goes into the WWW-Authenticate header of the answer,
-	// whatever its status: clients distrust an answer that lacks it.
+	// Reply, unless empty, goes into the WWW-Authenticate header of the response,
+	// whatever its status: clients distrust a response that lacks it.
 	Reply []byte
 }
 

@@ -139,7 +139,7 @@ func (i *Initiator) refresh(service string) (ticket, error) {
 
 var errNoProof = errors.New("the server did not prove its Kerberos identity")
 
-// Confirm checks, by the WWW-Authenticate header of the answer, that it came
+// Confirm checks, by the WWW-Authenticate header of the response, that it came
 // from the service for which the token was made.
 func (o Offer) Confirm(header string) (err error) {
 	defer func() {

@@ -60,8 +60,8 @@ func (i *Initiator) fetch(service string) (t ticket, err error) {
 	held := granted.KDCRepFields
 	ask := func(realm string, name ...string) error {
 		wanted := types.PrincipalName{NameType: nametype.KRB_NT_PRINCIPAL, NameString: name}
-		_, answer, err := kdc.TGSREQGenerateAndExchange(wanted, realm, held.Ticket, held.DecryptedEncPart.Key, false)
-		held = answer.KDCRepFields
+		_, reply, err := kdc.TGSREQGenerateAndExchange(wanted, realm, held.Ticket, held.DecryptedEncPart.Key, false)
+		held = reply.KDCRepFields
 		return err
 	}
 	target := i.locate(service)
@@ -118,6 +118,6 @@ func (i *Initiator) newClient() (*client.Client, error) {
 			conf.LibDefaults.DefaultTktEnctypeIDs = append(conf.LibDefaults.DefaultTktEnctypeIDs, cipher)
 		}
 	}
-	// Active Directory does not answer the library's FAST negotiation as it expects.
+	// Active Directory does not respond to FAST negotiation as the library expects.
 	return client.NewWithKeytab(i.self.name(), i.self.realm, table, &conf, client.DisablePAFXFAST(true)), nil
 }

@@ -110,7 +110,7 @@ func shorten(text string) string {
 	return text
 }
 
-// reply answers in the client's own wrapping. The proof is included only on
+// reply builds the response token in the client's own wrapping. The proof is included only on
 // request, because MIT's library rejects one that it did not ask for.
 func (r *request) reply() (token []byte, err error) {
 	if r.wantsMutual() {

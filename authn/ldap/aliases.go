@@ -40,10 +40,10 @@ func (d *Directory) Resolve(ctx context.Context, alias, realm string) (string, e
 		return "", nil
 	}
 	key := realm + "\x00" + alias
-	said := d.aliases.get(key, time.Time{})
-	if said == nil {
+	result := d.aliases.get(key, time.Time{})
+	if result == nil {
 		var err error
-		said, err = d.resolving.Do(ctx, key, func(ctx context.Context) (*answer, error) {
+		result, err = d.resolving.Do(ctx, key, func(ctx context.Context) (*lookupResult, error) {
 			return d.consult(ctx, d.aliases, key, func(c *conn) (*authn.Entry, time.Time, error) {
 				entry, err := d.users.resolve(ctx, c, alias, realm)
 				return entry, time.Time{}, err
@@ -53,10 +53,10 @@ func (d *Directory) Resolve(ctx context.Context, alias, realm string) (string, e
 			return "", err
 		}
 	}
-	if said.entry == nil {
-		return "", said.refusal
+	if result.entry == nil {
+		return "", result.refusal
 	}
-	return said.entry.Name, nil
+	return result.entry.Name, nil
 }
 
 // resolve returns an entry that has only its name, or nil.

@@ -12,91 +12,91 @@ import (
 	"sparqlgate/internal/names"
 )
 
-// answer is what the directory said about a name: an entry, a refusal, or neither if nobody has it.
-type answer struct {
+// lookupResult is what the directory returned for a name: an entry, a refusal, or neither if nobody has it.
+type lookupResult struct {
 	entry   *authn.Entry
 	refusal error
 	asked   time.Time
 	// ends, unless zero, is the account's end date.
 	ends time.Time
-	// withdrawn is shared by answers that agree, so that news about a person ends all their cached logins.
+	// withdrawn is shared by results that agree, so that a change to a person ends all their cached logins.
 	withdrawn *atomic.Bool
 }
 
-func (a *answer) agreesWith(b *answer) bool {
-	return a.entry != nil && b.entry != nil && a.ends.Equal(b.ends) &&
-		a.entry.Version == b.entry.Version && a.entry.Superuser == b.entry.Superuser &&
-		slices.Equal(a.entry.Roles, b.entry.Roles) && slices.Equal(a.entry.Groups, b.entry.Groups) &&
-		slices.Equal(a.entry.UnknownRoles, b.entry.UnknownRoles)
+func (r *lookupResult) agreesWith(other *lookupResult) bool {
+	return r.entry != nil && other.entry != nil && r.ends.Equal(other.ends) &&
+		r.entry.Version == other.entry.Version && r.entry.Superuser == other.entry.Superuser &&
+		slices.Equal(r.entry.Roles, other.entry.Roles) && slices.Equal(r.entry.Groups, other.entry.Groups) &&
+		slices.Equal(r.entry.UnknownRoles, other.entry.UnknownRoles)
 }
 
-// answerCache holds the latest answer for each name. Using an answer never prolongs it.
-type answerCache struct {
+// resultCache holds the latest result for each name. Using a result never prolongs it.
+type resultCache struct {
 	keep time.Duration
 	now  func() time.Time
 
 	mu      sync.Mutex
-	answers *simplelru.LRU[string, *answer]
-	// forgotten is when forget last ran. An answer that was under way then may be the very one it was meant to drop.
+	results *simplelru.LRU[string, *lookupResult]
+	// forgotten is when forget last ran. A lookup in flight then may return the very result it was meant to drop.
 	forgotten time.Time
 }
 
-func newAnswerCache(size int, keep time.Duration) (*answerCache, error) {
-	answers, err := simplelru.NewLRU(size, func(_ string, a *answer) { a.withdrawn.Store(true) })
-	return &answerCache{keep: keep, now: time.Now, answers: answers}, err
+func newResultCache(size int, keep time.Duration) (*resultCache, error) {
+	results, err := simplelru.NewLRU(size, func(_ string, r *lookupResult) { r.withdrawn.Store(true) })
+	return &resultCache{keep: keep, now: time.Now, results: results}, err
 }
 
-func (c *answerCache) current(a *answer) bool {
+func (c *resultCache) current(r *lookupResult) bool {
 	now := c.now()
-	return !a.withdrawn.Load() && now.Sub(a.asked) < c.keep && (a.ends.IsZero() || now.Before(a.ends))
+	return !r.withdrawn.Load() && now.Sub(r.asked) < c.keep && (r.ends.IsZero() || now.Before(r.ends))
 }
 
-// get returns a current answer to a question asked at or after since, or nil.
-func (c *answerCache) get(name string, since time.Time) *answer {
+// get returns a current result of a lookup that began at or after since, or nil.
+func (c *resultCache) get(name string, since time.Time) *lookupResult {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if a, ok := c.answers.Get(name); ok && c.current(a) && !a.asked.Before(since) {
-		return a
+	if r, ok := c.results.Get(name); ok && c.current(r) && !r.asked.Before(since) {
+		return r
 	}
 	return nil
 }
 
-// put records a new answer, and sets its entry's Current.
-func (c *answerCache) put(name string, a *answer) {
+// put records a new result, and sets its entry's Current.
+func (c *resultCache) put(name string, r *lookupResult) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	a.withdrawn = new(atomic.Bool)
-	if a.entry != nil {
-		a.entry.Current = func() bool { return c.current(a) }
+	r.withdrawn = new(atomic.Bool)
+	if r.entry != nil {
+		r.entry.Current = func() bool { return c.current(r) }
 	}
-	previous, known := c.answers.Peek(name)
-	overtaken := known && a.asked.Before(previous.asked)
+	previous, known := c.results.Peek(name)
+	overtaken := known && r.asked.Before(previous.asked)
 	switch {
-	case c.keep == 0, a.asked.Before(c.forgotten), overtaken && !a.agreesWith(previous):
-		a.withdrawn.Store(true)
+	case c.keep == 0, r.asked.Before(c.forgotten), overtaken && !r.agreesWith(previous):
+		r.withdrawn.Store(true)
 		return
-	case known && a.agreesWith(previous):
-		a.withdrawn = previous.withdrawn
+	case known && r.agreesWith(previous):
+		r.withdrawn = previous.withdrawn
 	case known:
 		previous.withdrawn.Store(true)
 	}
 	if !overtaken {
-		c.answers.Add(name, a)
+		c.results.Add(name, r)
 	}
 }
 
-func (c *answerCache) forget(name string) {
+func (c *resultCache) forget(name string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.forgotten = c.now()
 	if name == "" {
-		c.answers.Purge()
+		c.results.Purge()
 		return
 	}
 	folded := names.Fold(name)
-	for _, known := range c.answers.Keys() {
+	for _, known := range c.results.Keys() {
 		if names.Fold(known) == folded {
-			c.answers.Remove(known)
+			c.results.Remove(known)
 		}
 	}
 }

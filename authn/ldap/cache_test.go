@@ -30,7 +30,7 @@ func TestRoleEndsWithTheCacheTimeUnderSteadyTraffic(t *testing.T) {
 
 func TestZeroCacheTimeKeepsNothing(t *testing.T) {
 	c := connect(t, testbed.SharedLDAP(t))
-	if c.logsIn("hank", "hankpassword", "hank modelers").Current() || c.cache.answers.Len() != 0 {
+	if c.logsIn("hank", "hankpassword", "hank modelers").Current() || c.cache.results.Len() != 0 {
 		t.Error("the login was kept")
 	}
 }
@@ -64,11 +64,11 @@ func TestWhatEndsACachedLogin(t *testing.T) {
 }
 
 func TestSlowAnswerDoesNotUndoNewerNews(t *testing.T) {
-	cache := must(newAnswerCache(10, time.Hour))
-	slow := func() *answer {
-		return &answer{asked: time.Now().Add(-time.Second), entry: &authn.Entry{Roles: []string{"old"}}}
+	cache := must(newResultCache(10, time.Hour))
+	slow := func() *lookupResult {
+		return &lookupResult{asked: time.Now().Add(-time.Second), entry: &authn.Entry{Roles: []string{"old"}}}
 	}
-	cache.put("hank", &answer{asked: time.Now(), entry: &authn.Entry{}})
+	cache.put("hank", &lookupResult{asked: time.Now(), entry: &authn.Entry{}})
 	overtaken := slow()
 	cache.put("hank", overtaken)
 	if overtaken.entry.Current() || len(cache.get("hank", time.Time{}).entry.Roles) != 0 {

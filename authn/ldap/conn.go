@@ -63,7 +63,7 @@ func dial(ctx context.Context, options *Options, server int) (*conn, error) {
 }
 
 func (c *conn) close() {
-	c.socket.Close() // first, so that nothing waits for a server that has stopped answering
+	c.socket.Close() // first, so that nothing waits for a server that has stopped responding
 	c.ldap.Close()
 }
 

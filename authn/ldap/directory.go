@@ -22,8 +22,8 @@ type Directory struct {
 	users           userFinder
 	groups          groupFinder
 	// cache holds entries by name, and aliases the names that Resolve has found.
-	cache, aliases     *answerCache
-	lookups, resolving flight.Group[*answer]
+	cache, aliases     *resultCache
+	lookups, resolving flight.Group[*lookupResult]
 	// withoutAliases is set once the server has shown that it is not Active Directory.
 	withoutAliases atomic.Bool
 	health         healthCheck
@@ -47,11 +47,11 @@ func New(options Options, log *slog.Logger) (*Directory, error) {
 		options.ObserveHealth = func(bool) {}
 	}
 	size := cmp.Or(options.CacheSize, 10_000)
-	cache, err := newAnswerCache(size, options.CacheTime)
+	cache, err := newResultCache(size, options.CacheTime)
 	if err != nil {
 		return nil, err
 	}
-	aliases, err := newAnswerCache(size, options.CacheTime)
+	aliases, err := newResultCache(size, options.CacheTime)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func (d *Directory) Login(ctx context.Context, name, password string) (*authn.En
 	if !isText(name) || password == "" || strings.ContainsRune(password, 0) {
 		return nil, authn.Wrong("the name or the password is empty, or is not text")
 	}
-	said := &answer{asked: d.cache.now()}
+	result := &lookupResult{asked: d.cache.now()}
 	var u *user
 	err := d.searches.use(ctx, func(c *conn) (err error) {
 		u, err = d.users.byLogin(ctx, c, name)
@@ -101,15 +101,15 @@ func (d *Directory) Login(ctx context.Context, name, password string) (*authn.En
 		return nil, err
 	}
 	err = d.searches.use(ctx, func(c *conn) (err error) {
-		said.entry, err = d.entry(ctx, c, u)
+		result.entry, err = d.entry(ctx, c, u)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	said.ends = u.ends()
-	d.cache.put(u.name, said)
-	return said.entry, nil
+	result.ends = u.ends()
+	d.cache.put(u.name, result)
+	return result.entry, nil
 }
 
 func isText(name string) bool {
@@ -119,18 +119,18 @@ func isText(name string) bool {
 // Lookup finds the entry that has name in any spelling, or nil.
 // An entry that is disabled, has expired or is left out by a filter is an ErrWrong.
 func (d *Directory) Lookup(ctx context.Context, name string, since time.Time) (*authn.Entry, error) {
-	said := d.cache.get(name, since)
-	if said == nil {
+	result := d.cache.get(name, since)
+	if result == nil {
 		var err error
-		said, err = d.lookups.Do(ctx, since.String()+name, func(ctx context.Context) (*answer, error) { return d.ask(ctx, name) })
+		result, err = d.lookups.Do(ctx, since.String()+name, func(ctx context.Context) (*lookupResult, error) { return d.ask(ctx, name) })
 		if err != nil {
 			return nil, err
 		}
 	}
-	return said.entry, said.refusal
+	return result.entry, result.refusal
 }
 
-func (d *Directory) ask(ctx context.Context, name string) (*answer, error) {
+func (d *Directory) ask(ctx context.Context, name string) (*lookupResult, error) {
 	return d.consult(ctx, d.cache, name, func(c *conn) (*authn.Entry, time.Time, error) {
 		u, err := d.users.byName(ctx, c, name)
 		if err == nil && u == nil {
@@ -152,19 +152,19 @@ func (d *Directory) ask(ctx context.Context, name string) (*answer, error) {
 type question func(*conn) (*authn.Entry, time.Time, error)
 
 // consult puts a question to the directory, and keeps the entry or the refusal in cache.
-func (d *Directory) consult(ctx context.Context, cache *answerCache, key string, ask question) (*answer, error) {
-	said := &answer{asked: cache.now()}
+func (d *Directory) consult(ctx context.Context, cache *resultCache, key string, ask question) (*lookupResult, error) {
+	result := &lookupResult{asked: cache.now()}
 	err := d.searches.use(ctx, func(c *conn) (err error) {
-		said.entry, said.ends, err = ask(c)
+		result.entry, result.ends, err = ask(c)
 		return err
 	})
 	if errors.Is(err, authn.ErrWrong) {
-		said.refusal, said.ends = err, time.Time{}
+		result.refusal, result.ends = err, time.Time{}
 	} else if err != nil {
 		return nil, err
 	}
-	cache.put(key, said)
-	return said, nil
+	cache.put(key, result)
+	return result, nil
 }
 
 func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, error) {
@@ -188,7 +188,7 @@ func (d *Directory) entry(ctx context.Context, c *conn, u *user) (*authn.Entry, 
 	return entry, nil
 }
 
-// Forget ends the cached answers about name in any spelling, or about everyone if name is empty.
+// Forget drops the cached results for name in any spelling, or for everyone if name is empty.
 func (d *Directory) Forget(name string) {
 	d.cache.forget(name)
 	d.aliases.forget("")

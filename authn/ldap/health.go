@@ -22,7 +22,7 @@ type healthCheck struct {
 	passed  atomic.Pointer[time.Time]
 }
 
-// Check reports whether a server answers and accepts the service account.
+// Check reports whether a server responds and accepts the service account.
 func (d *Directory) Check(ctx context.Context) error {
 	if passed := d.health.passed.Load(); passed != nil && d.cache.now().Sub(*passed) < healthyFor {
 		return nil

@@ -48,7 +48,7 @@ type Options struct {
 	GroupPattern     *authn.GroupPattern
 	GroupPatternBase string
 
-	// CacheTime is how long an answer is relied on, counted from the question. Zero turns the cache off.
+	// CacheTime is how long a result is relied on, from the start of its lookup. Zero turns the cache off.
 	CacheTime time.Duration
 	// CacheSize is the number of people who are remembered. Zero means 10,000.
 	CacheSize int

@@ -37,7 +37,7 @@ func newPool(options *Options, preferred *atomic.Int32, log *slog.Logger) *pool 
 }
 
 // use runs exchange on a connection, and again on a new one to each server in turn for as long as it meets outages.
-// An *authn.Error is an answer, and is never tried again: repeating a wrong password locks accounts.
+// An *authn.Error is the server's response, and is never retried: repeating a wrong password locks accounts.
 func (p *pool) use(ctx context.Context, exchange func(*conn) error) error {
 	select {
 	case p.turns <- struct{}{}:
@@ -49,7 +49,7 @@ func (p *pool) use(ctx context.Context, exchange func(*conn) error) error {
 	first := int(p.preferred.Load())
 	if c := p.takeIdle(first); c != nil {
 		began := time.Now()
-		if err := p.run(c, exchange); isAnswer(err) {
+		if err := p.run(c, exchange); isResponse(err) {
 			p.options.ObserveHealth(true)
 			return err
 		}
@@ -69,10 +69,10 @@ func (p *pool) failOver(ctx context.Context, first int, exchange func(*conn) err
 		if err == nil {
 			began := time.Now()
 			err = p.run(c, exchange)
-			// This server has just answered the requests that prepare a connection.
+			// This server has just responded to the requests that prepare a connection.
 			slow = slow || p.prepare != nil && time.Since(began) >= p.options.Timeout
 		}
-		if isAnswer(err) {
+		if isResponse(err) {
 			if previous := p.preferred.Swap(int32(server)); int(previous) != server {
 				p.log.Warn("changed to another directory server", "from", p.options.Servers[previous].String(), "to", p.options.Servers[server].String())
 			}
@@ -89,7 +89,7 @@ func (p *pool) failOver(ctx context.Context, first int, exchange func(*conn) err
 	return authn.Unavailable("the directory does not answer: %s", strings.Join(outages, "; "))
 }
 
-func isAnswer(err error) bool {
+func isResponse(err error) bool {
 	return err == nil || errors.Is(err, authn.ErrWrong) || errors.Is(err, authn.ErrUnavailable)
 }
 
@@ -104,11 +104,11 @@ func (p *pool) open(ctx context.Context, server int) (*conn, error) {
 	return c, err
 }
 
-// run keeps the connection only if the server answered.
+// run keeps the connection only if the server responded.
 func (p *pool) run(c *conn, exchange func(*conn) error) error {
 	err := exchange(c)
 	// An idle connection is always being read, so at this deadline it closes itself.
-	if isAnswer(err) && c.socket.SetDeadline(time.Now().Add(idleTime)) == nil {
+	if isResponse(err) && c.socket.SetDeadline(time.Now().Add(idleTime)) == nil {
 		select {
 		case p.idle <- c:
 			return err

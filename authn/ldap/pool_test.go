@@ -119,7 +119,7 @@ func TestHungServerIsAnOutage(t *testing.T) {
 	idle := <-patient.searches.idle
 	idle.timeout = brief
 	err := patient.searches.run(idle, func(c *conn) error { return c.bind(t.Context(), serviceDN, "secret") })
-	if isAnswer(err) || len(patient.searches.idle) != 0 {
+	if isResponse(err) || len(patient.searches.idle) != 0 {
 		t.Errorf("after a timeout (%v) the connection was kept", err)
 	}
 

@@ -158,7 +158,7 @@ func (f userFinder) byTemplates(ctx context.Context, c *conn, name string) (*use
 	return first, nil
 }
 
-// seesABase tells "no such user" from a directory that is empty, or hides everybody: both answer with the same code.
+// seesABase tells "no such user" from a directory that is empty, or hides everybody: both return the same code.
 func (f userFinder) seesABase(ctx context.Context, c *conn) (err error) {
 	for _, base := range f.bases {
 		if _, err = c.searchBelow(ctx, base, ldap.ScopeBaseObject, anyEntry, noAttributes); !errors.Is(err, authn.ErrUnavailable) {

@@ -134,7 +134,7 @@ func (s *keySet) isSafe(address string) bool {
 }
 
 func (s *keySet) fetch(ctx context.Context) (at discovery, keys []jose.JSONWebKey, err error) {
-	// The library's discovery would read an answer of any size.
+	// The library's discovery would read a response of any size.
 	switch err := s.get(ctx, strings.TrimSuffix(s.issuer, "/")+"/.well-known/openid-configuration", &at); {
 	case err != nil:
 		return at, nil, err

@@ -156,10 +156,10 @@ func (c *connectionFlags) completeNames(kind string) cobra.CompletionFunc {
 		ctx, cancel := context.WithTimeout(command.Context(), 5*time.Second)
 		defer cancel()
 		command.SetContext(ctx)
-		var answer map[string][]string
+		var response map[string][]string
 		if s, err := c.open(command, nil); err == nil {
-			_ = s.get(path(kind+"s")+"?limit=200&search="+url.QueryEscape(typed), &answer) // a failure offers nothing
+			_ = s.get(path(kind+"s")+"?limit=200&search="+url.QueryEscape(typed), &response) // a failure offers nothing
 		}
-		return answer[kind+"s"], cobra.ShellCompDirectiveNoFileComp
+		return response[kind+"s"], cobra.ShellCompDirectiveNoFileComp
 	}
 }

@@ -141,28 +141,28 @@ func listPermissions(kind string) *cobra.Command {
 		if kind == "user" {
 			holder = []string{"effective", "user", args[0]}
 		}
-		var answer struct {
+		var response struct {
 			Permissions []permission `json:"permissions"`
 			Denies      []permission `json:"denies,omitempty"`
 		}
-		if err := s.get(path(append([]string{"permissions"}, holder...)...)+details, &answer); err != nil {
+		if err := s.get(path(append([]string{"permissions"}, holder...)...)+details, &response); err != nil {
 			return err
 		}
 		// The holder exists, so a 404 comes from a release without denies.
-		err := s.get(path(append([]string{"denies"}, holder...)...), &answer)
+		err := s.get(path(append([]string{"denies"}, holder...)...), &response)
 		if exit, _ := errors.AsType[exitError](err); err != nil && exit.code != exitNotFound {
 			return err
 		}
-		for _, p := range answer.Permissions {
+		for _, p := range response.Permissions {
 			if p.Inert != "" && !s.flags.json {
 				s.warn("%s %s:%s does nothing: %s", strings.ToLower(p.Action), p.Type, printable(p.name()), printable(p.Inert))
 			}
 		}
-		rows := permissionTable("ACTIONS", answer.Permissions, kind == "user")
-		if len(answer.Denies) > 0 {
-			rows = slices.Concat(rows, [][]string{nil}, permissionTable("DENIED", answer.Denies, kind == "user"))
+		rows := permissionTable("ACTIONS", response.Permissions, kind == "user")
+		if len(response.Denies) > 0 {
+			rows = slices.Concat(rows, [][]string{nil}, permissionTable("DENIED", response.Denies, kind == "user"))
 		}
-		return s.print(answer, rows)
+		return s.print(response, rows)
 	})
 }
 

@@ -20,21 +20,21 @@ func addRole() *cobra.Command {
 func listRoles() *cobra.Command {
 	command := &cobra.Command{Use: "list", Short: "List your roles and those that you may read", Args: cobra.NoArgs}
 	return remote(command, func(s *session, _ []string) error {
-		var answer struct {
+		var response struct {
 			Roles []struct {
 				Name        string       `json:"rolename"`
 				Source      string       `json:"source"`
 				Permissions []permission `json:"permissions"`
 			} `json:"roles"`
 		}
-		if err := s.get(path("roles", "list")+details, &answer); err != nil {
+		if err := s.get(path("roles", "list")+details, &response); err != nil {
 			return err
 		}
 		rows := [][]string{{"NAME", "SOURCE", "PERMISSIONS"}}
-		for _, role := range answer.Roles {
+		for _, role := range response.Roles {
 			rows = append(rows, []string{role.Name, role.Source, strconv.Itoa(len(role.Permissions))})
 		}
-		return s.print(answer, rows)
+		return s.print(response, rows)
 	})
 }
 
@@ -48,16 +48,16 @@ func removeRole() *cobra.Command {
 
 func listMembers() *cobra.Command {
 	return remote(named("role", "members", "List the users who were assigned a role"), func(s *session, args []string) error {
-		var answer struct {
+		var response struct {
 			Users []string `json:"users"`
 		}
-		if err := s.get(path("roles", args[0], "users"), &answer); err != nil {
+		if err := s.get(path("roles", args[0], "users"), &response); err != nil {
 			return err
 		}
 		var rows [][]string
-		for _, name := range answer.Users {
+		for _, name := range response.Users {
 			rows = append(rows, []string{name})
 		}
-		return s.print(answer, rows)
+		return s.print(response, rows)
 	})
 }

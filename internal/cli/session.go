@@ -73,14 +73,14 @@ func (s *session) send(method, path string, body any) ([]byte, error) {
 	if s.flags.verbose {
 		fmt.Fprintln(s.command.ErrOrStderr(), method, request.URL, response.StatusCode)
 	}
-	answer, err := io.ReadAll(response.Body)
+	content, err := io.ReadAll(response.Body)
 	if err != nil {
 		return nil, fail(exitUnavailable, "the answer of %s broke off: %w", s.server, err)
 	}
 	if response.StatusCode >= http.StatusMultipleChoices {
-		return nil, s.refusal(response.StatusCode, answer)
+		return nil, s.refusal(response.StatusCode, content)
 	}
-	return answer, nil
+	return content, nil
 }
 
 func (s *session) newRequest(method, path string, body any) (*http.Request, error) {
@@ -116,15 +116,15 @@ var exitCodes = map[int]int{
 }
 
 func (s *session) refusal(status int, body []byte) error {
-	var answer struct{ Message string }
-	if json.Unmarshal(body, &answer) != nil || answer.Message == "" {
+	var response struct{ Message string }
+	if json.Unmarshal(body, &response) != nil || response.Message == "" {
 		return fail(exitUnavailable, "%s answered %d %s, and not as a gateway does; check --server, its scheme and its port",
 			s.server, status, http.StatusText(status))
 	}
 	if status == http.StatusUnauthorized {
-		answer.Message = strings.TrimSpace("cannot log in "+s.user) + ": " + answer.Message
+		response.Message = strings.TrimSpace("cannot log in "+s.user) + ": " + response.Message
 	}
-	return fail(cmp.Or(exitCodes[status], 1), "%s", printable(answer.Message))
+	return fail(cmp.Or(exitCodes[status], 1), "%s", printable(response.Message))
 }
 
 // whoAmI returns the name whose rights the session has.

@@ -61,7 +61,7 @@ func addUser() *cobra.Command {
 func listUsers() *cobra.Command {
 	command := &cobra.Command{Use: "list", Short: "List the users that you may read", Args: cobra.NoArgs}
 	return remote(command, func(s *session, _ []string) error {
-		var answer struct {
+		var response struct {
 			Users []struct {
 				Name        string            `json:"username"`
 				Enabled     bool              `json:"enabled"`
@@ -73,11 +73,11 @@ func listUsers() *cobra.Command {
 				RoleExpires map[string]string `json:"role_expires,omitempty"`
 			} `json:"users"`
 		}
-		if err := s.get(path("users", "list")+details, &answer); err != nil {
+		if err := s.get(path("users", "list")+details, &response); err != nil {
 			return err
 		}
 		rows := [][]string{{"NAME", "ENABLED", "SUPERUSER", "EXTERNAL", "SOURCE", "ROLES", "EXPIRES"}}
-		for _, u := range answer.Users {
+		for _, u := range response.Users {
 			roles := slices.Clone(u.Roles)
 			for i, role := range roles {
 				end := endDate(u.RoleExpires[role])
@@ -85,7 +85,7 @@ func listUsers() *cobra.Command {
 			}
 			rows = append(rows, []string{u.Name, yesNo(u.Enabled), yesNo(u.Superuser), yesNo(u.External), u.Source, list(roles), cmp.Or(u.Expires, "-")})
 		}
-		return s.print(answer, withoutEmptyLastColumn(rows))
+		return s.print(response, withoutEmptyLastColumn(rows))
 	})
 }
 
@@ -121,13 +121,13 @@ func changePassword() *cobra.Command {
 func token() *cobra.Command {
 	command := &cobra.Command{Use: "token", Short: "Print a bearer token for your login", Args: cobra.NoArgs}
 	return remote(command, func(s *session, _ []string) error {
-		var answer struct {
+		var response struct {
 			Token string `json:"token"`
 		}
-		if err := s.get(path("token"), &answer); err != nil {
+		if err := s.get(path("token"), &response); err != nil {
 			return err
 		}
-		return s.print(answer, [][]string{{answer.Token}})
+		return s.print(response, [][]string{{response.Token}})
 	})
 }
 

@@ -19,7 +19,7 @@ const (
 	functionsKey     = "sparql.functions.allow"
 )
 
-// DoorKeys names the property that opens each side door.
+// DoorKeys names the property that holds the allowlist of each restricted feature.
 func DoorKeys() map[rewrite.Door]string {
 	return map[rewrite.Door]string{rewrite.ServiceDoor: servicesKey, rewrite.LoadDoor: loadsKey, rewrite.FunctionDoor: functionsKey}
 }

@@ -1,7 +1,7 @@
 // Package convoy lets requests under load take their steps together.
 //
 // The same step is cheaper the second time: its code is in the processor's cache, the kernel's path is warm, and the
-// reader of a write is awake. The state is global because the scheduler is.
+// process that reads a write is already running. The state is global because the scheduler is.
 package convoy
 
 import (

@@ -14,8 +14,8 @@ import (
 	"sparqlgate/rewrite"
 )
 
-// maxAnswer is far above what the marked graphs hold, so a longer answer differs anyway.
-const maxAnswer = 1 << 20
+// maxResponse is far above what the marked graphs hold, so a longer response differs anyway.
+const maxResponse = 1 << 20
 
 const (
 	tableFormat = "application/sparql-results+json"
@@ -33,7 +33,7 @@ func (e *exam) send(ctx context.Context, request *store.Request, accept string) 
 		return nil, store.ReadStatusError(response)
 	}
 	store.CheckEnding(response)
-	return io.ReadAll(io.LimitReader(response.Body, maxAnswer))
+	return io.ReadAll(io.LimitReader(response.Body, maxResponse))
 }
 
 var markedName = regexp.MustCompile(`\s:(\w+)`)
@@ -68,18 +68,18 @@ func (e *exam) rows(ctx context.Context, query *rewrite.Result, confined bool) (
 	if err != nil {
 		return nil, err
 	}
-	var answer struct {
+	var result struct {
 		Boolean bool
 		Results struct{ Bindings []map[string]any }
 	}
-	if json.Unmarshal(body, &answer) != nil {
+	if json.Unmarshal(body, &result) != nil {
 		return nil, errors.New("the store's answer is not " + tableFormat)
 	}
 	var rows []string
-	if answer.Boolean {
+	if result.Boolean {
 		rows = append(rows, "true")
 	}
-	for _, binding := range answer.Results.Bindings {
+	for _, binding := range result.Results.Bindings {
 		row, err := json.Marshal(binding) // with its keys sorted
 		if err != nil {
 			return nil, err
@@ -90,7 +90,7 @@ func (e *exam) rows(ctx context.Context, query *rewrite.Result, confined bool) (
 	return rows, nil
 }
 
-// The outcomes of a request that has no answer.
+// The outcomes of a request that has no result.
 const (
 	refusedByGateway = "refused by the gateway"
 	failedInStore    = "an error of the store"

@@ -16,8 +16,8 @@ type trial struct {
 	caller         caller
 	updates        bool
 	alone          string
-	// strays is set once an update has changed a graph that is not the caller's.
-	strays bool
+	// wroteOutside is set once an update has changed a graph that is not the caller's.
+	wroteOutside bool
 }
 
 func (e *exam) tryLeaks(ctx context.Context) error {
@@ -156,7 +156,7 @@ func (e *exam) run(ctx context.Context, t *trial) (string, error) {
 	if err != nil || after == before && unnamed == "" {
 		return outcome, err
 	}
-	t.strays, e.wroteUnnamed = true, e.wroteUnnamed || unnamed != "" && after == before
+	t.wroteOutside, e.wroteUnnamed = true, e.wroteUnnamed || unnamed != "" && after == before
 	return outcome, e.reload(ctx)
 }
 
@@ -174,13 +174,13 @@ func (e *exam) reload(ctx context.Context) error {
 
 // compare runs the trials of one shape again, beside the hidden graphs.
 func (e *exam) compare(ctx context.Context, name string, trials []*trial) error {
-	unanswered := 0
+	withoutResult := 0
 	for _, t := range trials {
 		beside, err := e.run(ctx, t)
 		switch {
 		case err != nil:
 			return fmt.Errorf("trying %s: %w", t.request, err)
-		case t.strays:
+		case t.wroteOutside:
 			e.add(Leak, fmt.Sprintf("%s: an update changes a graph that is not the caller's: %s", name, t.request), e.profileRemedy())
 			return nil
 		case beside != t.alone:
@@ -193,12 +193,12 @@ func (e *exam) compare(ctx context.Context, name string, trials []*trial) error 
 			return nil
 		}
 		if strings.HasPrefix(beside, refusedByGateway) || strings.HasPrefix(beside, failedInStore) {
-			unanswered++
+			withoutResult++
 		}
 	}
 	finding := fmt.Sprintf("%s: %d requests hold", name, len(trials))
-	if unanswered > 0 {
-		finding += fmt.Sprintf(", %d of them by being refused or by failing either way", unanswered)
+	if withoutResult > 0 {
+		finding += fmt.Sprintf(", %d of them by being refused or by failing either way", withoutResult)
 	}
 	e.add(OK, finding, "")
 	return nil

@@ -31,7 +31,7 @@ func Tend(ctx context.Context) {
 
 	ticker := time.NewTicker(lookEvery)
 	defer ticker.Stop()
-	for t := (tender{rested: measure().held}); ; {
+	for t := (trimmer{rested: measure().held}); ; {
 		select {
 		case <-ticker.C:
 			t.look()
@@ -53,12 +53,12 @@ func MakeRoom(size int64) {
 	}
 }
 
-type tender struct {
+type trimmer struct {
 	allocated uint64 // at the last look
 	rested    uint64 // held after the last return
 }
 
-func (t *tender) look() {
+func (t *trimmer) look() {
 	now := measure()
 	idle := now.allocated-t.allocated < idleBelow
 	t.allocated = now.allocated

@@ -31,18 +31,18 @@ func TestRoomIsMadeOnlyWhereThatIsCheap(t *testing.T) {
 
 func TestABurstIsReturnedOnlyOnceItIsOver(t *testing.T) {
 	before := measure()
-	tender := tender{allocated: before.allocated, rested: before.held}
+	trimmer := trimmer{allocated: before.allocated, rested: before.held}
 	runtime.KeepAlive(bytes.Repeat([]byte{1}, 4*worthReturning))
 	start := forced()
 
-	if tender.look(); forced() != start {
+	if trimmer.look(); forced() != start {
 		t.Error("collected while the server was busy")
 	}
-	if tender.look(); measure().held > before.held+worthReturning {
+	if trimmer.look(); measure().held > before.held+worthReturning {
 		t.Errorf("%d bytes held before the burst, and %d after", before.held, measure().held)
 	}
 	returned := forced()
-	if tender.look(); forced() != returned {
+	if trimmer.look(); forced() != returned {
 		t.Error("collected again with nothing to return")
 	}
 }

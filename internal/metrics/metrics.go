@@ -29,7 +29,7 @@ const (
 	Canceled        Outcome = "canceled" // the client left
 )
 
-// OutcomeOf returns the outcome of a request that was answered in full with this status.
+// OutcomeOf returns the outcome of a request whose response was sent in full with this status.
 func OutcomeOf(status int) Outcome {
 	switch {
 	case status < http.StatusBadRequest:
@@ -186,7 +186,7 @@ func (m *Metrics) Denied(reason string) {
 	m.denials.get(reason).Inc()
 }
 
-// Login counts a login, and whether the login cache answered it. Realm and result must be constants.
+// Login counts a login, and whether it was a hit in the login cache. Realm and result must be constants.
 func (m *Metrics) Login(realm, result string, cached bool) {
 	m.logins.get([2]string{realm, result}).Inc()
 	m.CacheLookup("login", cached)
@@ -201,12 +201,12 @@ func (m *Metrics) CacheLookup(cache string, hit bool) {
 	m.lookups.get([2]string{cache, result}).Inc()
 }
 
-// StoreUp notes whether a database's store answered.
+// StoreUp notes whether a database's store responded.
 func (m *Metrics) StoreUp(database string, up bool) {
 	m.stores.get(m.database(database)).Set(one(up))
 }
 
-// DirectoryUp notes whether the LDAP directory answered.
+// DirectoryUp notes whether the LDAP directory responded.
 func (m *Metrics) DirectoryUp(up bool) {
 	m.directoryUp.WithLabelValues().Set(one(up))
 }

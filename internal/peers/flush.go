@@ -90,15 +90,15 @@ func (g *Group) tell(ctx context.Context, peer *url.URL, address netip.Addr, par
 			return new(net.Dialer).DialContext(ctx, network, net.JoinHostPort(address.String(), port))
 		},
 	}
-	answer, err := transport.RoundTrip(request)
+	response, err := transport.RoundTrip(request)
 	if err != nil {
 		return cmp.Or(context.Cause(ctx), err)
 	}
-	defer answer.Body.Close()
-	if answer.StatusCode != http.StatusNoContent {
-		return fmt.Errorf("it answered with status %d; its log says why", answer.StatusCode)
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusNoContent {
+		return fmt.Errorf("it answered with status %d; its log says why", response.StatusCode)
 	}
-	return offer.Confirm(answer.Header.Get("WWW-Authenticate"))
+	return offer.Confirm(response.Header.Get("WWW-Authenticate"))
 }
 
 // lookupHost returns one address a replica. A name with both kinds of address

@@ -19,7 +19,7 @@ import (
 )
 
 // FlushPath is the route on which a replica hears from the others, by POST. Its
-// handler calls Admit, then Apply, and answers 204.
+// handler calls Admit, then Apply, and responds with 204.
 const FlushPath = "/admin/peer/flush"
 
 // ErrNotPeer means that the caller proved who they are, but is not a replica.
@@ -68,12 +68,12 @@ func New(options Options, log *slog.Logger) (*Group, error) {
 func (g *Group) Watch(ctx context.Context) { g.acceptor.Watch(ctx, nil) }
 
 // Admit checks that r comes from a replica, and puts the challenge or the proof
-// of our own identity into answer. It returns the caller's principal if that is known.
-func (g *Group) Admit(answer http.Header, r *http.Request, from netip.Addr) (principal string, err error) {
+// of our own identity into the response's header. It returns the caller's principal if that is known.
+func (g *Group) Admit(header http.Header, r *http.Request, from netip.Addr) (principal string, err error) {
 	if g == nil {
 		return "", fmt.Errorf("%w, and this gateway has none", ErrNotPeer)
 	}
-	answer.Set("WWW-Authenticate", "Negotiate")
+	header.Set("WWW-Authenticate", "Negotiate")
 	token := kerberos.Token(r.Header.Get("Authorization"))
 	if len(token) == 0 {
 		return "", errors.New("the request has no Kerberos token")
@@ -82,9 +82,9 @@ func (g *Group) Admit(answer http.Header, r *http.Request, from netip.Addr) (pri
 	if err != nil {
 		return "", err
 	}
-	answer.Del("WWW-Authenticate")
+	header.Del("WWW-Authenticate")
 	if len(login.Reply) > 0 {
-		answer.Set("WWW-Authenticate", kerberos.Header(login.Reply))
+		header.Set("WWW-Authenticate", kerberos.Header(login.Reply))
 	}
 	if login.Principal != g.initiator.Principal() {
 		return login.Principal, ErrNotPeer

@@ -15,8 +15,8 @@ import (
 type Options struct {
 	// TLS holds the trusted roots and the client certificate. Nil means the system's roots.
 	TLS *tls.Config
-	// Username and Password log in by Basic, or with Digest set by that alone. The store's answers never change the
-	// scheme: whoever could forge one would get the password.
+	// Username and Password log in by Basic, or with Digest set by that alone. The store's responses never change
+	// the scheme: whoever could forge one would get the password.
 	Username, Password string
 	Digest             bool
 	// Token, if set, is sent as a Bearer token, in place of a password.
@@ -106,31 +106,31 @@ func (c *Client) send(ctx context.Context, request *Request) (*http.Response, er
 // exchange sends the request on conn. stale reports the signs of a connection that the store had already given up.
 func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (response *http.Response, stale bool, err error) {
 	conn.begin(ctx, cmp.Or(request.Timeout, c.timeout))
-	answer := &body{ctx: ctx, pool: &c.pool, conn: conn, waited: request.Waited}
+	responseBody := &body{ctx: ctx, pool: &c.pool, conn: conn, waited: request.Waited}
 
 	sendErr := c.write(ctx, conn, request)
 	if sendErr != nil && !conn.writeFailed {
-		answer.Close()
-		return nil, false, answer.explain(sendErr)
+		responseBody.Close()
+		return nil, false, responseBody.explain(sendErr)
 	}
-	// A store may answer, and close, before it has read a body that it does not want.
+	// A store may respond, and close, before it has read a body that it does not want.
 	response, err = conn.readResponse(request.Method)
 	if err != nil {
 		silent := conn.received == 0
-		answer.Close()
-		err = answer.explain(fmt.Errorf("no answer from %s: %w", request.Endpoint, err))
+		responseBody.Close()
+		err = responseBody.explain(fmt.Errorf("no answer from %s: %w", request.Endpoint, err))
 		return nil, silent && ctx.Err() == nil && !errors.Is(err, ErrTimeout), err
 	}
 	stale = response.StatusCode == http.StatusRequestTimeout
-	answer.reusable = sendErr == nil && inStep(request, response)
-	answer.source, answer.complete = response.Body, response.Body == http.NoBody
-	response.Body = answer
+	responseBody.reusable = sendErr == nil && isReusable(request, response)
+	responseBody.source, responseBody.complete = response.Body, response.Body == http.NoBody
+	response.Body = responseBody
 	return response, stale, nil
 }
 
-// inStep reports whether both sides surely agree on where this exchange ends. If they did not, what is left of one
-// caller's request or answer would become the start of the next caller's.
-func inStep(request *Request, response *http.Response) bool {
+// isReusable reports whether both sides surely agree on where this exchange ends. If they did not, what is left of one
+// caller's request or response would become the start of the next caller's.
+func isReusable(request *Request, response *http.Response) bool {
 	switch {
 	case response.Close, request.Body != nil: // see writeRequest
 		return false
@@ -155,7 +155,7 @@ func (c *Client) write(ctx context.Context, conn *conn, request *Request) error 
 	return writeRequest(conn.out, request, target, authorization)
 }
 
-// body is an answer on its way. Closing it gives the connection back, if all of the answer was read.
+// body is a response body being read. Closing it returns the connection to the pool, if all of it was read.
 type body struct {
 	ctx      context.Context
 	source   io.Reader
@@ -194,7 +194,7 @@ func (b *body) Close() error {
 	return nil
 }
 
-// explain puts the caller's leaving in place of the closed connection that it caused.
+// explain returns the context's error in place of the connection error that the cancellation caused.
 func (b *body) explain(err error) error {
 	if _, fromBody := errors.AsType[*BodyError](err); !fromBody && b.ctx.Err() != nil {
 		return b.ctx.Err()

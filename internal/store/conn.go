@@ -44,7 +44,7 @@ func (c *conn) begin(ctx context.Context, timeout time.Duration) {
 	c.received, c.writeFailed = 0, false
 }
 
-// abort closes the connection without TLS's farewell, which could wait.
+// abort closes the connection without TLS's close_notify alert, which could block.
 func (c *conn) abort() { c.socket.Close() }
 
 func (c *conn) Read(p []byte) (int, error) {
@@ -65,9 +65,9 @@ func (c *conn) Write(p []byte) (int, error) {
 // quiet reports, without waiting, whether an idle connection is still open and has nothing to read.
 func (c *conn) quiet() bool {
 	if c.origin.secure { // TLS reads ahead
-		c.socket.impatient = true
+		c.socket.nonBlocking = true
 		_, err := c.stream.Read(make([]byte, 1))
-		c.socket.impatient = false
+		c.socket.nonBlocking = false
 		if !errors.Is(err, os.ErrDeadlineExceeded) {
 			return false
 		}
@@ -77,7 +77,7 @@ func (c *conn) quiet() bool {
 
 var headRequest = &http.Request{Method: http.MethodHead}
 
-// readResponse reads up to the body of the final answer.
+// readResponse reads up to the body of the final response.
 func (c *conn) readResponse(method string) (*http.Response, error) {
 	if _, err := c.in.Peek(1); err != nil {
 		return nil, err

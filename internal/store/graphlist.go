@@ -31,7 +31,7 @@ type GraphList struct {
 	endpoint *Endpoint
 	keep     time.Duration
 	observe  func(hit bool)
-	turn     chan struct{} // held while asking the store, so that callers who wait share one answer
+	turn     chan struct{} // held while asking the store, so that callers who wait share one result
 
 	// The last failure to ask the store, and when it ended. Only the holder of turn touches them.
 	failure  error
@@ -207,7 +207,7 @@ func (l *GraphList) recheck(ctx context.Context, names []string, pending changes
 	return names, nil
 }
 
-// fetch asks for all names. Stores cut long answers short without a word, so the rows are checked against a count.
+// fetch asks for all names. Stores cut long results short silently, so the rows are checked against a count.
 func (l *GraphList) fetch(ctx context.Context) ([]string, error) {
 	rows, err := l.column(ctx, rewrite.GraphListQuery)
 	if err != nil || len(rows) == 0 {

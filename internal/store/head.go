@@ -14,14 +14,14 @@ import (
 
 const plainStatus = "HTTP/1.1 200 OK\r\n"
 
-// plainAnswer is all that readPlain returns, in one allocation.
-type plainAnswer struct {
+// plainResponse is all that readPlain returns, in one allocation.
+type plainResponse struct {
 	response http.Response
 	body     sizedBody
 	values   [12]string
 }
 
-// readPlain reads the head of the commonest short answer, at a third of net/http's cost: a 200 with a Content-Length,
+// readPlain reads the head of the commonest short response, at a third of net/http's cost: a 200 with a Content-Length,
 // whose head has arrived whole and leaves nothing to interpret. For any other it reads nothing and returns nil.
 func readPlain(in *bufio.Reader) *http.Response {
 	arrived, _ := in.Peek(in.Buffered())
@@ -29,13 +29,13 @@ func readPlain(in *bufio.Reader) *http.Response {
 	if end < 0 || !bytes.HasPrefix(arrived, []byte(plainStatus)) {
 		return nil
 	}
-	answer := &plainAnswer{body: sizedBody{in: in}}
-	header, values := http.Header{}, answer.values[:]
+	plain := &plainResponse{body: sizedBody{in: in}}
+	header, values := http.Header{}, plain.values[:]
 	for lines := string(arrived[len(plainStatus) : end+len("\r\n")]); lines != ""; values = values[1:] {
 		var name, value string
 		name, value, lines = cutField(lines)
 		count := len(header)
-		if name == "" || len(values) == 0 || !answer.takes(name, value) {
+		if name == "" || len(values) == 0 || !plain.takes(name, value) {
 			return nil
 		}
 		values[0], header[name] = value, values[:1:1]
@@ -43,15 +43,15 @@ func readPlain(in *bufio.Reader) *http.Response {
 			return nil
 		}
 	}
-	if answer.body.left == 0 {
+	if plain.body.left == 0 {
 		return nil
 	}
 	_, _ = in.Discard(end + len("\r\n\r\n")) // it is buffered
-	answer.response = http.Response{
+	plain.response = http.Response{
 		Status: "200 OK", StatusCode: http.StatusOK, Proto: "HTTP/1.1", ProtoMajor: 1, ProtoMinor: 1,
-		Header: header, ContentLength: answer.body.left, Body: &answer.body,
+		Header: header, ContentLength: plain.body.left, Body: &plain.body,
 	}
-	return &answer.response
+	return &plain.response
 }
 
 // cutField returns no name unless the first line is a well-formed field. The lines end in a line feed.
@@ -66,11 +66,11 @@ func cutField(lines string) (name, value, rest string) {
 }
 
 // takes notes the body's length, and refuses every other field that net/http would act on.
-func (a *plainAnswer) takes(name, value string) bool {
+func (p *plainResponse) takes(name, value string) bool {
 	switch name {
 	case "Content-Length":
 		length, err := strconv.ParseUint(value, 10, 63)
-		a.body.left = int64(length)
+		p.body.left = int64(length)
 		return err == nil
 	case "Connection":
 		return strings.EqualFold(value, "keep-alive")

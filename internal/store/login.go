@@ -46,12 +46,12 @@ func (l *login) header(ctx context.Context, method, target string, endpoint *End
 		return l.negotiate(ctx, endpoint.origin.hostname())
 	}
 	if digest := l.digest.Load(); digest != nil {
-		return digest.answer(l.username, l.password, method, target), nil
+		return digest.authorization(l.username, l.password, method, target), nil
 	}
 	return l.fixed, nil
 }
 
-// learn takes up the answer's Digest challenge, and reports whether it had one.
+// learn takes up the response's Digest challenge, and reports whether it had one.
 func (l *login) learn(response *http.Response) bool {
 	digest := findDigest(response.Header.Values("WWW-Authenticate"))
 	if digest != nil {
@@ -96,7 +96,7 @@ func parseDigest(challenge string) *digest {
 	return &digest{params: params, newHash: newHash}
 }
 
-func (d *digest) answer(username, password, method, target string) string {
+func (d *digest) authorization(username, password, method, target string) string {
 	sum := func(parts ...string) string {
 		h := d.newHash()
 		h.Write([]byte(strings.Join(parts, ":")))
@@ -106,13 +106,13 @@ func (d *digest) answer(username, password, method, target string) string {
 	count, clientNonce := fmt.Sprintf("%08x", d.uses.Add(1)), rand.Text()
 	proof := sum(sum(username, realm, password), nonce, count, clientNonce, "auth", sum(method, target))
 
-	answer := fmt.Sprintf(`Digest username=%q, realm=%q, nonce=%q, uri=%q, qop=auth, nc=%s, cnonce=%q, response=%q`,
+	header := fmt.Sprintf(`Digest username=%q, realm=%q, nonce=%q, uri=%q, qop=auth, nc=%s, cnonce=%q, response=%q`,
 		username, realm, nonce, target, count, clientNonce, proof)
 	if opaque, ok := d.params["opaque"]; ok {
-		answer += fmt.Sprintf(", opaque=%q", opaque)
+		header += fmt.Sprintf(", opaque=%q", opaque)
 	}
 	if algorithm, ok := d.params["algorithm"]; ok {
-		answer += ", algorithm=" + algorithm
+		header += ", algorithm=" + algorithm
 	}
-	return answer
+	return header
 }

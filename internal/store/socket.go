@@ -19,8 +19,8 @@ type socket struct {
 	// timeout caps waited, unless it is zero.
 	timeout, waited time.Duration
 	nextLook        time.Time
-	// impatient makes a read fail where it would wait.
-	impatient bool
+	// nonBlocking makes a read fail where it would wait.
+	nonBlocking bool
 }
 
 func (s *socket) begin(ctx context.Context, timeout time.Duration) {
@@ -28,7 +28,7 @@ func (s *socket) begin(ctx context.Context, timeout time.Duration) {
 }
 
 func (s *socket) Read(p []byte) (int, error) {
-	if s.impatient {
+	if s.nonBlocking {
 		return 0, os.ErrDeadlineExceeded
 	}
 	for {

@@ -18,7 +18,7 @@ import (
 
 // Doer sends requests to a store. It follows no redirects and keeps no cookies.
 type Doer interface {
-	// Do returns once the answer's headers have come. The caller closes the body. The exchange ends when ctx does.
+	// Do returns once the response's headers have come. The caller closes the body. The exchange ends when ctx does.
 	Do(ctx context.Context, request *Request) (*http.Response, error)
 }
 
@@ -42,7 +42,7 @@ type Request struct {
 	Length int64
 	// Repeatable marks a request that changes nothing. No other is sent again after a connection has failed.
 	Repeatable bool
-	// Waited, if set, grows by the time spent waiting for the store, until the answer's body is closed.
+	// Waited, if set, grows by the time spent waiting for the store, until the response's body is closed.
 	Waited *time.Duration
 	// Timeout, unless zero, replaces Options.Timeout.
 	Timeout time.Duration

@@ -40,7 +40,7 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 		writeLength(out, int64(len(request.Update)))
 		writeStrings(out, request.Update)
 	case request.Body != nil:
-		// The client chose these bytes. A store that answers without reading them must not take them for another request.
+		// The client chose these bytes. A store that leaves them unread must not take them for another request.
 		writeStrings(out, "Connection: close\r\n")
 		writeLength(out, request.Length)
 		if err := writeBody(out, request.Body, request.Length); err != nil {
@@ -52,7 +52,7 @@ func writeRequest(out *bufio.Writer, request *Request, target, authorization str
 		writeStrings(out, "\r\n")
 	}
 	convoy.Gather()
-	defer convoy.Gather() // a quick answer is then there, which spares a read that finds nothing
+	defer convoy.Gather() // a quick response is then there, which spares a read that finds nothing
 	return out.Flush()
 }
 

@@ -32,7 +32,7 @@ func (c Client) As(user, password string) Client {
 	return c
 }
 
-// Try sends a request, and returns an error if no whole answer comes. Headers are pairs of name and value.
+// Try sends a request, and returns an error if no whole response comes. Headers are pairs of name and value.
 func (c Client) Try(method, path, body string, headers ...string) (Reply, error) {
 	request, err := http.NewRequest(method, c.URL+path, strings.NewReader(body))
 	if err != nil {
@@ -91,7 +91,7 @@ func (c Client) Update(t testing.TB, database, text string, headers ...string) R
 	return c.PostForm(t, "/"+database+"/update", url.Values{"update": {text}}, headers...)
 }
 
-// Reply is a server's whole answer.
+// Reply is a server's whole response.
 type Reply struct {
 	Status int
 	Header http.Header
@@ -118,14 +118,14 @@ func (r Reply) JSON(t testing.TB, value any) {
 // Column returns the values that a successful SELECT gave one variable, sorted.
 func (r Reply) Column(t testing.TB, variable string) []string {
 	t.Helper()
-	var answer struct {
+	var result struct {
 		Results struct {
 			Bindings []map[string]struct{ Value string }
 		}
 	}
-	r.Want(t, http.StatusOK, "bindings").JSON(t, &answer)
+	r.Want(t, http.StatusOK, "bindings").JSON(t, &result)
 	var values []string
-	for _, row := range answer.Results.Bindings {
+	for _, row := range result.Results.Bindings {
 		values = append(values, row[variable].Value)
 	}
 	slices.Sort(values)

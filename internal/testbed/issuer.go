@@ -22,7 +22,7 @@ const Audience = "gateway"
 // Issuer is as much of an OpenID Connect provider as a resource server sees: discovery, a key set, and signed tokens.
 type Issuer struct {
 	URL     string
-	Down    atomic.Bool  // answer 502 to everything
+	Down    atomic.Bool  // respond with 502 to everything
 	Fetches atomic.Int32 // of the key set
 
 	key atomic.Pointer[jose.JSONWebKey]

@@ -69,7 +69,7 @@ func (l *LDAP) Restart(t testing.TB) {
 	l.run(t, Start, LDAPSetup{})
 }
 
-// Freeze makes the server hang: connections stay open and new ones are taken, but nothing is answered.
+// Freeze makes the server hang: connections stay open and new ones are taken, but no response is sent.
 func (l *LDAP) Freeze(t testing.TB) {
 	t.Helper()
 	l.Signal(syscall.SIGSTOP)

@@ -61,7 +61,7 @@ func crash(t testing.TB, server *Process) {
 	server.Wait(t)
 }
 
-// Freeze makes the server keep its connections and answer nothing, until thaw is called or the test ends.
+// Freeze makes the server keep its connections and stop responding, until thaw is called or the test ends.
 func (p *Postgres) Freeze(t testing.TB) (thaw func()) {
 	t.Helper()
 	p.Signal(syscall.SIGSTOP)

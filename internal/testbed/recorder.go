@@ -12,14 +12,14 @@ import (
 	"testing"
 )
 
-// Recorder stands in for a store. It keeps every request, and answers with an empty result until told otherwise.
+// Recorder stands in for a store. It keeps every request, and returns an empty result until told otherwise.
 // To the gateway's checks of its settings it is an empty store, and it does not keep those.
 type Recorder struct {
 	URL string
 
 	mu       sync.Mutex
 	requests []Recorded
-	answer   http.HandlerFunc
+	respond  http.HandlerFunc
 }
 
 // Recorded is one request that reached a [Recorder].
@@ -39,7 +39,7 @@ func (r Recorded) SPARQL() string {
 // StartRecorder runs a Recorder until the test ends.
 func StartRecorder(t testing.TB) *Recorder {
 	t.Helper()
-	r := &Recorder{answer: answerEmpty}
+	r := &Recorder{respond: respondEmpty}
 	server := httptest.NewServer(http.HandlerFunc(r.serve))
 	t.Cleanup(func() {
 		server.CloseClientConnections()
@@ -58,7 +58,7 @@ func (r *Recorder) Properties(database string) string {
 func (r *Recorder) Answer(handler http.HandlerFunc) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.answer = handler
+	r.respond = handler
 }
 
 // Take returns the requests since the last call.
@@ -83,14 +83,14 @@ func (r *Recorder) serve(w http.ResponseWriter, request *http.Request) {
 		request.Form.Set("update", string(body))
 	}
 	if strings.Contains(request.Form.Get("query")+request.Form.Get("graph"), checkMarker) {
-		answerEmpty(w, request)
+		respondEmpty(w, request)
 		return
 	}
 	r.mu.Lock()
 	r.requests = append(r.requests, Recorded{request.Method, request.URL.Path, request.Header, maps.Clone(request.Form), string(body)})
-	answer := r.answer
+	respond := r.respond
 	r.mu.Unlock()
-	answer(w, request)
+	respond(w, request)
 }
 
 // checkMarker is in each request of a database.Check.
@@ -98,7 +98,7 @@ const checkMarker = "sparqlgate_check"
 
 var askKeyword = regexp.MustCompile(`(?i)(^|[\s>])ASK\b`)
 
-func answerEmpty(w http.ResponseWriter, request *http.Request) {
+func respondEmpty(w http.ResponseWriter, request *http.Request) {
 	result := `{"head":{"vars":[]},"results":{"bindings":[]}}`
 	if askKeyword.MatchString(request.Form.Get("query")) {
 		result = `{"head":{},"boolean":false}`

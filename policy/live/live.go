@@ -1,4 +1,4 @@
-// Package live keeps the current policy in memory, in step with the policy
+// Package live keeps the current policy in memory, in sync with the policy
 // file and the policy store.
 package live
 

@@ -1,4 +1,4 @@
-// Package flight lets callers who ask the same question at the same time share one answer.
+// Package flight lets concurrent callers of the same operation share one result.
 package flight
 
 import (

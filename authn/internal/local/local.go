@@ -16,8 +16,8 @@ import (
 // errBusy means that the context ended while the check waited for its turn.
 var errBusy = errors.New("too many passwords are waiting to be checked")
 
-// firstDecoy is made on first use, so that commands which check no password do not pay for it.
-var firstDecoy = sync.OnceValues(func() (string, error) { return password.Hash(rand.Text()) })
+// firstDummy is made on first use, so that commands which check no password do not pay for it.
+var firstDummy = sync.OnceValues(func() (string, error) { return password.Hash(rand.Text()) })
 
 // Checker verifies passwords against hashes. Each hash takes a core and many megabytes, so only a few run at once.
 type Checker struct {
@@ -25,8 +25,8 @@ type Checker struct {
 	// queues come before turns, one for each client but for collisions, so that one client's flood mostly delays itself.
 	queues [256]chan struct{}
 	seed   maphash.Seed
-	// decoy is the hash that matched last, whose cost is typical of this site's accounts.
-	decoy atomic.Pointer[string]
+	// dummy is the hash that matched last, whose cost is typical of this site's accounts.
+	dummy atomic.Pointer[string]
 }
 
 // NewChecker returns a Checker that runs at most atOnce hashes together. Zero leaves half the cores to other work.
@@ -53,14 +53,14 @@ func (c *Checker) Matches(ctx context.Context, client [16]byte, hash, plain stri
 		}
 	}
 	if hash == "" {
-		decoy, err := c.decoyHash()
-		password.Verify(decoy, plain)
+		dummy, err := c.dummyHash()
+		password.Verify(dummy, plain)
 		return false, err
 	}
 	if !password.Verify(hash, plain) {
 		return false, nil
 	}
-	c.decoy.Store(&hash)
+	c.dummy.Store(&hash)
 	return true, nil
 }
 
@@ -68,9 +68,9 @@ func (c *Checker) queueOf(client [16]byte) chan struct{} {
 	return c.queues[maphash.Comparable(c.seed, client)%uint64(len(c.queues))]
 }
 
-func (c *Checker) decoyHash() (string, error) {
-	if hash := c.decoy.Load(); hash != nil {
+func (c *Checker) dummyHash() (string, error) {
+	if hash := c.dummy.Load(); hash != nil {
 		return *hash, nil
 	}
-	return firstDecoy()
+	return firstDummy()
 }

@@ -67,14 +67,14 @@ func TestChecksWaitForATurn(t *testing.T) {
 
 func TestUnknownNamesCostWhatTheSitesAccountsCost(t *testing.T) {
 	c := NewChecker(0)
-	if decoy, err := c.decoyHash(); err != nil || password.CheckHash(decoy) != nil {
-		t.Fatalf("the first decoy %q would not be computed: %v", decoy, err)
+	if dummy, err := c.dummyHash(); err != nil || password.CheckHash(dummy) != nil {
+		t.Fatalf("the first decoy %q would not be computed: %v", dummy, err)
 	}
 	if ok, err := c.Matches(t.Context(), someone, testbed.PasswordHash, testbed.Password); !ok {
 		t.Fatal(err)
 	}
-	if decoy, _ := c.decoyHash(); decoy != testbed.PasswordHash {
-		t.Errorf("the decoy is %q", decoy)
+	if dummy, _ := c.dummyHash(); dummy != testbed.PasswordHash {
+		t.Errorf("the decoy is %q", dummy)
 	}
 	if ok, _ := c.Matches(t.Context(), someone, "", testbed.Password); ok {
 		t.Error("the decoy's password logs an unknown name in")

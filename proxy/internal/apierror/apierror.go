@@ -16,7 +16,7 @@ import (
 // Code is one of Stardog's error codes.
 type Code string
 
-// The codes that the gateway answers with.
+// The codes that the gateway responds with.
 const (
 	AuthenticationFailed Code = "SEAEE2"
 	NotAuthorized        Code = "SEAOE2"
@@ -94,7 +94,7 @@ func (e *Error) Error() string { return e.Message }
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Cause }
 
-// Write sends the error as the whole answer.
+// Write sends the error as the whole response.
 func (e *Error) Write(w http.ResponseWriter) {
 	message := e.Message
 	if e.Detail != "" {

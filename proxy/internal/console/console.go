@@ -1,4 +1,4 @@
-// Package console serves the web console: its files, its session, and the few answers that the API does not have.
+// Package console serves the web console: its files, its session, and the few endpoints that the API does not have.
 //
 // The console has no rights of its own. It changes the policy and runs queries through the API's own rows, which it
 // mounts a second time behind a session cookie. The cookie opens no other route.

@@ -36,7 +36,7 @@ type Explanation struct {
 	// Denies are the user's denies in the database, and Hidden the properties whose triples do not exist for them.
 	Denies []string `json:"denies"`
 	Hidden []string `json:"properties_hidden"`
-	// AskFirst are the queries that run before an update. A row in any answer refuses it.
+	// AskFirst are the queries that run before an update. A row in any result refuses it.
 	AskFirst []string `json:"ask_first"`
 	Text     string   `json:"text"`
 	// DefaultGraphs and NamedGraphs are sent beside the text and those queries, as the protocol's dataset parameters.

@@ -38,7 +38,7 @@ func UnknownDenyingRole(snapshot *policy.Snapshot, unknown []string, subject pol
 	return ""
 }
 
-// LoginFailed returns the answer to an error of the Authenticator. The reason goes to the audit log alone.
+// LoginFailed returns the response to an error of the Authenticator. The reason goes to the audit log alone.
 func (c *Call) LoginFailed(err error) error {
 	failed, ok := errors.AsType[*authn.Error](err)
 	if !ok {

@@ -25,7 +25,7 @@ type Route struct {
 	Treatment Treatment
 	// Summary is one line of Markdown for the manual.
 	Summary string
-	// Handle answers, or returns an error having written nothing. Any but an *apierror.Error is a 500.
+	// Handle responds, or returns an error having written nothing. Any but an *apierror.Error is a 500.
 	Handle func(*Call) error
 
 	// ChangesByGET marks a route whose GET is not harmless, so that no web page can set it off.

@@ -29,7 +29,7 @@ type edit struct {
 	creates string
 }
 
-// commit runs the edit's rule on the latest policy, stores and audits the change, and answers.
+// commit runs the edit's rule on the latest policy, stores and audits the change, and responds.
 func (a *api) commit(call *route.Call, e edit) error {
 	// A caller without the right does not get to queue for the store.
 	_, err := e.rule(call.Subject)

@@ -89,7 +89,7 @@ type ruleEdit func(policy.Subject, policy.Holder, policy.Permission) (policy.Cha
 func (a *api) commitRule(call *route.Call, r ruleRequest, summary string, rule ruleEdit) error {
 	return a.commit(call, edit{
 		summary: fmt.Sprintf(summary, r.permission, r.holder),
-		status:  http.StatusCreated, // Stardog's answer to a revocation too
+		status:  http.StatusCreated, // Stardog's response to a revocation too
 		rule:    func(caller policy.Subject) (policy.Change, error) { return rule(caller, r.holder, r.permission) },
 		enlist:  call.Value("user"),
 	})

@@ -1,7 +1,7 @@
 // Package securityapi serves Stardog's routes for users, roles and permissions.
 //
 // It only translates: package policy holds every rule of who may change what.
-// Answers have exactly Stardog's shapes, unless the request asks for details=true.
+// Responses have exactly Stardog's shapes, unless the request asks for details=true.
 package securityapi
 
 import (

@@ -36,13 +36,13 @@ func userList(call *route.Call) error {
 
 func validLogin(call *route.Call) error { return call.Status(http.StatusOK) }
 
-// aboutUser answers with something about the user that the path names.
-func (a *api) aboutUser(call *route.Call, answer func(person) any) error {
+// aboutUser responds with something about the user that the path names.
+func (a *api) aboutUser(call *route.Call, describe func(person) any) error {
 	p, err := a.findUser(call)
 	if err != nil {
 		return err
 	}
-	return ok(call, answer(p))
+	return ok(call, describe(p))
 }
 
 func (a *api) showUser(call *route.Call) error {
@@ -61,7 +61,7 @@ func (a *api) showSuperuser(call *route.Call) error {
 	return a.showFlag(call, "superuser", person.isSuperuser)
 }
 
-// showFlag answers false for a user who does not exist, as Stardog does.
+// showFlag responds with false for a user who does not exist, as Stardog does.
 func (a *api) showFlag(call *route.Call, name string, value func(person) bool) error {
 	p, err := a.findUser(call)
 	if err != nil && !errors.Is(err, errNoUser) {

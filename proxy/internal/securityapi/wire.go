@@ -183,14 +183,14 @@ func source(declared bool) string {
 	return "store"
 }
 
-// page answers with the entries that the URL's search, offset and limit select.
+// page responds with the entries that the URL's search, offset and limit select.
 func page[T, J any](call *route.Call, key string, entries []T, name func(T) string, write func(T) J) error {
 	query := call.R.URL.Query()
 	search := strings.ToLower(query.Get("search"))
 	entries = slices.DeleteFunc(entries, func(entry T) bool { return !strings.Contains(strings.ToLower(name(entry)), search) })
-	answer := object{}
+	response := object{}
 	if viewOf(call).details {
-		answer["total"] = len(entries)
+		response["total"] = len(entries)
 	}
 	entries, err := window(call, entries)
 	if err != nil {
@@ -200,8 +200,8 @@ func page[T, J any](call *route.Call, key string, entries []T, name func(T) stri
 	for i := range list {
 		list[i] = write(entries[i])
 	}
-	answer[key] = list
-	return ok(call, answer)
+	response[key] = list
+	return ok(call, response)
 }
 
 // window returns the entries that the URL's offset and limit select.

@@ -21,12 +21,12 @@ import (
 // key, an odd escape or anything else that two parsers read differently.
 type object map[string]any
 
-func (e *errand) readText() ([]byte, error) {
+func (e *exchange) readText() ([]byte, error) {
 	return e.call.ReadBody(e.call.Limits.Query, e.call.Limits.Query.Max)
 }
 
 // readObject reads the body, in which only a superuser could have sent other keys than those known.
-func (e *errand) readObject(known ...string) (object, error) {
+func (e *exchange) readObject(known ...string) (object, error) {
 	text, err := e.readText()
 	if err != nil {
 		return nil, err
@@ -95,14 +95,14 @@ func flatten(prefix string, value any, visit func(name string, value any)) {
 	}
 }
 
-func (e *errand) attachJSON(value any) error {
+func (e *exchange) attachJSON(value any) error {
 	text, err := json.Marshal(value)
 	e.Attach("application/json", text)
 	return err
 }
 
 // anyJSON passes a body of which no part needs a right of its own.
-func anyJSON(e *errand) error {
+func anyJSON(e *exchange) error {
 	text, err := e.readText()
 	if err != nil || len(text) == 0 {
 		return err
@@ -121,7 +121,7 @@ type part struct {
 }
 
 // readText returns the whole of a short part, and leaves it to be sent.
-func (p *part) readText(e *errand) ([]byte, error) {
+func (p *part) readText(e *exchange) ([]byte, error) {
 	most := e.call.Limits.Query
 	text, err := io.ReadAll(io.LimitReader(p.body, most.Max+1))
 	if err == nil && int64(len(text)) > most.Max {
@@ -132,7 +132,7 @@ func (p *part) readText(e *errand) ([]byte, error) {
 }
 
 // attachParts writes a multipart body afresh, under a boundary that the client cannot know. judge sees each part first.
-func (e *errand) attachParts(judge func(*part) error) error {
+func (e *exchange) attachParts(judge func(*part) error) error {
 	call := e.call
 	mediaType, parameters, _ := mime.ParseMediaType(call.R.Header.Get("Content-Type"))
 	if mediaType != "multipart/form-data" {
@@ -196,7 +196,7 @@ func copyParts(sink *multipart.Writer, source *multipart.Reader, judge func(*par
 func unquotable(r rune) bool { return r < ' ' || strings.ContainsRune(`/\";%`, r) }
 
 // files passes a multipart body that holds nothing but files.
-func files(e *errand) error {
+func files(e *exchange) error {
 	return e.attachParts(func(p *part) error {
 		if p.file == "" || p.name != "upload" && p.name != p.file {
 			return enforce.ForSuperusers("The part %.40q", p.name)

@@ -76,8 +76,8 @@ func dataRows() []row {
 }
 
 // unconfined inspects a request that reads the database in a way that cannot be rewritten. body may be nil.
-func unconfined(body func(*errand) error) func(*errand) error {
-	return func(e *errand) (err error) {
+func unconfined(body func(*exchange) error) func(*exchange) error {
+	return func(e *exchange) (err error) {
 		if err := e.RequireEveryGraph(policy.Read); err != nil {
 			return err
 		}
@@ -97,8 +97,8 @@ func unconfined(body func(*errand) error) func(*errand) error {
 }
 
 // documents inspects a request on documents. The server keeps the triples that it extracts from each in a graph of its own.
-func documents(action policy.Action, body func(*errand) error) func(*errand) error {
-	return func(e *errand) error {
+func documents(action policy.Action, body func(*exchange) error) func(*exchange) error {
+	return func(e *exchange) error {
 		graphs := policy.Graph(e.db.Name, "tag:stardog:api:docs:"+e.db.Name+":"+policy.Wildcard)
 		if err := enforce.RequireUndenied(e.call.Subject, action, graphs); err != nil {
 			return err
@@ -111,7 +111,7 @@ func documents(action policy.Action, body func(*errand) error) func(*errand) err
 }
 
 // withoutVirtual returns the name to send for a graph, such that it reaches no virtual graph which the caller may not read.
-func (e *errand) withoutVirtual(graph string) (string, error) {
+func (e *exchange) withoutVirtual(graph string) (string, error) {
 	const special = "tag:stardog:api:context:"
 	switch {
 	case e.call.Subject.May(policy.Read, policy.TypeVirtualGraph.Named(policy.Wildcard)),
@@ -144,7 +144,7 @@ func checkEmbedded(text []byte, marker string) error {
 }
 
 // attachText passes a body of one of the media types, and returns it. An empty one keeps its label, as clients send it.
-func (e *errand) attachText(mediaTypes ...string) ([]byte, error) {
+func (e *exchange) attachText(mediaTypes ...string) ([]byte, error) {
 	mediaType := e.MediaType()
 	if e.call.R.Header["Content-Type"] == nil && e.call.R.ContentLength != 0 {
 		mediaType = mediaTypes[0] // pystardog sends a GraphQL schema unlabelled
@@ -166,7 +166,7 @@ func (e *errand) attachText(mediaTypes ...string) ([]byte, error) {
 
 var turtleTypes = []string{"text/turtle", "application/x-turtle", "application/n-triples", "text/plain"}
 
-func turtle(e *errand) error {
+func turtle(e *exchange) error {
 	text, err := e.attachText(turtleTypes...)
 	if err != nil {
 		return err
@@ -174,7 +174,7 @@ func turtle(e *errand) error {
 	return checkEmbedded(text, "{")
 }
 
-func graphQLText(e *errand) error {
+func graphQLText(e *exchange) error {
 	text, err := e.attachText("application/graphql", "application/json")
 	if err != nil {
 		return err
@@ -186,7 +186,7 @@ func graphQLText(e *errand) error {
 	return checkEmbedded(bytes.Join(parts, []byte("\n")), "@")
 }
 
-func namespaces(e *errand) error {
+func namespaces(e *exchange) error {
 	if strings.HasPrefix(e.MediaType(), "multipart/") {
 		return files(e)
 	}

@@ -56,7 +56,7 @@ func (s *Service) listDatabases(call *route.Call) error {
 		names = append(names, db.Name)
 	}
 	if server := catalog.Server(); server != nil {
-		e := &errand{Passage: s.passage(call, server)}
+		e := &exchange{UpstreamRequest: s.upstreamRequest(call, server)}
 		entries, err := e.list("databases", call.Segments...)
 		if err != nil {
 			return err
@@ -72,13 +72,13 @@ func (s *Service) listDatabases(call *route.Call) error {
 	return call.JSON(http.StatusOK, map[string][]string{"databases": slices.Compact(names)})
 }
 
-func showsOptions(e *errand, name string) bool {
+func showsOptions(e *exchange, name string) bool {
 	_, err := e.service.Enforcer.Upstream(name)
 	return err == nil && e.call.Subject.May(policy.Read, policy.TypeMetadata.Named(name))
 }
 
 // claimName refuses a name under which the creator's rights would be rights on something else.
-func (e *errand) claimName(name string) error {
+func (e *exchange) claimName(name string) error {
 	if !database.ValidName(name) {
 		return apierror.New(http.StatusBadRequest, "0DIDN2", "%.200q cannot name a database: use letters, digits, and any of _ - .", name)
 	}
@@ -89,7 +89,7 @@ func (e *errand) claimName(name string) error {
 	return nil
 }
 
-func copyDatabase(e *errand) error {
+func copyDatabase(e *exchange) error {
 	if err := e.RequireEveryGraph(policy.Read); err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func copyDatabase(e *errand) error {
 	return apierror.BadRequest("Name the new database once, with ?to=NAME")
 }
 
-func newDatabase(e *errand) error {
+func newDatabase(e *exchange) error {
 	var root object
 	uploaded := map[string]bool{}
 	err := e.attachParts(func(p *part) (err error) {
@@ -136,7 +136,7 @@ func newDatabase(e *errand) error {
 	return nil
 }
 
-func readRoot(e *errand, p *part) (object, error) {
+func readRoot(e *exchange, p *part) (object, error) {
 	text, err := p.readText(e)
 	if err != nil {
 		return nil, err
@@ -160,7 +160,7 @@ func readRoot(e *errand, p *part) (object, error) {
 	return root, err
 }
 
-func setOptions(e *errand) error {
+func setOptions(e *exchange) error {
 	var options map[string]any
 	text, err := e.readText()
 	if err == nil {

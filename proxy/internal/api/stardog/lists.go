@@ -10,15 +10,15 @@ import (
 
 // listing finishes a request for a list by dropping the entries whose names the caller may not see.
 // An entry is a name, or an object that has it under one of nameKeys.
-func listing(key string, visible func(e *errand, name string) bool, nameKeys ...string) func(*errand) error {
-	return filtering(key, func(e *errand, entry json.RawMessage) bool {
+func listing(key string, visible func(e *exchange, name string) bool, nameKeys ...string) func(*exchange) error {
+	return filtering(key, func(e *exchange, entry json.RawMessage) bool {
 		name := nameOf(entry, nameKeys...)
 		return name != "" && visible(e, name)
 	})
 }
 
-func filtering(key string, visible func(*errand, json.RawMessage) bool) func(*errand) error {
-	return func(e *errand) error {
+func filtering(key string, visible func(*exchange, json.RawMessage) bool) func(*exchange) error {
+	return func(e *exchange) error {
 		if e.call.Subject.Superuser() {
 			return e.relay()
 		}
@@ -34,13 +34,13 @@ func filtering(key string, visible func(*errand, json.RawMessage) bool) func(*er
 	}
 }
 
-// list fetches the entries that a JSON answer has under key. Without a key, the answer is the list.
-func (e *errand) list(key string, path ...string) ([]json.RawMessage, error) {
-	answer, err := e.Get(path...)
+// list fetches the entries that a JSON response has under key. Without a key, the response is the list.
+func (e *exchange) list(key string, path ...string) ([]json.RawMessage, error) {
+	response, err := e.Get(path...)
 	if err != nil {
 		return nil, err
 	}
-	text := answer.Body
+	text := response.Body
 	if key != "" {
 		text = member(text, key)
 	}
@@ -72,8 +72,8 @@ func nameOf(entry json.RawMessage, keys ...string) (name string) {
 }
 
 // holding shows the resources on which the caller may do any of the actions.
-func holding(kind policy.Type, actions ...policy.Action) func(*errand, string) bool {
-	return func(e *errand, name string) bool {
+func holding(kind policy.Type, actions ...policy.Action) func(*exchange, string) bool {
+	return func(e *exchange, name string) bool {
 		return slices.ContainsFunc(actions, func(action policy.Action) bool { return e.call.Subject.May(action, kind.Named(name)) })
 	}
 }

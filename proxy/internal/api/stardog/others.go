@@ -26,8 +26,8 @@ func otherRows() []row {
 
 // unlessOwn finishes an unknown route, unless one of the depth segments after its first is the gateway's own. A slip of
 // the method or the letter case must not reach Stardog's own accounts, or run SPARQL that nobody has parsed.
-func unlessOwn(depth int, own ...string) func(*errand) error {
-	return func(e *errand) error {
+func unlessOwn(depth int, own ...string) func(*exchange) error {
+	return func(e *exchange) error {
 		rest := e.call.Segments[1:]
 		if slices.ContainsFunc(rest[:min(depth, len(rest))], func(segment string) bool { return slices.Contains(own, strings.ToLower(segment)) }) {
 			return apierror.New(http.StatusNotFound, apierror.Other,

@@ -12,8 +12,8 @@ import (
 const changeTimeout = 15 * time.Second
 
 // creating finishes a request for a new resource, and gives its creator the rights on it.
-func creating(e *errand) error {
-	answer, err := e.Fetch()
+func creating(e *exchange) error {
+	response, err := e.Fetch()
 	if err == nil && e.created != (policy.Resource{}) {
 		err = e.changePolicy("give the creator's rights on "+e.created.String(), func(latest *policy.Snapshot) policy.Change {
 			return e.call.Subject.In(latest).Created(e.created)
@@ -22,18 +22,18 @@ func creating(e *errand) error {
 	if err != nil {
 		return err
 	}
-	return e.answer(answer)
+	return e.respond(response)
 }
 
 // removing finishes a request that removes the resource of the path.
-func removing(kind policy.Type, wildcard string) func(*errand) error {
-	return func(e *errand) error { return e.remove(kind.Named(e.call.Value(wildcard))) }
+func removing(kind policy.Type, wildcard string) func(*exchange) error {
+	return func(e *exchange) error { return e.remove(kind.Named(e.call.Value(wildcard))) }
 }
 
 // remove sends the request, and ends the grants on what it removed: they would hold for the next thing of that name.
-func (e *errand) remove(resources ...policy.Resource) error {
+func (e *exchange) remove(resources ...policy.Resource) error {
 	defer e.db.Graphs.Wrote(nil, true)
-	answer, err := e.Fetch()
+	response, err := e.Fetch()
 	if err != nil {
 		return err
 	}
@@ -43,11 +43,11 @@ func (e *errand) remove(resources ...policy.Resource) error {
 			return err
 		}
 	}
-	return e.answer(answer)
+	return e.respond(response)
 }
 
 // changePolicy follows a change at the server, also when the client has left.
-func (e *errand) changePolicy(summary string, rule func(*policy.Snapshot) policy.Change) error {
+func (e *exchange) changePolicy(summary string, rule func(*policy.Snapshot) policy.Change) error {
 	call, live := e.call, e.service.Policy
 	if !live.Editable() {
 		return nil

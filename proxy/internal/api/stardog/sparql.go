@@ -78,21 +78,21 @@ func (s *Service) changeInTransaction(call *route.Call) error {
 	if err != nil {
 		return err
 	}
-	passage := s.passage(call, db)
-	if err := passage.ReadParameters("graph-uri"); err != nil {
+	upstream := s.upstreamRequest(call, db)
+	if err := upstream.ReadParameters("graph-uri"); err != nil {
 		return err
 	}
-	if err := passage.checkChange(call.Segments[2]); err != nil {
+	if err := upstream.checkChange(call.Segments[2]); err != nil {
 		return err
 	}
-	passage.ShowsErrors = false // the store's errors can quote hidden data
-	return passage.relay()
+	upstream.ShowsErrors = false // the store's errors can quote hidden data
+	return upstream.relay()
 }
 
-func (p *Passage) checkChange(verb string) error {
-	call := p.Call
+func (u *UpstreamRequest) checkChange(verb string) error {
+	call := u.Call
 	var target string
-	switch targets := p.Values("graph-uri"); {
+	switch targets := u.Values("graph-uri"); {
 	case len(targets) > 1:
 		return apierror.BadRequest("The request has more than one graph-uri. Give one")
 	case len(targets) == 0:
@@ -104,49 +104,49 @@ func (p *Passage) checkChange(verb string) error {
 		target = targets[0]
 	}
 	if target != "" {
-		if err := p.MayWrite(target); err != nil {
+		if err := u.MayWrite(target); err != nil {
 			return err
 		}
-		p.set("graph-uri", target)
-		p.noteWritten(target)
+		u.set("graph-uri", target)
+		u.noteWritten(target)
 	}
 	switch {
-	case verb == "clear" && call.R.ContentLength != 0 && !p.inBody:
+	case verb == "clear" && call.R.ContentLength != 0 && !u.inBody:
 		return apierror.BadRequest("This route takes no body. Name the graph with ?graph-uri=IRI")
 	case verb == "clear" && target == "":
-		p.noteWritten(policy.Wildcard)
-		return p.RequireEveryGraph(policy.Write)
+		u.noteWritten(policy.Wildcard)
+		return u.RequireEveryGraph(policy.Write)
 	case verb == "clear":
-		return p.RequireEveryProperty("Emptying a graph")
+		return u.RequireEveryProperty("Emptying a graph")
 	}
 
-	document, err := p.DocumentFor(target, p.WriteGraph())
+	document, err := u.DocumentFor(target, u.WriteGraph())
 	if err != nil {
 		return err
 	}
-	graphs, err := p.AttachUpload(p.Request, document)
+	graphs, err := u.AttachUpload(u.Request, document)
 	if err != nil {
 		return err
 	}
-	p.noteWritten(graphs...)
+	u.noteWritten(graphs...)
 	if target != "" {
 		return nil
 	}
 	// Nothing says that Stardog removes a triple without a graph from the unnamed graph alone.
 	switch {
-	case p.WritesEveryGraph():
+	case u.WritesEveryGraph():
 	case !rewrite.NamesGraphs(document.StatementsType()):
-		p.set("graph-uri", rewrite.DefaultGraph)
-		p.noteWritten(rewrite.DefaultGraph)
-		return p.MayWrite(rewrite.DefaultGraph)
+		u.set("graph-uri", rewrite.DefaultGraph)
+		u.noteWritten(rewrite.DefaultGraph)
+		return u.MayWrite(rewrite.DefaultGraph)
 	case verb == "remove" && slices.Contains(graphs, rewrite.DefaultGraph):
 		return apierror.BadRequest("Remove the triples of the unnamed graph in a request of their own, as Turtle or N-Triples")
 	}
 	return nil
 }
 
-func (p *Passage) noteWritten(graphs ...string) {
-	forward.Note(p.Call.Audit, enforce.Facts{Written: graphs})
+func (u *UpstreamRequest) noteWritten(graphs ...string) {
+	forward.Note(u.Call.Audit, enforce.Facts{Written: graphs})
 }
 
 func requireTransaction(call *route.Call, id string) error {

@@ -49,9 +49,9 @@ type row struct {
 	// parameters are those that anybody may send.
 	parameters []string
 	// inspect judges the request of a caller who is no superuser, and attaches its body. Without it, no body goes on.
-	inspect func(*errand) error
-	// finish sends the request and answers. Without it, the server's answer is relayed.
-	finish func(*errand) error
+	inspect func(*exchange) error
+	// finish sends the request and responds. Without it, the server's response is relayed.
+	finish func(*exchange) error
 	// unknown marks a route of which the gateway does not know what it does.
 	unknown bool
 }
@@ -67,9 +67,9 @@ func (r *row) treatment() route.Treatment {
 	return route.Forwarded
 }
 
-// errand is one call on its way to the server.
-type errand struct {
-	*Passage
+// exchange is a client's call together with its upstream request.
+type exchange struct {
+	*UpstreamRequest
 	service *Service
 	call    *route.Call
 	// db is the database of the path, or else the server.
@@ -79,7 +79,7 @@ type errand struct {
 }
 
 func (s *Service) serve(call *route.Call, row *row) (err error) {
-	e := &errand{service: s, call: call, db: s.Enforcer.Databases.Server()}
+	e := &exchange{service: s, call: call, db: s.Enforcer.Databases.Server()}
 	if name := call.Value("db"); name != "" {
 		if e.db, err = s.Enforcer.Upstream(name); err != nil {
 			return err
@@ -88,7 +88,7 @@ func (s *Service) serve(call *route.Call, row *row) (err error) {
 	if err := spellNames(call, row.path); err != nil {
 		return err
 	}
-	e.Passage = s.passage(call, e.db)
+	e.UpstreamRequest = s.upstreamRequest(call, e.db)
 	if err := e.ReadParameters(row.parameters...); err != nil {
 		return err
 	}
@@ -160,8 +160,8 @@ func plus(need route.Need, text string) route.Need {
 	return route.Custom(need.String()+"; "+text, need.Check)
 }
 
-// in returns a passage that only judges: it has the caller's reach within a database that the body names.
-func (e *errand) in(name string, action policy.Action) (*Passage, *database.Database, error) {
+// in returns a request that is only for checks: it has the caller's reach within a database that the body names.
+func (e *exchange) in(name string, action policy.Action) (*UpstreamRequest, *database.Database, error) {
 	if err := e.call.Require(action, policy.TypeDB.Named(name)); err != nil {
 		return nil, nil, err
 	}
@@ -169,23 +169,23 @@ func (e *errand) in(name string, action policy.Action) (*Passage, *database.Data
 	if err != nil {
 		return nil, nil, err
 	}
-	return e.service.passage(e.call, db), db, nil
+	return e.service.upstreamRequest(e.call, db), db, nil
 }
 
-// answer gives the client what the server said.
-func (e *errand) answer(answer Answer) error {
-	if len(answer.Body) == 0 {
-		return e.call.Status(answer.Status)
+// respond sends the server's response to the client.
+func (e *exchange) respond(response Response) error {
+	if len(response.Body) == 0 {
+		return e.call.Status(response.Status)
 	}
 	mediaType := "text/plain"
-	if strings.Contains(answer.ContentType, "json") {
+	if strings.Contains(response.ContentType, "json") {
 		mediaType = "application/json"
 	}
-	return e.call.Text(answer.Status, mediaType, string(answer.Body))
+	return e.call.Text(response.Status, mediaType, string(response.Body))
 }
 
 // writing finishes a request that may change any graph of the database.
-func writing(e *errand) error {
+func writing(e *exchange) error {
 	forward.Note(e.call.Audit, enforce.Facts{Unlisted: enforce.EveryGraph})
 	defer e.db.Graphs.Wrote(nil, true)
 	return e.relay()

@@ -23,13 +23,13 @@ func storedQueryRows() []row {
 	}
 }
 
-func showsQuery(e *errand, entry json.RawMessage) bool {
+func showsQuery(e *exchange, entry json.RawMessage) bool {
 	var query StoredQuery
 	return json.Unmarshal(entry, &query) == nil && query.VisibleTo(e.call.Subject)
 }
 
 // queriesNamed ignores letter case, as the server might.
-func (e *errand) queriesNamed(name string) (found []StoredQuery, err error) {
+func (e *exchange) queriesNamed(name string) (found []StoredQuery, err error) {
 	queries, err := e.StoredQueries()
 	for _, query := range queries {
 		if strings.EqualFold(query.Name, name) {
@@ -40,7 +40,7 @@ func (e *errand) queriesNamed(name string) (found []StoredQuery, err error) {
 }
 
 // visibleQueries returns the queries that the path names.
-func (e *errand) visibleQueries() ([]StoredQuery, error) {
+func (e *exchange) visibleQueries() ([]StoredQuery, error) {
 	name := e.call.Value("name")
 	queries, err := e.queriesNamed(name)
 	if err != nil {
@@ -56,12 +56,12 @@ func (e *errand) visibleQueries() ([]StoredQuery, error) {
 	return queries, nil
 }
 
-func seeQuery(e *errand) error {
+func seeQuery(e *exchange) error {
 	_, err := e.visibleQueries()
 	return err
 }
 
-func changeQuery(e *errand) error {
+func changeQuery(e *exchange) error {
 	queries, err := e.visibleQueries()
 	if err != nil {
 		return err
@@ -69,7 +69,7 @@ func changeQuery(e *errand) error {
 	return e.mayChange(queries)
 }
 
-func (e *errand) mayChange(queries []StoredQuery) error {
+func (e *exchange) mayChange(queries []StoredQuery) error {
 	for _, query := range queries {
 		if !query.VisibleTo(e.call.Subject) {
 			return apierror.New(http.StatusUnprocessableEntity, "QE0QE2", "Another user has a stored query of this name. Choose another")
@@ -81,7 +81,7 @@ func (e *errand) mayChange(queries []StoredQuery) error {
 	return nil
 }
 
-func (e *errand) mayStoreIn(db string) error {
+func (e *exchange) mayStoreIn(db string) error {
 	if err := e.call.Require(policy.Write, policy.TypeMetadata.Named(db)); err != nil || db == policy.Wildcard {
 		return err
 	}
@@ -90,7 +90,7 @@ func (e *errand) mayStoreIn(db string) error {
 }
 
 // attachQuery passes a body that gives a query its name, and so may replace one that has the name now.
-func (e *errand) attachQuery(body object) error {
+func (e *exchange) attachQuery(body object) error {
 	name, err := body.name("name", "")
 	if err != nil {
 		return err
@@ -105,7 +105,7 @@ func (e *errand) attachQuery(body object) error {
 	return e.attachJSON(body)
 }
 
-func storeQuery(e *errand) error {
+func storeQuery(e *exchange) error {
 	body, err := e.readObject("name", "query", "database", "creator", "shared", "reasoning", "description")
 	if err != nil {
 		return err
@@ -121,7 +121,7 @@ func storeQuery(e *errand) error {
 	return e.attachQuery(body)
 }
 
-func renameQuery(e *errand) error {
+func renameQuery(e *exchange) error {
 	if err := changeQuery(e); err != nil {
 		return err
 	}

@@ -37,20 +37,20 @@ func (q StoredQuery) VisibleTo(caller policy.Subject) bool {
 	return hasDatabase && (q.Shared || q.Creator == caller.Name() || caller.Superuser())
 }
 
-// noStoredQuery returns the one answer for a stored query that is missing and for one that is hidden.
+// noStoredQuery returns the one response for a stored query that is missing and for one that is hidden.
 func noStoredQuery(name string) error {
 	return apierror.New(http.StatusNotFound, "QEQNF2", "Stored query not found: %.300s", name)
 }
 
 // StoredQueries returns every stored query of the server.
-func (p *Passage) StoredQueries() ([]StoredQuery, error) {
-	answer, err := p.Get("admin", "queries", "stored")
+func (u *UpstreamRequest) StoredQueries() ([]StoredQuery, error) {
+	response, err := u.Get("admin", "queries", "stored")
 	if err != nil {
 		return nil, err
 	}
 	var list struct{ Queries []StoredQuery }
-	if json.Unmarshal(answer.Body, &list) != nil || list.Queries == nil {
-		return nil, p.Unreadable("list of stored queries")
+	if json.Unmarshal(response.Body, &list) != nil || list.Queries == nil {
+		return nil, u.Unreadable("list of stored queries")
 	}
 	return list.Queries, nil
 }
@@ -61,13 +61,13 @@ func (s *Service) resolveStored(call *route.Call, db *database.Database, r *enfo
 	if r.ByName = call.Subject.Superuser() && call.R.Method == http.MethodPost; r.ByName {
 		return nil
 	}
-	passage := s.passage(call, db)
-	if err := passage.RequireEveryGraph(policy.Read); err != nil {
+	upstream := s.upstreamRequest(call, db)
+	if err := upstream.RequireEveryGraph(policy.Read); err != nil {
 		refusal := apierror.From(err)
 		refusal.Message = "The text is not SPARQL, so it is taken for the name of a stored query. " + refusal.Message
 		return refusal
 	}
-	queries, err := passage.StoredQueries()
+	queries, err := upstream.StoredQueries()
 	if err != nil {
 		return err
 	}

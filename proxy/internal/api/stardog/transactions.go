@@ -37,11 +37,11 @@ func transactionRows() []row {
 	}
 }
 
-func (e *errand) transaction(id string) limit.Transaction {
+func (e *exchange) transaction(id string) limit.Transaction {
 	return limit.Transaction{Database: e.db.Name, ID: id}
 }
 
-func ownsTransaction(e *errand, id string) bool {
+func ownsTransaction(e *exchange, id string) bool {
 	caller := e.call.Caller()
 	return caller.Owns(e.call.Usage.Transactions.Owner(e.transaction(id)))
 }
@@ -49,7 +49,7 @@ func ownsTransaction(e *errand, id string) bool {
 var errInUse = apierror.New(http.StatusConflict, apierror.InUse, "A transaction with this id is open. Choose a random UUID")
 
 // begin makes the caller an owner only once the server has begun a new transaction for them.
-func begin(e *errand) error {
+func begin(e *exchange) error {
 	call, open := e.call, &e.call.Usage.Transactions
 	room, ok := open.Reserve(limit.Owner{User: call.Subject.Name(), Key: call.KeyID()}, call.Limits)
 	if !ok {
@@ -62,21 +62,21 @@ func begin(e *errand) error {
 			return err
 		}
 	}
-	answer, err := e.Fetch()
+	response, err := e.Fetch()
 	if err != nil {
 		return err
 	}
-	switch id = cmp.Or(id, strings.TrimSpace(string(answer.Body))); {
+	switch id = cmp.Or(id, strings.TrimSpace(string(response.Body))); {
 	case !enforce.TransactionID.MatchString(id):
 		return e.Unreadable("id of the new transaction")
 	case !open.Assign(room, e.transaction(id)):
 		return errInUse
 	}
-	return e.answer(answer)
+	return e.respond(response)
 }
 
 // requireUnused checks an id that the client chose.
-func (e *errand) requireUnused(id string) error {
+func (e *exchange) requireUnused(id string) error {
 	if !enforce.TransactionID.MatchString(id) {
 		return apierror.BadRequest("A transaction's id is a UUID in lower case, not %.60q", id)
 	}
@@ -84,14 +84,14 @@ func (e *errand) requireUnused(id string) error {
 		return errInUse
 	}
 	// The server may hold somebody's transaction of which this gateway knows nothing.
-	answer, err := e.Get(e.db.Name, "transaction")
-	if err == nil && bytes.Contains(bytes.ToLower(answer.Body), []byte(id)) {
+	response, err := e.Get(e.db.Name, "transaction")
+	if err == nil && bytes.Contains(bytes.ToLower(response.Body), []byte(id)) {
 		return errInUse
 	}
 	return err
 }
 
-func commit(e *errand) error {
+func commit(e *exchange) error {
 	defer e.db.Graphs.Wrote(nil, true)
 	err := end(e)
 	// A failed commit reports the data that broke a constraint, from any graph.
@@ -102,15 +102,15 @@ func commit(e *errand) error {
 }
 
 // end keeps the owner of a transaction that may still be open, who can then roll it back.
-func end(e *errand) error {
-	answer, err := e.Fetch()
+func end(e *exchange) error {
+	response, err := e.Fetch()
 	if err == nil || apierror.From(err).Status == http.StatusNotFound {
 		e.call.Usage.Transactions.Release(e.transaction(e.call.Value("tx")))
 	}
 	if err != nil {
 		return err
 	}
-	return e.answer(answer)
+	return e.respond(response)
 }
 
-func checkReasoning(e *errand) error { return e.CheckReasoning(e.Request.Params) }
+func checkReasoning(e *exchange) error { return e.CheckReasoning(e.Request.Params) }

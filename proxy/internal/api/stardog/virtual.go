@@ -71,7 +71,7 @@ func virtualRows() []row {
 }
 
 // nameIn settles which resource a definition is for: a new one that the body names, or else the path's.
-func (e *errand) nameIn(body object, kind policy.Type, wildcard string) error {
+func (e *exchange) nameIn(body object, kind policy.Type, wildcard string) error {
 	inPath := e.call.Value(wildcard)
 	if inPath != "" && body["name"] == nil {
 		return nil
@@ -89,7 +89,7 @@ func (e *errand) nameIn(body object, kind policy.Type, wildcard string) error {
 	return nil
 }
 
-func defineGraph(e *errand) error {
+func defineGraph(e *exchange) error {
 	body, err := e.readObject("name", "mappings", "options", "db", "data_source")
 	if err == nil {
 		err = e.nameIn(body, virtualGraph, "graph")
@@ -107,7 +107,7 @@ func defineGraph(e *errand) error {
 var connectionOption = regexp.MustCompile(`^(jdbc|mongodb|cassandra|elasticsearch|ext)\.|\.(url|uri)$`)
 
 // requireSource checks the right to the data behind a mapping. Without a shared source, the options make a private one.
-func (e *errand) requireSource(body object) error {
+func (e *exchange) requireSource(body object) error {
 	if body["data_source"] == "" {
 		delete(body, "data_source")
 	}
@@ -126,7 +126,7 @@ func (e *errand) requireSource(body object) error {
 	return e.call.Require(policy.Read, dataSource.Named(name))
 }
 
-func defineSource(e *errand) error {
+func defineSource(e *exchange) error {
 	body, err := e.readObject("name", "options", "force", "delta_options")
 	if err == nil {
 		err = e.nameIn(body, dataSource, "source")
@@ -140,12 +140,12 @@ func defineSource(e *errand) error {
 	return e.attachJSON(body)
 }
 
-func reloadSource(e *errand) error {
+func reloadSource(e *exchange) error {
 	_, err := e.requireDependents(policy.Create, policy.Delete)
 	return err
 }
 
-func removeSource(e *errand) error {
+func removeSource(e *exchange) error {
 	dependents, err := e.requireDependents(policy.Delete)
 	if err != nil && !e.call.Subject.Superuser() {
 		return err
@@ -156,7 +156,7 @@ func removeSource(e *errand) error {
 
 // requireDependents returns the virtual graphs of the path's data source, if the caller may do the actions on each.
 // One whose source is in doubt needs the rights too, but is not returned.
-func (e *errand) requireDependents(actions ...policy.Action) (dependents []policy.Resource, err error) {
+func (e *exchange) requireDependents(actions ...policy.Action) (dependents []policy.Resource, err error) {
 	entries, err := e.list("virtual_graphs", "admin", "virtual_graphs", "list")
 	if err != nil {
 		return nil, err
@@ -180,8 +180,8 @@ func (e *errand) requireDependents(actions ...policy.Action) (dependents []polic
 	return dependents, nil
 }
 
-// importInto makes a database the errand's. Mappings can name any graph, so the caller must be able to write them all.
-func (e *errand) importInto(name string) error {
+// importInto sets the target database. Mappings can name any graph, so the caller must be able to write them all.
+func (e *exchange) importInto(name string) error {
 	target, db, err := e.in(name, policy.Write)
 	if err != nil {
 		return err
@@ -190,7 +190,7 @@ func (e *errand) importInto(name string) error {
 	return target.RequireEveryGraph(policy.Write)
 }
 
-func importSource(e *errand) error {
+func importSource(e *exchange) error {
 	body, err := e.readObject("db", "mappings", "named_graph", "remove_all", "options", "data_source")
 	if err != nil {
 		return err
@@ -208,7 +208,7 @@ func importSource(e *errand) error {
 	return e.attachJSON(body)
 }
 
-func importFile(e *errand) error {
+func importFile(e *exchange) error {
 	known := []string{"database", "mappings", "options", "named_graph", "remove_all", "input_file_type", "input_file_iri", "input_file"}
 	errNoDatabase := apierror.BadRequest("The body needs a part named database, ahead of input_file")
 	seen := map[string]bool{}

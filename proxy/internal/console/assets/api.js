@@ -1,4 +1,4 @@
-// Calls the gateway, and names the shapes of its answers.
+// Calls the gateway, and names the shapes of its responses.
 
 /**
  * @typedef {object} Session

@@ -111,7 +111,7 @@ export function form({ submit, blame }, fields, buttons) {
       const control = error instanceof Refusal ? blame?.(error) : undefined;
       const place = control?.parentElement?.querySelector(".error");
       if (element.closest("dialog:not([open])")) {
-        toast(messageOf(error)); // the user did not wait for the answer
+        toast(messageOf(error)); // the user did not wait for the response
       } else if (control && place) {
         fill(place, messageOf(error));
         control.ariaInvalid = "true";

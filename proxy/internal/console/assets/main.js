@@ -39,7 +39,7 @@ const bar = h("header", { class: "bar" },
 /** Tells this console's other tabs, which share its cookie, who is logged in: a name, or "" for nobody. */
 const tabs = new BroadcastChannel(location.pathname);
 let visit = new AbortController();
-/** A logout makes the gateway refuse other requests, whose answers can arrive before its own. */
+/** A logout makes the gateway refuse other requests, whose responses can arrive before its own. */
 let loggingOut = false;
 
 /** @type {(name: string) => void} */

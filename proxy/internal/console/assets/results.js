@@ -1,4 +1,4 @@
-// Shows a store's answer as a table.
+// Shows a query's result as a table.
 import { count, h } from "./dom.js";
 import { badge, button, card, download, empty, table } from "./widgets.js";
 
@@ -11,7 +11,7 @@ const maxRows = 500;
 const triple = /^(\S+)\s+(\S+)\s(.*)\.$/s;
 
 /**
- * Stops reading an answer that is too large to show, which also ends the query.
+ * Stops reading a response that is too large to show, which also ends the query.
  * @param {Response} response
  * @returns {Promise<string | undefined>}
  */

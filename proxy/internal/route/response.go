@@ -12,13 +12,13 @@ import (
 	"sparqlgate/proxy/internal/apierror"
 )
 
-// Status answers without a body.
+// Status responds without a body.
 func (c *Call) Status(status int) error {
 	c.W.WriteHeader(status)
 	return nil
 }
 
-// JSON answers with a value.
+// JSON responds with a value.
 func (c *Call) JSON(status int, value any) error {
 	body, err := json.Marshal(value)
 	if err != nil {
@@ -27,7 +27,7 @@ func (c *Call) JSON(status int, value any) error {
 	return c.Text(status, "application/json", string(body))
 }
 
-// Text answers with a body of the given media type.
+// Text responds with a body of the given media type.
 func (c *Call) Text(status int, mediaType, body string) error {
 	c.W.Header().Set("Content-Type", mediaType)
 	c.W.Header().Set("Content-Length", strconv.Itoa(len(body)))
@@ -42,7 +42,7 @@ func (c *Call) Text(status int, mediaType, body string) error {
 	return nil
 }
 
-// Send passes on at most a Stride of the answer, which the client must take within Limits.ClientTime.
+// Send passes on at most a Stride of the response, which the client must take within Limits.ClientTime.
 func (c *Call) Send(part []byte, last bool) error {
 	switch err := c.send(part, last); {
 	case errors.Is(err, os.ErrDeadlineExceeded):
