@@ -99,7 +99,9 @@ func TestRightsOnWholeGraphs(t *testing.T) {
 func FuzzRewrite(f *testing.F) {
 	for _, path := range goldenFiles(f) {
 		for i, c := range readGolden(f, path) {
-			f.Add(c.text, uint8(i))
+			for profile := range len(rewrite.Profiles()) {
+				f.Add(c.text, uint8(profile+i%2*128))
+			}
 		}
 	}
 	profiles := rewrite.Profiles()

@@ -12,7 +12,7 @@ import (
 var MovedFilter = pass("a filter that is moved", confine.Repair, func(op *confine.Operation) {
 	op.Walk(func(n *tree.Node) bool {
 		if n.Is(tree.Filter, confine.PropertyTest) {
-			predicate := n.Last().Conjuncts()[0].Kids[0]
+			predicate := n.Last().InScope()[0]
 			n.Kids[0] = tree.NewCall("IF", tree.NewCall("BOUND", predicate), n.Last(), tree.Named(tree.Literal, "false"))
 		}
 		return true
