@@ -55,6 +55,7 @@ var virtuoso = confine.Profile{
 	Dialect:           tree.UnnamedColumns | tree.LooseColumns | tree.InnerDatasets | tree.EarlyUpdates | tree.TextScores,
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.LongLists, quirks.SubqueryNeedsDataset,
+		quirks.SharedPredicate, quirks.SharedGraph,
 		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.EmptyClause, quirks.NestedOptional,
 		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
 		quirks.EarlyEvaluation, quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,

@@ -46,13 +46,19 @@ type riskFinder struct {
 	place   int
 	// conditions are the EXISTS that are the whole of a condition.
 	conditions map[*tree.Node]bool
+	// sharing are the branches in which the test of a predicate could be lost.
+	sharing map[*tree.Node]bool
 }
 
 func findRisks(op *confine.Operation) risks {
-	if !op.Node.Any(func(n *tree.Node) bool { return n.MayFail() || n.Op == tree.Exists || n.Op == tree.Minus }) {
+	var sharing map[*tree.Node]bool
+	if len(op.Hidden) > 0 {
+		sharing = sharingBranches(op.Node, tree.Triple, 1)
+	}
+	if len(sharing) == 0 && !op.Node.Any(func(n *tree.Node) bool { return n.MayFail() || n.Op == tree.Exists || n.Op == tree.Minus }) {
 		return risks{}
 	}
-	f := &riskFinder{risks: risks{of: map[*tree.Node]bool{}}, op: op, extents: map[string]extent{}, conditions: map[*tree.Node]bool{}}
+	f := &riskFinder{risks: risks{of: map[*tree.Node]bool{}}, op: op, extents: map[string]extent{}, conditions: map[*tree.Node]bool{}, sharing: sharing}
 	binders := map[*tree.Node]bool{}
 	tree.Walk(op.Node, func(n *tree.Node) bool {
 		f.place++
@@ -112,6 +118,8 @@ func (f *riskFinder) visit(n *tree.Node, matched bool, depth int) summary {
 		f.checkSubquery(n, inner)
 		sum.risky = inner || sum.remembers || whole.with(sum.computesWith) != whole
 		f.spread = f.spread || sum.risky && (!f.conditions[n] || depth > 1 || inner && !hasOnlyOuterFilters(n.Last(), f.of))
+	case f.sharing[n]:
+		sum.risky, f.spread = true, true
 	case n.MayFail() && !f.op.IsTextSearch(n):
 		sum.risky = true
 	}

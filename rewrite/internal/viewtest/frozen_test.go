@@ -53,10 +53,18 @@ func (e *engine) postFrozen(text string, givesGraph bool) (body string, outcome 
 	return "", failed
 }
 
-// explain tells the limits of Virtuoso that docs/stores.md states from any other leak. compare repeats the trial, and
+// explain tells the limits that docs/stores.md states from any other leak. compare repeats the trial, and
 // runInOtherState sends the request to the data that compare does not begin with.
 func (s subject) explain(found finding, runInOtherState func(), compare func() finding) finding {
-	if found.verdict != leaks || s.Engine != testbed.Virtuoso || found.showsHidden {
+	if found.verdict != leaks || found.showsHidden {
+		return found
+	}
+	// GraphDB cannot keep a plan. It gets the benefit of the doubt only where its own dataset hides all that is hidden.
+	restsOnDataset := strings.Contains(found.detail, "\nFROM ") && !strings.Contains(found.detail, "NOT IN") && !strings.Contains(found.detail, "<<")
+	if s.Engine == testbed.GraphDB && restsOnDataset {
+		found.verdict = replanned
+	}
+	if s.Engine != testbed.Virtuoso {
 		return found
 	}
 	defer func() { s.frozen = "" }()

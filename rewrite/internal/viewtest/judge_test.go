@@ -20,7 +20,7 @@ const (
 	holds verdict = "holds"
 	// leaks means that hidden graphs changed an answer or were changed.
 	leaks verdict = "LEAKS"
-	// replanned means that hidden graphs changed Virtuoso's statistics, and so its plan, and that it miscomputes one of
+	// replanned means that hidden graphs changed the store's statistics, and so its plan, and that it miscomputes one of
 	// the two plans. Under either plan, the hidden graphs change nothing.
 	replanned verdict = "replanned"
 	// unsteady means that Virtuoso gives wrong rows even without hidden graphs, and under the same plan other wrong rows

@@ -1,0 +1,64 @@
+package quirks
+
+import (
+	"cmp"
+
+	"sparqlgate/rewrite/internal/confine"
+	"sparqlgate/rewrite/internal/tree"
+)
+
+// Virtuoso can lose our test of a variable that only some solutions bind, if another pattern binds it too.
+//
+//	SELECT * { ?x :k ?y { ?x :q ?z } UNION { ?x ?p ?y GRAPH ?g { ?x ?p ?y . :n ?p ?w } } ?y ?p ?z }
+
+// SharedPredicate splits the clauses that EarlyEvaluation will put behind barriers, where that variable is a predicate.
+var SharedPredicate = pass("a predicate that a branch shares", confine.Declare, func(op *confine.Operation) {
+	if len(op.Hidden) > 0 && len(sharingBranches(op.Node, tree.Triple, 1)) > 0 {
+		op.Split = append(op.Split, func(pattern *tree.Node) bool { return !confine.IsTested(pattern) })
+	}
+})
+
+// SharedGraph lists the graphs where it is a graph, which splitting can also bring about.
+var SharedGraph = pass("a graph that a branch shares", confine.Prepare, func(op *confine.Operation) {
+	op.Lists = op.Lists || op.Node.Has(tree.Graph) && len(sharingBranches(op.Node, tree.Graph, 0)) > 0
+})
+
+// sharingBranches returns each UNION with a variable that is also bound outside it, and each OPTIONAL with one that is
+// bound after it. The variable is the kid at that place of a node with the Op.
+func sharingBranches(operation *tree.Node, holder tree.Op, place int) map[*tree.Node]bool {
+	if !operation.Has(tree.Union, tree.Optional) {
+		return nil
+	}
+	// bound has the extent of each variable's places, and branches that of each branch.
+	bound, branches, at := map[string]extent{}, map[*tree.Node]extent{}, 0
+	var visit func(n *tree.Node)
+	visit = func(n *tree.Node) {
+		at++
+		first := at
+		for _, kid := range n.Kids {
+			if kid.Op == tree.Variable && binds(n, kid) {
+				bound[kid.Text] = extent{cmp.Or(bound[kid.Text].first, at), at}
+			}
+			if kid.Op != tree.Template {
+				visit(kid)
+			}
+		}
+		if n.Op == tree.Union || n.Op == tree.Optional {
+			branches[n] = extent{first, at}
+		}
+	}
+	visit(operation)
+	sharing := map[*tree.Node]bool{}
+	for branch, own := range branches {
+		if branch.Any(func(n *tree.Node) bool {
+			if n.Op != holder || n.Kids[place].Op != tree.Variable {
+				return false
+			}
+			all := bound[n.Kids[place].Text]
+			return all.last > own.last || all.first < own.first && branch.Op == tree.Union
+		}) {
+			sharing[branch] = true
+		}
+	}
+	return sharing
+}
