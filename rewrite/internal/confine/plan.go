@@ -67,8 +67,13 @@ func (op *Operation) prefersTests(asks *survey) bool {
 		return op.NoLists
 	}
 	test := op.ReadTest()
-	isLong := len(test.Prefixes) > 0 || len(test.Names) > fewGraphs
-	return (isLong || op.NoLists) && len(test.Prefixes)+len(test.ExceptPrefixes) <= maxPrefixes
+	return (op.HasManyGraphs() || op.NoLists) && len(test.Prefixes)+len(test.ExceptPrefixes) <= maxPrefixes
+}
+
+// HasManyGraphs reports whether the caller's graphs are better tested than listed.
+func (j *Job) HasManyGraphs() bool {
+	test := j.ReadTest()
+	return len(test.Prefixes) > 0 || len(test.Names) > fewGraphs
 }
 
 func (op *Operation) survey(asks *survey, pattern *tree.Node, nested bool) {

@@ -32,7 +32,7 @@ var jena = confine.Profile{
 			"floor", "lower-case", "matches", "normalize-space", "not", "replace", "round", "starts-with", "string-length",
 			"substring", "substring-after", "substring-before", "upper-case"),
 	),
-	Passes: []confine.Pass{quirks.LostGraph},
+	Passes: []confine.Pass{quirks.LostGraph, quirks.UnstartedJoin},
 }
 
 var oxigraph = confine.Profile{

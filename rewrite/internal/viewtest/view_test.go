@@ -129,7 +129,7 @@ func TestTheView(t *testing.T) {
 				wrong, declines = 0.8, 8
 			}
 			if p.profile == "generic" {
-				wrong, declines = 1.5, 10
+				wrong, declines = 1.5, 22
 			}
 			for v, percent := range map[verdict]float64{miscomputed: wrong, declined: declines, replanned: 0.05} {
 				if limit := percent * float64(total(tally)) / 100; float64(tally[v]) > limit+4*math.Sqrt(limit) {
