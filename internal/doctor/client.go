@@ -73,7 +73,10 @@ func (e *exam) rows(ctx context.Context, query *rewrite.Result, confined bool) (
 		Results struct{ Bindings []map[string]any }
 	}
 	if json.Unmarshal(body, &result) != nil {
-		return nil, errors.New("the store's answer is not " + tableFormat)
+		if strings.HasPrefix(strings.TrimSpace(string(body)), "{") { // RDF4J and GraphDB append an error to the rows
+			return nil, store.ErrIncomplete
+		}
+		return nil, errors.New("the store's response is not " + tableFormat)
 	}
 	var rows []string
 	if result.Boolean {

@@ -175,7 +175,7 @@ var propertyShape = shape{"sensitive properties", []string{
 	`SELECT (COUNT(*) AS ?n) { GRAPH :a { BIND(1 AS ?x) } }`,
 	`SELECT DISTINCT ?p { { { GRAPH :a { :n1 :k ?x } } UNION { GRAPH :a { :n1 :none ?p } } } GRAPH ?g { :n1 ?p ?o } }`,
 	`SELECT ?o FROM :a { :n1 ?p ?o FILTER(1 / IF(?o = "hidden", 0, 1)) }`,
-	`SELECT ?o FROM :a { :n1 :k ?x OPTIONAL { :n1 ?p ?o FILTER(IF(?o, true, true)) } }`,
+	`SELECT ?o FROM :a { :n1 :k ?x OPTIONAL { :n1 ?p ?o FILTER(IF(?o != "hidden" || ?none, true, true)) } }`,
 	`DESCRIBE :n1 FROM :a`,
 	`INSERT { GRAPH :w { :n1 :copy ?o } } WHERE { GRAPH :a { :n1 ?p ?o } }`,
 }}
