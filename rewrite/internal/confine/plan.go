@@ -67,13 +67,8 @@ func (op *Operation) prefersTests(asks *survey) bool {
 		return op.NoLists
 	}
 	test := op.ReadTest()
-	return (op.HasManyGraphs() || op.NoLists) && len(test.Prefixes)+len(test.ExceptPrefixes) <= maxPrefixes
-}
-
-// HasManyGraphs reports whether the caller's graphs are better tested than listed.
-func (j *Job) HasManyGraphs() bool {
-	test := j.ReadTest()
-	return len(test.Prefixes) > 0 || len(test.Names) > fewGraphs
+	isLong := len(test.Prefixes) > 0 || len(test.Names) > fewGraphs
+	return (isLong || op.NoLists) && len(test.Prefixes)+len(test.ExceptPrefixes) <= maxPrefixes
 }
 
 func (op *Operation) survey(asks *survey, pattern *tree.Node, nested bool) {
