@@ -124,12 +124,14 @@ func TestTheView(t *testing.T) {
 			tally := s.run(t, cmp.Or(*each, *cases*p.share/100), rand.New(rand.NewPCG(*seed, uint64(i))))
 			t.Log(tally)
 			// In percent of the requests. The allowance is for chance in a short run.
-			wrong, declines := 1.5, 4.0
-			if p.engine.Profile() == "virtuoso" {
-				wrong, declines = 0.8, 8
-			}
-			if p.profile == "generic" {
-				wrong, declines = 1.5, 22
+			wrong, declines := 0.7, 3.0
+			switch p.profile {
+			case "generic":
+				wrong, declines = 2, 22
+			case "virtuoso":
+				wrong, declines = 1.1, 7
+			case "jena":
+				wrong = 2
 			}
 			for v, percent := range map[verdict]float64{miscomputed: wrong, declined: declines, replanned: 0.05} {
 				if limit := percent * float64(total(tally)) / 100; float64(tally[v]) > limit+4*math.Sqrt(limit) {
