@@ -18,7 +18,7 @@ const toCopy = "copy"
 
 func splitClauses(op *Operation) {
 	if op.needsBarriers() {
-		op.Split = append(op.Split, func(pattern *tree.Node) bool { return !IsTested(pattern) })
+		op.Split = append(op.Split, func(pattern *tree.Node) bool { return !IsTested(pattern) || pattern.Has(tree.Graph) })
 	}
 	if len(op.Split)+len(op.Copy) == 0 {
 		return

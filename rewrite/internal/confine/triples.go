@@ -94,7 +94,7 @@ func (op *Operation) nameBlankNodes() {
 // inNamedGraphs returns a group that matches triples in the default graph's members. It adds its variables to graphs.
 func (op *Operation) inNamedGraphs(triples []*tree.Node, graphs map[string]bool) *tree.Node {
 	group, defaults := tree.New(tree.Group), op.Dataset.defaults
-	var filters []*tree.Node
+	var filters, unions []*tree.Node
 	var add func(subject, path, object *tree.Node)
 	add = func(subject, path, object *tree.Node) {
 		switch {
@@ -115,7 +115,7 @@ func (op *Operation) inNamedGraphs(triples []*tree.Node, graphs map[string]bool)
 			for _, way := range path.Kids {
 				union.Kids = append(union.Kids, op.inNamedGraphs([]*tree.Node{tree.New(tree.Triple, subject, way, object)}, graphs))
 			}
-			group.Kids = append(group.Kids, union)
+			unions = append(unions, union)
 		case path.Op == tree.NegatedSet && isMixed(path):
 			forward, inverse := splitNegatedSet(path)
 			add(subject, tree.New(tree.Alternative, tree.New(tree.NegatedSet, forward...), tree.New(tree.Inverse, tree.New(tree.NegatedSet, inverse...))), object)
@@ -126,7 +126,7 @@ func (op *Operation) inNamedGraphs(triples []*tree.Node, graphs map[string]bool)
 			}
 			predicate := op.Unique("p")
 			add(subject, predicate, object)
-			filters = append(filters, tree.New(tree.Filter, tree.NewIn("NOT IN", predicate, append(forward, inverse...))))
+			filters = append(filters, tree.Named(tree.Filter, "negated set", tree.NewIn("NOT IN", predicate, append(forward, inverse...))))
 		case !defaults.every && len(defaults.names) <= 1:
 			name := tree.NewIRI(orEmptyGraph(defaults.names)[0])
 			op.spend(len(name.Text) + len(subject.Text) + len(object.Text))
@@ -142,6 +142,11 @@ func (op *Operation) inNamedGraphs(triples []*tree.Node, graphs map[string]bool)
 		add(triple.Kids[0], triple.Kids[1], triple.Kids[2])
 	}
 	group.Kids = append(group.Kids, filters...)
+	// The clauses and their tests have a group to themselves, so that a barrier can go around it.
+	if len(unions) > 0 && len(group.Kids) > 0 {
+		group = tree.New(tree.Group, group)
+	}
+	group.Kids = append(group.Kids, unions...)
 	return group
 }
 

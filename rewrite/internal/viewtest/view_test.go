@@ -133,6 +133,9 @@ func TestTheView(t *testing.T) {
 			case "jena":
 				wrong = 2
 			}
+			if p.engine == testbed.Fuseki4 { // which fails on many a sub-select under EXISTS
+				wrong = 7
+			}
 			for v, percent := range map[verdict]float64{miscomputed: wrong, declined: declines, replanned: 0.05} {
 				if limit := percent * float64(total(tally)) / 100; float64(tally[v]) > limit+4*math.Sqrt(limit) {
 					t.Errorf("%d of %d requests are %s", tally[v], total(tally), v)
