@@ -182,7 +182,7 @@ func (s subject) judge(got answer, view rewrite.View, r request,
 	}
 	// The standard leaves a description to each store, and so to us where we spell it out.
 	isOurOwn := len(view.HiddenProperties) > 0 && strings.HasPrefix(r.text, prologue+"DESCRIBE")
-	if isOurOwn || !slices.Contains(opinions[1:], opinions[0]) {
+	if isOurOwn || !slices.Contains(opinions[1:], opinions[0]) || opinions[0] != failed && slices.Contains(opinions, failed) {
 		return finding{verdict: disputed, detail: detail}
 	}
 	for _, e := range s.references {
