@@ -99,7 +99,7 @@ func TestStreams(t *testing.T) {
 		t.Fatalf("%d of %d bytes came: %v", rest, length, err)
 	}
 	_, peak := resident(t, gateway.Process)
-	printRow("Answer | %.1f | %.0f | %.0f | %.0f", time.Since(started).Seconds(), mebibytes(peak), milliseconds(first), milliseconds(store.finished.Load().Sub(started)))
+	printRow("Response | %.1f | %.0f | %.0f | %.0f", time.Since(started).Seconds(), mebibytes(peak), milliseconds(first), milliseconds(store.finished.Load().Sub(started)))
 
 	store, gateway = startSink(t)
 	took := timed(func() { post(t, gateway, "?graph="+graph(1), "text/turtle", turtle).Close() })
@@ -128,7 +128,7 @@ func TestInserts(t *testing.T) {
 			var growth []float64
 			for range *rounds {
 				times = append(times, timed(func() { post(t, gateway, "/update", way.mediaType, strings.NewReader(body)).Close() }))
-				if store.received.Swap(0) < int64(len(text)) {
+				if store.received.Swap(0) < int64(len(text)-len(" .\n")) { // the last dot is not passed on
 					t.Fatal("the store did not get the whole update")
 				}
 				_, peak := resident(t, gateway.Process)

@@ -73,7 +73,8 @@ func (e *exam) rows(ctx context.Context, query *rewrite.Result, confined bool) (
 		Results struct{ Bindings []map[string]any }
 	}
 	if json.Unmarshal(body, &result) != nil {
-		if strings.HasPrefix(strings.TrimSpace(string(body)), "{") { // RDF4J and GraphDB append an error to the rows
+		// After an error RDF4J and GraphDB send nothing, or append it to the rows.
+		if text := strings.TrimSpace(string(body)); text == "" || text[0] == '{' {
 			return nil, store.ErrIncomplete
 		}
 		return nil, errors.New("the store's response is not " + tableFormat)

@@ -54,7 +54,7 @@ func TestEveryEngineUnderEveryProfile(t *testing.T) {
 		{testbed.Oxigraph, "oxigraph", "separate", doctor.OK, []string{"the server is Oxigraph 0.5"}},
 		{testbed.Oxigraph, "generic", "separate", doctor.OK, nil},
 		{testbed.Oxigraph, "generic", "union", doctor.Warning, []string{"default.graph = separate"}},
-		{testbed.Oxigraph, "jena", "separate", doctor.Failed, []string{"does not see their own data", "set db.db.profile = oxigraph"}},
+		{testbed.Oxigraph, "jena", "separate", doctor.Leak, []string{"does not see their own data", "db.profile = oxigraph", "properties: hidden"}},
 		{testbed.OxigraphUnion, "oxigraph", "union", doctor.OK, nil},
 		{testbed.OxigraphUnion, "generic", "union", doctor.OK, nil},
 		{testbed.OxigraphUnion, "oxigraph", "separate", doctor.Leak, []string{"default.graph = union", "the default graph: hidden graphs"}},

@@ -133,6 +133,7 @@ func generic(known ...confine.Profile) confine.Profile {
 			}
 		}
 	}
+	all.Passes = append(all.Passes, quirks.OtherStoresAborts)
 	return all
 }
 

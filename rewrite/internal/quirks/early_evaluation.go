@@ -20,6 +20,13 @@ import (
 // OwnBarriers tells the standard's passes that EarlyEvaluation will follow.
 var OwnBarriers = pass("barriers of its own", confine.Declare, func(op *confine.Operation) { op.OwnBarriers = true })
 
+// OtherStoresAborts follows OwnBarriers for an unknown store. Expressions that are safe on Virtuoso end a query on others.
+var OtherStoresAborts = pass("what ends a query on other stores", confine.Declare, func(op *confine.Operation) {
+	if op.MayAbort() {
+		op.NoTests, op.OwnBarriers = true, false
+	}
+})
+
 // EarlyEvaluation adds the barriers.
 var EarlyEvaluation = pass("early evaluation", confine.Repair, func(op *confine.Operation) {
 	risks := findRisks(op)

@@ -47,10 +47,14 @@ func randomOperation(random *rand.Rand, depth int) string {
 func TestAnAwkwardHiddenValueChangesNothing(t *testing.T) {
 	const head = prologue + "SELECT ?a ?b FROM <tag:stardog:api:context:named> FROM NAMED <tag:stardog:api:context:named> "
 	const visible = `GRAPH t:one { :n1 :p 1, "x" }`
+	all := []pairing{{engine: testbed.RDF4J, profile: "generic"}}
 	for _, kind := range testbed.Engines {
-		t.Run(string(kind), func(t *testing.T) {
-			store, random := testbed.SharedStore(t, kind), rand.New(rand.NewPCG(*seed, 0))
-			e := &engine{Store: store, t: t, rewriter: newRewriter(t, store.Profile(), store.Union)}
+		all = append(all, pairing{engine: kind, profile: kind.Profile()})
+	}
+	for _, p := range all {
+		t.Run(p.String(), func(t *testing.T) {
+			store, random := testbed.SharedStore(t, p.engine), rand.New(rand.NewPCG(*seed, 0))
+			e := &engine{Store: store, t: t, rewriter: newRewriter(t, p.profile, store.Union)}
 			hidden := strings.Join(slices.DeleteFunc(slices.Clone(awkwardValues), func(value string) bool {
 				_, outcome := e.post(rewrite.Result{Form: rewrite.Update, Text: prologue + "INSERT DATA { GRAPH :s { :n1 :p " + value + " } }"})
 				return outcome != done

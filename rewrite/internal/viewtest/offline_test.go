@@ -15,7 +15,9 @@ func TestEveryRewrittenRequestPassesTheFinalCheck(t *testing.T) {
 		for range *cases / 4 {
 			can := features{union: random.IntN(2) == 0, quoted: true}
 			w, rewriter := newWorld(random, can), newRewriter(t, profile, can.union)
-			w.view.Stored = func() ([]string, error) { return []string{iriOf(":a"), iriOf(":s"), iriOf("t:one"), iriOf("t:two")}, nil }
+			w.view.Stored = func() ([]string, error) {
+				return []string{iriOf(":a"), iriOf(":s"), iriOf("t:one"), iriOf("t:two")}, nil
+			}
 			for i := range 50 {
 				g, confine := &generator{choices: &choices{random: random}, world: w, features: can}, rewriter.Query
 				kind := g.query
