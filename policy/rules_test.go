@@ -87,12 +87,12 @@ func TestWhatEachActNeeds(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			// The same {user} grant is never enough, since it names other graphs for the caller.
-			decoy := "all " + homes + "{user}/*"
+			unrelated := "all " + homes + "{user}/*"
 			if _, err := c.act(newWorld(t, policy.Options{}, c.needs...).as("me")); err != nil {
 				t.Error(err)
 			}
 			for i := range c.needs {
-				fewer := slices.Concat(c.needs[:i], c.needs[i+1:], []string{decoy})
+				fewer := slices.Concat(c.needs[:i], c.needs[i+1:], []string{unrelated})
 				change, err := c.act(newWorld(t, policy.Options{}, fewer...).as("me"))
 				if wantError(t, err, policy.ErrDenied, ""); !change.IsZero() {
 					t.Errorf("a refusal came with the change %v", change)

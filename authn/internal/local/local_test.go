@@ -68,16 +68,16 @@ func TestChecksWaitForATurn(t *testing.T) {
 func TestUnknownNamesCostWhatTheSitesAccountsCost(t *testing.T) {
 	c := NewChecker(0)
 	if dummy, err := c.dummyHash(); err != nil || password.CheckHash(dummy) != nil {
-		t.Fatalf("the first decoy %q would not be computed: %v", dummy, err)
+		t.Fatalf("the first dummy hash %q would not be computed: %v", dummy, err)
 	}
 	if ok, err := c.Matches(t.Context(), someone, testbed.PasswordHash, testbed.Password); !ok {
 		t.Fatal(err)
 	}
 	if dummy, _ := c.dummyHash(); dummy != testbed.PasswordHash {
-		t.Errorf("the decoy is %q", dummy)
+		t.Errorf("the dummy hash is %q", dummy)
 	}
 	if ok, _ := c.Matches(t.Context(), someone, "", testbed.Password); ok {
-		t.Error("the decoy's password logs an unknown name in")
+		t.Error("the dummy hash's password logs an unknown name in")
 	}
 }
 
