@@ -21,8 +21,8 @@ var (
 	allFacts   = []string{"A bicycle has two wheels", "Hank earns 70000", "Order 17 has shipped", "The office opens at nine"}
 )
 
-// tour runs the demo, pastes each line that it prints, ends it with Ctrl-C, and returns its words and the lines' answers.
-func tour(t *testing.T, env ...string) (words string, answers []string) {
+// tour runs the demo, pastes each line that it prints, ends it with Ctrl-C, and returns its words and the lines' outputs.
+func tour(t *testing.T, env ...string) (words string, outputs []string) {
 	t.Helper()
 	// A test that runs in the background ignores SIGINT, and the demo would inherit that.
 	interrupts := make(chan os.Signal, 1)
@@ -37,7 +37,7 @@ func tour(t *testing.T, env ...string) (words string, answers []string) {
 
 	for line := range strings.Lines(demo.Log()) {
 		if strings.HasPrefix(line, "    ") {
-			answers = append(answers, run(t, "bash", "-c", line))
+			outputs = append(outputs, run(t, "bash", "-c", line))
 		}
 	}
 
@@ -47,7 +47,7 @@ func tour(t *testing.T, env ...string) (words string, answers []string) {
 	if left, _ := os.ReadDir(scratch); status != 0 || len(left) > 0 {
 		t.Errorf("exit %d, leaving %v:\n%s", status, left, demo.Log())
 	}
-	return demo.Log(), answers
+	return demo.Log(), outputs
 }
 
 // wantOwnGraphsOnly takes the responses to the tour's eight steps.
@@ -74,11 +74,11 @@ func wantFacts(t *testing.T, csv string, want []string) {
 }
 
 func TestDemo(t *testing.T) {
-	words, answers := tour(t)
-	if len(answers) != 9 || !strings.Contains(words, "--negotiate") || !strings.Contains(words, "/admin/console/") || strings.Contains(words, "local accounts") {
+	words, outputs := tour(t)
+	if len(outputs) != 9 || !strings.Contains(words, "--negotiate") || !strings.Contains(words, "/admin/console/") || strings.Contains(words, "local accounts") {
 		t.Fatal(words)
 	}
-	wantOwnGraphsOnly(t, answers[1:]) // the first is kinit's
+	wantOwnGraphsOnly(t, outputs[1:]) // the first is kinit's
 }
 
 func TestDemoFallsBackToLocalAccounts(t *testing.T) {
@@ -86,9 +86,9 @@ func TestDemoFallsBackToLocalAccounts(t *testing.T) {
 	for _, name := range []string{"dpkg-query", "apt-get", "sudo"} {
 		must(t, os.WriteFile(filepath.Join(failing, name), []byte("#!/bin/sh\nexit 1\n"), 0o700))
 	}
-	words, answers := tour(t, "PATH="+failing+":"+os.Getenv("PATH"))
-	if len(answers) != 8 || !strings.Contains(words, "uses local accounts") {
+	words, outputs := tour(t, "PATH="+failing+":"+os.Getenv("PATH"))
+	if len(outputs) != 8 || !strings.Contains(words, "uses local accounts") {
 		t.Fatal(words)
 	}
-	wantOwnGraphsOnly(t, answers)
+	wantOwnGraphsOnly(t, outputs)
 }

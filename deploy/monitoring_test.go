@@ -88,9 +88,9 @@ func TestPrometheusScrapesWhatTheDashboardAndTheAlertsAskFor(t *testing.T) {
 	queries = append(queries, regexp.MustCompile(`sparqlgate_\w+`).FindAllString(testbed.ReadFile(t, "prometheus/alerts.yml"), -1)...)
 	for _, query := range queries {
 		testbed.Eventually(t, "data for "+query, func() bool {
-			var answer struct{ Data struct{ Result []any } }
-			prometheus.PostForm(t, "/api/v1/query", url.Values{"query": {query}}).Want(t, http.StatusOK).JSON(t, &answer)
-			return len(answer.Data.Result) > 0
+			var result struct{ Data struct{ Result []any } }
+			prometheus.PostForm(t, "/api/v1/query", url.Values{"query": {query}}).Want(t, http.StatusOK).JSON(t, &result)
+			return len(result.Data.Result) > 0
 		})
 	}
 

@@ -30,7 +30,7 @@ func built(t *testing.T, pattern string) string {
 	return files[0]
 }
 
-// job is the main job, for any packaging: the demo's three answers, over HTTPS, from a real store and directory.
+// job is the main job, for any packaging: the demo's three responses, over HTTPS, from a real store and directory.
 type job struct {
 	env  []string
 	port int
@@ -49,7 +49,7 @@ func newJob(t *testing.T) job {
 	return j
 }
 
-// start runs a command that ends in "server start" and its flags, and checks the answers.
+// start runs a command that ends in "server start" and its flags, and checks the responses.
 func (j job) start(t *testing.T, cmd *exec.Cmd) *testbed.Process {
 	t.Helper()
 	cmd.Args = append(cmd.Args, "--require-ssl", "--bind", "127.0.0.1", "--ssl-port", strconv.Itoa(j.port))

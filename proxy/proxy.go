@@ -136,7 +136,7 @@ func (o *Options) areas() []area {
 }
 
 func (o *Options) enforcer() *enforce.Enforcer {
-	return &enforce.Enforcer{Databases: o.Databases, DoorKeys: o.DoorKeys, PassUnparsed: o.PassUnparsed}
+	return &enforce.Enforcer{Databases: o.Databases, AllowlistKeys: o.DoorKeys, PassUnparsed: o.PassUnparsed}
 }
 
 // ServeHTTP implements http.Handler. The server must have a ReadTimeout of Limits.ClientTime, and no WriteTimeout.

@@ -114,7 +114,7 @@ func directoryReport(ctx context.Context, cfg *config.Config, log *slog.Logger) 
 	if err != nil {
 		return add(doctor.Failed, err.Error(), "check ldap.provider.url, ldap.security.principal, ldap.security.credentials and the trust store")
 	}
-	report = add(doctor.OK, "it answers, and takes the gateway's login", "")
+	report = add(doctor.OK, "it responds, and takes the gateway's login", "")
 	for _, fault := range faults {
 		report = add(doctor.Warning, fault, "correct the DN, or let the gateway's account read it")
 	}
@@ -133,7 +133,7 @@ func providerCheck(ctx context.Context, cfg *config.Config, log *slog.Logger) do
 	if err != nil {
 		return doctor.Check{Verdict: doctor.Failed, Subject: subject, Finding: err.Error(), Remedy: "check oidc.issuer, where a trailing / counts, and the trust store"}
 	}
-	return doctor.Check{Verdict: doctor.OK, Subject: subject, Finding: "it answers, and publishes signing keys"}
+	return doctor.Check{Verdict: doctor.OK, Subject: subject, Finding: "it responds, and publishes signing keys"}
 }
 
 // policyStoreCheck calls PostgreSQL, which the check of the configuration does not.

@@ -77,7 +77,7 @@ func (s *server) newGeneration(cfg *config.Config) (_ *generation, err error) {
 
 // decidingOptions are the options that a decision depends on, for the server and for explain alike.
 func decidingOptions(cfg *config.Config, databases *database.Catalog) proxy.Options {
-	return proxy.Options{Databases: databases, Limits: &cfg.Limits, DoorKeys: config.DoorKeys(), PassUnparsed: cfg.Databases.PassUnparsed}
+	return proxy.Options{Databases: databases, Limits: &cfg.Limits, DoorKeys: config.AllowlistKeys(), PassUnparsed: cfg.Databases.PassUnparsed}
 }
 
 // install puts a generation in service. The one before it ends with its last request.

@@ -46,7 +46,7 @@ func askAlive(server string) error {
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s answered %s", server, response.Status)
+		return fmt.Errorf("%s responded %s", server, response.Status)
 	}
 	return nil
 }

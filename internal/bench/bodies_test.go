@@ -29,7 +29,7 @@ func gigabyte(line string) (io.Reader, int64) {
 	return io.MultiReader(blocks...), int64(len(blocks) * len(block))
 }
 
-// sink is a store that counts what it is sent, and answers any query with a gigabyte.
+// sink is a store that counts what it is sent, and responds to any query with a gigabyte.
 type sink struct {
 	received atomic.Int64
 	finished atomic.Pointer[time.Time]
@@ -58,7 +58,7 @@ func passCheck(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	w.Header().Set("Content-Type", jsonType)
-	_, _ = io.WriteString(w, answer) // the gateway reports a failure
+	_, _ = io.WriteString(w, upstreamResult) // the gateway reports a failure
 }
 
 // startSink returns a new gateway, so that its peak of memory is that of the test alone.
@@ -70,7 +70,7 @@ func startSink(t *testing.T) (*sink, target) {
 	return store, target{"sparqlgate", gateway.Process, gateway.As("user", testbed.Password)}
 }
 
-// post returns the body of a successful answer, for the caller to close.
+// post returns the body of a successful response, for the caller to close.
 func post(t *testing.T, gateway target, path, mediaType string, body io.Reader) io.ReadCloser {
 	request, err := http.NewRequest(http.MethodPost, gateway.URL+"/"+database+path, body)
 	must(t, err)

@@ -19,8 +19,8 @@ import (
 
 const directoryUser, directoryPassword = "hank", "hankpassword"
 
-// answer is the upstream's 1 KB.
-var answer = `{"head":{"vars":["name"]},"results":{"bindings":[{"name":{"type":"literal","value":"` + strings.Repeat("x", 934) + `"}}]}}`
+// upstreamResult is the upstream's 1 KB.
+var upstreamResult = `{"head":{"vars":["name"]},"results":{"bindings":[{"name":{"type":"literal","value":"` + strings.Repeat("x", 934) + `"}}]}}`
 
 // stage is what the proxies under load share. Its exported fields are for the templates in testdata.
 type stage struct {
@@ -37,7 +37,7 @@ func newStage(t *testing.T) *stage {
 	s.Cert = s.ca.Issue(t, "localhost")
 	loadCore.hold(t, func() {
 		s.Directory = testbed.StartLDAP(t, testbed.LDAPSetup{})
-		_, port := s.run(t, "nginx.conf", map[string]any{"Answer": answer}, "/usr/sbin/nginx", "-e", "stderr", "-c")
+		_, port := s.run(t, "nginx.conf", map[string]any{"Response": upstreamResult}, "/usr/sbin/nginx", "-e", "stderr", "-c")
 		s.Upstream = testbed.Address(port)
 	})
 	return s
@@ -85,11 +85,11 @@ func (s *stage) gateway(t *testing.T, others ...account) (proxy target) {
 	return proxy
 }
 
-// reach returns the proxy on a port, once it has passed the upstream's answer on.
+// reach returns the proxy on a port, once it has passed the upstream's response on.
 func (s *stage) reach(t *testing.T, name string, server *testbed.Process, port int) target {
 	transport := &http.Transport{TLSClientConfig: s.ca.ClientConfig(nil), DisableKeepAlives: true}
 	client := testbed.Client{URL: "https://" + testbed.Address(port), HTTP: &http.Client{Transport: transport}}.As(directoryUser, directoryPassword)
-	client.Query(t, database, testbed.TypicalQuery).Want(t, http.StatusOK, answer)
+	client.Query(t, database, testbed.TypicalQuery).Want(t, http.StatusOK, upstreamResult)
 	return target{name, server, client}
 }
 

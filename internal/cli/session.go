@@ -44,7 +44,7 @@ func (s *session) get(path string, into any) error {
 		return err
 	}
 	if json.Unmarshal(body, into) != nil {
-		return fmt.Errorf("%s did not answer as a gateway does; check --server", s.server)
+		return fmt.Errorf("%s did not respond as a gateway does; check --server", s.server)
 	}
 	return nil
 }
@@ -75,7 +75,7 @@ func (s *session) send(method, path string, body any) ([]byte, error) {
 	}
 	content, err := io.ReadAll(response.Body)
 	if err != nil {
-		return nil, fail(exitUnavailable, "the answer of %s broke off: %w", s.server, err)
+		return nil, fail(exitUnavailable, "the response of %s broke off: %w", s.server, err)
 	}
 	if response.StatusCode >= http.StatusMultipleChoices {
 		return nil, s.refusal(response.StatusCode, content)
@@ -118,7 +118,7 @@ var exitCodes = map[int]int{
 func (s *session) refusal(status int, body []byte) error {
 	var response struct{ Message string }
 	if json.Unmarshal(body, &response) != nil || response.Message == "" {
-		return fail(exitUnavailable, "%s answered %d %s, and not as a gateway does; check --server, its scheme and its port",
+		return fail(exitUnavailable, "%s responded %d %s, and not as a gateway does; check --server, its scheme and its port",
 			s.server, status, http.StatusText(status))
 	}
 	if status == http.StatusUnauthorized {

@@ -19,8 +19,8 @@ const (
 	functionsKey     = "sparql.functions.allow"
 )
 
-// DoorKeys names the property that holds the allowlist of each restricted feature.
-func DoorKeys() map[rewrite.Door]string {
+// AllowlistKeys names the property that holds the allowlist of each restricted feature.
+func AllowlistKeys() map[rewrite.Door]string {
 	return map[rewrite.Door]string{rewrite.ServiceDoor: servicesKey, rewrite.LoadDoor: loadsKey, rewrite.FunctionDoor: functionsKey}
 }
 

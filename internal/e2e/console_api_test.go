@@ -117,7 +117,7 @@ func TestConsoleFiles(t *testing.T) {
 	off.user("root").Do(t, "POST", consoleAPI+"/login", "").Want(t, 404)
 }
 
-func TestConsoleAnswersHideWhatTheCallerMayNotKnow(t *testing.T) {
+func TestConsoleResponsesHideWhatTheCallerMayNotKnow(t *testing.T) {
 	g, store := startConsole(t)
 	g.As("colleague", testbed.Password).Update(t, "db", "CLEAR GRAPH <http://x/salaries>").Want(t, 403)
 	g.As("plain", "somebody's guess").Get(t, "/admin/users").Want(t, 401)

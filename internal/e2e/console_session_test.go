@@ -7,32 +7,32 @@ import (
 	"sparqlgate/internal/testbed"
 )
 
-// holdAnswers keeps the page from seeing the answers to requests whose address holds the text, until release.
-func (b browser) holdAnswers(text string) (waitForOne, release func()) {
+// holdResponses keeps the page from seeing the responses to requests whose address holds the text, until release.
+func (b browser) holdResponses(text string) (waitForOne, release func()) {
 	b.t.Helper()
 	evaluate[bool](b, `(() => {
 		const real = fetch, gate = Promise.withResolvers();
 		window.held = [];
 		window.release = () => { window.fetch = real; gate.resolve(); };
 		window.fetch = async (url, init) => {
-			const answer = await real(url, init);
+			const response = await real(url, init);
 			if (url.includes(%s)) { held.push(init); await gate.promise; }
-			return answer;
+			return response;
 		};
 		return true;
 	})()`, text)
 	waitForOne = func() {
 		b.t.Helper()
-		testbed.Eventually(b.t, "an answer to "+text, func() bool { return evaluate[bool](b, "held.length > 0") })
+		testbed.Eventually(b.t, "a response to "+text, func() bool { return evaluate[bool](b, "held.length > 0") })
 	}
-	// An answer's body arrives in a later task, so a round trip to the gateway follows it.
-	return waitForOne, func() { evaluate[string](b, `release(), fetch("api/login").then((answer) => answer.text())`) }
+	// A response's body arrives in a later task, so a round trip to the gateway follows it.
+	return waitForOne, func() { evaluate[string](b, `release(), fetch("api/login").then((response) => response.text())`) }
 }
 
 // endSession logs out behind the page's back.
 func (b browser) endSession() {
 	b.t.Helper()
-	evaluate[bool](b, `fetch("api/session", {method: "DELETE"}).then((answer) => answer.ok)`)
+	evaluate[bool](b, `fetch("api/session", {method: "DELETE"}).then((response) => response.ok)`)
 }
 
 func TestConsoleLeavesNothingForTheNextUser(t *testing.T) {
@@ -40,7 +40,7 @@ func TestConsoleLeavesNothingForTheNextUser(t *testing.T) {
 	b := openConsole(t, g.URL)
 	b.logIn("root", testbed.Password)
 	b.open("Roles")
-	waitForOne, release := b.holdAnswers("api/roles")
+	waitForOne, release := b.holdResponses("api/roles")
 	b.click("New role")
 	b.enter("Name", "merger")
 	b.click("Create role")
@@ -61,7 +61,7 @@ func TestConsoleKeepsANewSessionFromTheOldOnesRefusal(t *testing.T) {
 	b.logIn("root", testbed.Password)
 	b.open("Users")
 	b.endSession()
-	waitForOne, release := b.holdAnswers("search=slow")
+	waitForOne, release := b.holdResponses("search=slow")
 	b.enter("Search users", "slow")
 	waitForOne()
 	evaluate[string](b, `location.hash = "#/roles"`)
@@ -100,7 +100,7 @@ func TestConsoleKeepsANewSessionFromARefusalBeforeIt(t *testing.T) {
 	g, _ := startConsole(t)
 	b := openConsole(t, g.URL)
 	b.see("Log in to the console")
-	waitForOne, release := b.holdAnswers("people")
+	waitForOne, release := b.holdResponses("people")
 	evaluate[bool](b, `import("./api.js").then((api) => !void api.findNames("user", "").catch(() => {}))`)
 	waitForOne()
 	b.logIn("root", testbed.Password)
@@ -116,7 +116,7 @@ func TestConsoleFinishesALogoutThatARefusalOvertakes(t *testing.T) {
 	b := openConsole(t, g.URL)
 	b.logIn("root", testbed.Password)
 	b.open("Users")
-	waitForOne, release := b.holdAnswers("api/session")
+	waitForOne, release := b.holdResponses("api/session")
 	b.click("Log out")
 	waitForOne()
 	evaluate[bool](b, `new Promise((refused) => {
@@ -150,14 +150,14 @@ func TestConsoleDropsWhatAPageWasWaitingFor(t *testing.T) {
 	b.logIn("root", testbed.Password)
 	b.open("Roles")
 	b.open("auditors")
-	waitForOne, release := b.holdAnswers("permissions/types")
+	waitForOne, release := b.holdResponses("permissions/types")
 	b.click("Add permission")
 	waitForOne()
 	b.open("Try a query")
 	release()
 	wantNone(t, b.see(), "Add a permission")
 
-	waitForOne, release = b.holdAnswers("db/query")
+	waitForOne, release = b.holdResponses("db/query")
 	b.tryQuery("root", allFacts)
 	waitForOne()
 	evaluate[string](b, `location.hash = "#/roles"`)
@@ -167,7 +167,7 @@ func TestConsoleDropsWhatAPageWasWaitingFor(t *testing.T) {
 	}
 	release()
 
-	waitForOne, release = b.holdAnswers("api/roles")
+	waitForOne, release = b.holdResponses("api/roles")
 	b.click("New role")
 	b.enter("Name", "auditors")
 	b.click("Create role")

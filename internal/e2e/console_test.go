@@ -203,7 +203,7 @@ func TestConsoleGivesAPlainUserOnlyTheirRights(t *testing.T) {
 	wantNone(t, b.see("Permission [[execute], [user], [colleague]] denied"), "70000", "salaries")
 
 	// The pages only hide what the gateway refuses anyway.
-	if status := evaluate[int](b, `fetch("api/roles", {method: "POST", body: '{"rolename": "mine"}'}).then((answer) => answer.status)`); status != 403 {
+	if status := evaluate[int](b, `fetch("api/roles", {method: "POST", body: '{"rolename": "mine"}'}).then((response) => response.status)`); status != 403 {
 		t.Errorf("creating a role got %d", status)
 	}
 	if cookies := evaluate[string](b, "document.cookie"); cookies != "" {

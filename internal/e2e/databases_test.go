@@ -24,7 +24,7 @@ func TestStrangerCannotTellWhichDatabasesExist(t *testing.T) {
 func TestStoreFailuresAreOurs(t *testing.T) {
 	g := startTeam(t, "")
 	for storeStatus, want := range map[int]int{200: 502, 302: 502, 401: 502, 403: 502, 404: 502, 500: 500, 503: 503, 504: 504} {
-		g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
+		g.store.Respond(func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("WWW-Authenticate", "Basic realm=store")
 			w.Header().Set("Location", "/elsewhere")
 			w.Header().Set("Content-Type", "text/html")
@@ -41,14 +41,14 @@ func TestStoreFailuresAreOurs(t *testing.T) {
 			g.sent(t)
 		}
 	}
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("X-SQL-State", "S1TAT") })
+	g.store.Respond(func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("X-SQL-State", "S1TAT") })
 	g.user("reader").Query(t, "db", anyAsk).Want(t, 504, "incomplete")
 
 	// Only a parser's message cannot quote data. The operator finds any other under the id that the caller gets.
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "Parse error: no such word", 400) })
+	g.store.Respond(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "Parse error: no such word", 400) })
 	g.user("reader").Query(t, "db", anyAsk).Want(t, 400, "no such word")
 	g.user("writer").Update(t, "db", "DELETE WHERE { GRAPH ?g { ?s ?p ?o } }").Want(t, 400, "no such word")
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "cannot cast SECRET", 400) })
+	g.store.Respond(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "cannot cast SECRET", 400) })
 	wantNone(t, g.user("reader").Query(t, "db", anyAsk, "X-Request-Id", "cast").Want(t, 400, "request id cast").Body, "SECRET")
 	g.Stop(t)
 	for line := range strings.Lines(g.Log()) {

@@ -153,7 +153,7 @@ func TestFilesInOtherEncodingsArriveAsUTF8(t *testing.T) {
 func TestStoresRefusalsOfAChange(t *testing.T) {
 	g := startTeam(t, "")
 	put := func(user string, status int) testbed.Reply {
-		g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "hidden value", status) })
+		g.store.Respond(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "hidden value", status) })
 		return g.user(user).Do(t, "PUT", "/db?graph=http://x/w", oneTriple, "Content-Type", "text/turtle")
 	}
 	for _, status := range []int{409, 422, 500} {

@@ -10,7 +10,7 @@ import (
 
 func TestOnlyListedHeadersAndParametersCross(t *testing.T) {
 	g := startTeam(t, "db.db.username = gate\ndb.db.password = secret")
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
+	g.store.Respond(func(w http.ResponseWriter, _ *http.Request) {
 		for _, name := range []string{"Set-Cookie", "X-SPARQL-default-graph", "ETag", "Link", "Access-Control-Allow-Origin", "Cache-Control"} {
 			w.Header().Set(name, "leak")
 		}
@@ -76,7 +76,7 @@ func TestOtherSites(t *testing.T) {
 	open.user("root").Update(t, "db", ownInsert, "Origin", other).Want(t, 403)
 }
 
-func TestAnotherSiteCannotOpenASuperusersSideDoors(t *testing.T) {
+func TestAnotherSiteCannotUseASuperusersRestrictedFeatures(t *testing.T) {
 	g := startTeam(t, "")
 	const query = "ASK { ?s ?p ?o SERVICE <http://x/elsewhere> { ?s ?p ?o } }"
 	root, link := g.user("root"), "/db/query?query="+url.QueryEscape(query)

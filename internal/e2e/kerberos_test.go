@@ -65,8 +65,8 @@ krb5.keytab = ` + kdc.Keytab + "\ntls.cert.file = " + cert.CertFile + "\ntls.key
 import requests, sys
 from requests_kerberos import HTTPKerberosAuth
 for method, path in ("GET", "/admin/status/whoami"), ("POST", "/db/query"), ("DELETE", "/admin/login-cache"), ("GET", "/db/query?query=nonsense"):
-    answer = requests.request(method, sys.argv[1] + path, data={"query": "ASK {}"} if method == "POST" else None, auth=HTTPKerberosAuth())
-    print(method, answer.status_code, answer.headers.get("SD-Error-Code"), answer.text)`, byServiceName(g, "")),
+    response = requests.request(method, sys.argv[1] + path, data={"query": "ASK {}"} if method == "POST" else None, auth=HTTPKerberosAuth())
+    print(method, response.status_code, response.headers.get("SD-Error-Code"), response.text)`, byServiceName(g, "")),
 			"GET 200 None hank", `POST 200 None {"head"`, "DELETE 403 SEAOE2 {", "GET 400 QE0PE2 {")
 	})
 

@@ -37,7 +37,7 @@ func TestShutdownDelayAndASecondSignal(t *testing.T) {
 
 	g.Stop(t)
 	if reply := finish(); reply.Status == 200 {
-		t.Error("a request that was cut off counted as answered")
+		t.Error("a request that was cut off counted as served")
 	}
 	wantAll(t, g.Log(), `"held"`, "cut off")
 }
@@ -87,12 +87,12 @@ func TestPropertiesThroughTheAPI(t *testing.T) {
 	wantNone(t, operator.Do(t, "POST", "/admin/properties", `{"limits.nesting": 9}`).Want(t, 503, "Nothing was set").Body, "policy.yaml")
 }
 
-func TestAnswersStreamAndBreakOffOverBothProtocols(t *testing.T) {
+func TestResponsesStreamAndBreakOffOverBothProtocols(t *testing.T) {
 	g := startTeam(t, "", "--enable-ssl")
 	for major, client := range map[int]testbed.Client{1: {URL: g.URL, HTTP: http.DefaultClient}, 2: g.HTTPS(&tls.Config{InsecureSkipVerify: true})} {
 		for _, storeBreaks := range []bool{true, false} {
 			seen, ended := make(chan struct{}), make(chan struct{})
-			g.store.Answer(func(w http.ResponseWriter, r *http.Request) {
+			g.store.Respond(func(w http.ResponseWriter, r *http.Request) {
 				defer close(ended)
 				_, _ = io.WriteString(w, "first row")
 				_ = http.NewResponseController(w).Flush()
@@ -115,7 +115,7 @@ func TestAnswersStreamAndBreakOffOverBothProtocols(t *testing.T) {
 			}
 			if storeBreaks {
 				if _, err := io.ReadAll(response.Body); err == nil {
-					t.Errorf("%s: a broken answer ended as if whole", response.Proto)
+					t.Errorf("%s: a broken response ended as if whole", response.Proto)
 				}
 			}
 			response.Body.Close()

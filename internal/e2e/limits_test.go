@@ -75,7 +75,7 @@ func TestRefusalReachesAClientThatSendsAllFirst(t *testing.T) {
 
 func TestSlowStore(t *testing.T) {
 	g := startTeam(t, "limits.store.timeout = 100ms")
-	g.store.Answer(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+	g.store.Respond(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
 	g.user("reader").Query(t, "db", anyAsk).Want(t, 504, "limits.store.timeout")
 }
 
@@ -83,8 +83,8 @@ func TestSlowClients(t *testing.T) {
 	g := startTeam(t, "limits.client.timeout = 2s")
 	stalled := g.dial(t, "/db/query", 100)
 
-	// An endless answer to a client that takes none of it.
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
+	// An endless response to a client that takes none of it.
+	g.store.Respond(func(w http.ResponseWriter, _ *http.Request) {
 		for rows := make([]byte, 1<<20); ; {
 			if _, err := w.Write(rows); err != nil {
 				return
@@ -92,14 +92,14 @@ func TestSlowClients(t *testing.T) {
 		}
 	})
 	_, _ = io.WriteString(g.dial(t, "/db/query", len(anyAsk)), anyAsk)
-	g.WaitForLog(t, "stopped taking the answer")
+	g.WaitForLog(t, "stopped taking the response")
 	readReply(t, stalled).Want(t, 408, "limits.client.timeout")
 }
 
 // holdOne leaves a query waiting in the store. finish lets it end, and returns its reply.
 func (g team) holdOne(t *testing.T, text string) (finish func() testbed.Reply) {
 	arrived, release, done := make(chan struct{}), make(chan struct{}), make(chan testbed.Reply, 1)
-	g.store.Answer(func(w http.ResponseWriter, r *http.Request) {
+	g.store.Respond(func(w http.ResponseWriter, r *http.Request) {
 		if r.Header.Get("X-Request-Id") == "held" {
 			close(arrived)
 			select {
@@ -162,9 +162,9 @@ func TestOneUserCannotTakeAllTheRoom(t *testing.T) {
 	upload(200).Want(t, 200)
 }
 
-func TestTheGatewaysOwnAnswersDoNotWaitForEver(t *testing.T) {
+func TestTheGatewaysOwnResponsesDoNotWaitForEver(t *testing.T) {
 	g := startWhole(t, wholePolicy, "limits.client.timeout = 2s")
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
+	g.store.Respond(func(w http.ResponseWriter, _ *http.Request) {
 		fmt.Fprintf(w, `{"queries":[{"database":"db","shared":true,"query":"%s"}]}`, strings.Repeat("a", 12<<20))
 	})
 	conn, err := net.Dial("tcp", testbed.Address(g.Port))
@@ -173,5 +173,5 @@ func TestTheGatewaysOwnAnswersDoNotWaitForEver(t *testing.T) {
 	}
 	defer conn.Close()
 	fmt.Fprintf(conn, "GET /admin/queries/stored HTTP/1.1\r\nHost: gate\r\nAuthorization: %s\r\n\r\n", g.user("all").Authorization)
-	g.WaitForLog(t, "stopped taking the answer")
+	g.WaitForLog(t, "stopped taking the response")
 }

@@ -62,8 +62,8 @@ func TestATokenEndsWhenItsPrincipalIsNoLongerTheAdmin(t *testing.T) {
 	kdc := testbed.SharedKDC(t)
 	settings := "krb5.keytab = " + kdc.Keytab + "\nkrb5.admin.principal = "
 	g := testbed.StartGateway(t, testbed.Setup{Properties: settings + "hank"})
-	answer := strings.Split(curlNegotiate(t, kdc.Kinit(t, "hank"), byServiceName(g, "/admin/token")), `"`)
-	token := testbed.Client{URL: g.URL, Authorization: "Bearer " + answer[3]}
+	fields := strings.Split(curlNegotiate(t, kdc.Kinit(t, "hank"), byServiceName(g, "/admin/token")), `"`)
+	token := testbed.Client{URL: g.URL, Authorization: "Bearer " + fields[3]}
 	reloadGateway(t, g)
 	wantCaller(t, token, "admin")
 	g.WriteFile(t, "sparqlgate.properties", settings+"beth")

@@ -93,7 +93,7 @@ func TestReplicasFollowEachOtherAcrossADatabaseRestart(t *testing.T) {
 	callAPI(t, root, apiCall{"DELETE /users/ann/roles/reader", 503, "did not confirm"})
 
 	postgres.Start(t)
-	patient.WaitForLog(t, "answers again")
+	patient.WaitForLog(t, "responds again")
 	callAPI(t, root, apiCall{"DELETE /users/ann/roles/reader", 204, ""})
 	awaitStatus(strict, "ann", http.StatusForbidden)
 	logs := patient.Log() + strict.Log()

@@ -52,6 +52,6 @@ func TestARoleHasItsOwnTimeLimit(t *testing.T) {
 		g.user("both").Get(t, with("/db/query", "query", anyAsk, "timeout", asked)).Want(t, 200)
 		wantAll(t, g.sent(t).Body, want)
 	}
-	store.Answer(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
+	store.Respond(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
 	g.user("visitor").Query(t, "db", anyAsk).Want(t, 504, "limits.role.timeouts for guest = 100ms")
 }

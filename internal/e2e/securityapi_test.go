@@ -32,7 +32,7 @@ func permissionJSON(text string) string {
 type apiCall struct {
 	request string
 	status  int
-	answer  string // the whole JSON if it begins with {, and otherwise a part of the body
+	reply   string // the whole JSON if it begins with {, and otherwise a part of the body
 }
 
 func sendAPI(t *testing.T, client testbed.Client, request string, headers ...string) testbed.Reply {
@@ -45,13 +45,13 @@ func callAPI(t *testing.T, client testbed.Client, calls ...apiCall) {
 	t.Helper()
 	for _, c := range calls {
 		reply := sendAPI(t, client, c.request)
-		matches := strings.Contains(reply.Body, c.answer)
-		if strings.HasPrefix(c.answer, "{") {
+		matches := strings.Contains(reply.Body, c.reply)
+		if strings.HasPrefix(c.reply, "{") {
 			var got, want any
-			matches = json.Unmarshal([]byte(reply.Body), &got) == nil && json.Unmarshal([]byte(c.answer), &want) == nil && reflect.DeepEqual(got, want)
+			matches = json.Unmarshal([]byte(reply.Body), &got) == nil && json.Unmarshal([]byte(c.reply), &want) == nil && reflect.DeepEqual(got, want)
 		}
 		if reply.Status != c.status || !matches {
-			t.Errorf("%s:\ngot  %d %s\nwant %d %s", c.request, reply.Status, reply.Body, c.status, c.answer)
+			t.Errorf("%s:\ngot  %d %s\nwant %d %s", c.request, reply.Status, reply.Body, c.status, c.reply)
 		}
 		if reply.Body == "" && reply.Header.Get("Content-Type") != "" {
 			t.Errorf("%s: an empty body has a media type", c.request)
@@ -60,7 +60,7 @@ func callAPI(t *testing.T, client testbed.Client, calls ...apiCall) {
 }
 
 // The requests are those that pystardog makes.
-func TestSecurityAPIAnswersInStardogsShapes(t *testing.T) {
+func TestSecurityAPIRespondsInStardogsShapes(t *testing.T) {
 	t.Parallel()
 	g := testbed.StartGateway(t, testbed.Setup{Properties: "security.admin.password = first"})
 	const (

@@ -137,7 +137,7 @@ func TestResultsThatTheStoreGaveUpOnAreBrokenOff(t *testing.T) {
 func TestABrokenResponseResetsAnHTTP10Connection(t *testing.T) {
 	g := startTeam(t, "")
 	begun := make(chan struct{})
-	g.store.Answer(func(w http.ResponseWriter, r *http.Request) {
+	g.store.Respond(func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.WriteString(w, oneTriple)
 		_ = http.NewResponseController(w).Flush()
 		select {

@@ -36,8 +36,8 @@ var standInLists = map[string]string{
 	"/db/transaction":         `{"transactions":[{"id":"` + foreignTransaction + `","user":"hidden"},{"id":"00000000-0000-4000-8000-000000000001"}]}`,
 }
 
-// answerAsStardog returns a handler that knows no more of Stardog than its clients' code tells.
-func answerAsStardog() http.HandlerFunc {
+// respondAsStardog returns a handler that knows no more of Stardog than its clients' code tells.
+func respondAsStardog() http.HandlerFunc {
 	var transactions atomic.Int64
 	return func(w http.ResponseWriter, r *http.Request) {
 		mediaType, body := "application/sparql-results+json", `{"head":{"vars":[]},"results":{"bindings":[]}}`
@@ -68,7 +68,7 @@ func startWhole(t *testing.T, policy, properties string) team {
 	t.Helper()
 	t.Parallel()
 	server := testbed.StartRecorder(t)
-	server.Answer(answerAsStardog())
+	server.Respond(respondAsStardog())
 	properties = "upstream.url = " + server.URL + "\nupstream.profile = stardog\n" + server.Properties("own") + properties
 	return team{testbed.StartGateway(t, testbed.Setup{Properties: properties, Policy: policy}), server}
 }

@@ -31,11 +31,11 @@ func TestCreatorsGetRightsThatEndWithTheResource(t *testing.T) {
 		{"crm", "/admin/virtual_graphs", `{"name":"virtual://crm"}`, "GET /admin/virtual_graphs/virtual%3A%2F%2Fcrm/options"},
 		{"erp", "/admin/data_sources", `{"name":"erp"}`, "POST /admin/data_sources/erp/share"},
 	} {
-		g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "it exists", http.StatusConflict) })
+		g.store.Respond(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "it exists", http.StatusConflict) })
 		send(t, maker, "POST "+c.list, c.body).Want(t, 409, "it exists")
 		send(t, maker, c.use, "").Want(t, 403)
 
-		g.store.Answer(answerAsStardog())
+		g.store.Respond(respondAsStardog())
 		send(t, maker, "POST "+c.list, c.body).Want(t, 200)
 		send(t, maker, c.use, "").Want(t, 200)
 		wantAll(t, g.last(t).Path, c.list+"/"+c.name+"/")

@@ -13,7 +13,7 @@ import (
 
 func TestAKeyReachesOnlyTheTransactionsBegunWithIt(t *testing.T) {
 	g := startWhole(t, wholePolicy, "")
-	g.store.Answer(answerAsStardog())
+	g.store.Respond(respondAsStardog())
 	some, owners := g.user("some"), g.begin(t, "some")
 	_, key := createKey(t, some, `{"name": "job"}`)
 	send(t, key, "POST /db/transaction/commit/"+owners, "").Want(t, 403, "API key")
@@ -26,8 +26,8 @@ func TestAKeyReachesOnlyTheTransactionsBegunWithIt(t *testing.T) {
 
 func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 	g := startWhole(t, wholePolicy, teamSettings+"limits.user.transactions = 2")
-	standIn := answerAsStardog()
-	g.store.Answer(standIn)
+	standIn := respondAsStardog()
+	g.store.Respond(standIn)
 	some, tx := g.user("some"), g.begin(t, "some")
 	for _, path := range []string{"/db/" + tx + "/query", "/db/query?txid=" + tx, "/db?txid=" + tx, "/db/query/reasoning?txid=" + tx} {
 		send(t, g.user("all"), "POST "+path, askForm).Want(t, 403, "SEIPT2")
@@ -56,7 +56,7 @@ func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 
 	// Asking for an id gives no right to it while the gateway still waits for the server.
 	meanwhile := make(chan int, 1)
-	g.store.Answer(func(w http.ResponseWriter, r *http.Request) {
+	g.store.Respond(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/db/transaction" {
 			reply, _ := g.user("all").Try("POST", "/db/transaction/commit/"+foreignTransaction, "")
 			meanwhile <- reply.Status
@@ -75,9 +75,9 @@ func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 	send(t, some, "POST /db/"+second+"/query", askForm).Want(t, 404)
 	g.begin(t, "some")
 
-	g.store.Answer(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, `{"message":"HIDDEN VALUE"}`, 400) })
+	g.store.Respond(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, `{"message":"HIDDEN VALUE"}`, 400) })
 	wantNone(t, send(t, some, "POST /db/transaction/commit/"+tx, "").Want(t, 400).Body, "HIDDEN")
-	g.store.Answer(standIn)
+	g.store.Respond(standIn)
 
 	g.WriteFile(t, "sparqlgate.properties", testbed.ReadFile(t, g.Home+"/sparqlgate.properties")+"\nlimits.user.transactions = 3\n")
 	g.Signal(syscall.SIGHUP)
@@ -265,22 +265,22 @@ func TestStoredQueriesAreScopedByTheGateway(t *testing.T) {
 	wantAll(t, g.last(t).Body, `"creator":"all"`)
 }
 
-func TestStardogsAnswersAreMadeSafe(t *testing.T) {
+func TestStardogsResponsesAreMadeSafe(t *testing.T) {
 	g := startWhole(t, wholePolicy, teamSettings)
-	answer := func(status int, mediaType, body string) {
-		g.store.Answer(func(w http.ResponseWriter, _ *http.Request) {
+	respond := func(status int, mediaType, body string) {
+		g.store.Respond(func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Type", mediaType)
 			w.WriteHeader(status)
 			_, _ = io.WriteString(w, body)
 		})
 	}
 	some := g.user("some")
-	answer(200, "text/html", "<script>HIDDEN</script>")
+	respond(200, "text/html", "<script>HIDDEN</script>")
 	wantHeader(t, some.Get(t, "/db/docs/page.html").Want(t, 200, "<script>").Header, "Content-Type", "application/octet-stream")
 	wantNone(t, some.Get(t, "/admin/virtual_graphs").Want(t, 502).Body, "HIDDEN")
 	send(t, some, "POST /db/transaction/begin", "").Want(t, 502)
-	answer(404, "application/json", `{"message":"Database 'db' does not exist.","code":"0D0DU2"}`)
+	respond(404, "application/json", `{"message":"Database 'db' does not exist.","code":"0D0DU2"}`)
 	wantHeader(t, some.Get(t, "/db/docs/size").Want(t, 404, "does not exist").Header, "SD-Error-Code", "0D0DU2")
-	answer(401, "application/json", `{"message":"HIDDEN"}`)
+	respond(401, "application/json", `{"message":"HIDDEN"}`)
 	wantNone(t, some.Get(t, "/db/docs/size").Want(t, 502, "own login").Body, "HIDDEN")
 }

@@ -72,9 +72,9 @@ type w3cRow map[string]struct{ Type, Value string }
 // parse has a real store read Turtle.
 func (m *manifest) parse(t *testing.T, turtle string) []w3cRow {
 	testbed.Client{URL: m.parser.StoreURL}.Do(t, "PUT", "?default", turtle, "Content-Type", "text/turtle")
-	var answer struct{ Results struct{ Bindings []w3cRow } }
-	m.parser.Query(t, "SELECT * { ?s ?p ?o }").JSON(t, &answer)
-	return answer.Results.Bindings
+	var result struct{ Results struct{ Bindings []w3cRow } }
+	m.parser.Query(t, "SELECT * { ?s ?p ?o }").JSON(t, &result)
+	return result.Results.Bindings
 }
 
 // shape is a graph's triples, sorted and without the labels of blank nodes.
@@ -123,7 +123,7 @@ func (m *manifest) run(t *testing.T, store *testbed.Store, gateway testbed.Clien
 	}
 }
 
-// play sends a test's requests to the URLs for queries, updates and graphs, and returns what is wrong with each answer.
+// play sends a test's requests to the URLs for queries, updates and graphs, and returns what is wrong with each response.
 func (m *manifest) play(t *testing.T, test string, store *testbed.Store, client testbed.Client, urls [3]string) (faults []string) {
 	store.Clear(t)
 	for _, data := range m.all(test, "graphData") {
@@ -183,7 +183,7 @@ func (m *manifest) judge(t *testing.T, want string, reply testbed.Reply) string 
 	case !regexp.MustCompile(w3cFormats[m.one(want, "expectedFormat")]).MatchString(mediaType):
 		return "the format is " + mediaType
 	case boolean != "" && !slices.Contains(w3cBoolean.FindStringSubmatch(reply.Body), boolean):
-		return "the answer is not the boolean " + boolean
+		return "the result is not the boolean " + boolean
 	case graph != "" && !slices.Equal(m.shape(t, graph), m.shape(t, reply.Body)):
 		return "another graph came back"
 	}

@@ -88,25 +88,25 @@ func (u *user) read() error {
 
 // compareRows wants one row for each required graph, and at most one for each tolerated one.
 func compareRows(body string, required, tolerated []string) error {
-	var answer struct {
+	var result struct {
 		Results struct {
 			Bindings []struct{ G struct{ Value string } }
 		}
 	}
-	if err := json.Unmarshal([]byte(body), &answer); err != nil {
+	if err := json.Unmarshal([]byte(body), &result); err != nil {
 		return fmt.Errorf("%w in %s", err, body)
 	}
 	seen := map[string]bool{}
-	for _, row := range answer.Results.Bindings {
+	for _, row := range result.Results.Bindings {
 		graph := row.G.Value
 		if seen[graph] || !slices.Contains(required, graph) && !slices.Contains(tolerated, graph) {
-			return fmt.Errorf("the answer has a row too many, from %s", graph)
+			return fmt.Errorf("the result has a row too many, from %s", graph)
 		}
 		seen[graph] = true
 	}
 	for _, graph := range required {
 		if !seen[graph] {
-			return fmt.Errorf("the answer lacks %s", graph)
+			return fmt.Errorf("the result lacks %s", graph)
 		}
 	}
 	return nil

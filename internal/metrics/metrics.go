@@ -115,9 +115,9 @@ func New(version string) *Metrics {
 	denials := f.counter("denials_total", "Requests that the gateway refused, by reason.", "reason")
 	m.denials.create = func(reason string) prometheus.Counter { return denials.WithLabelValues(reason) }
 
-	m.storeUp = f.gauge("store_up", "Whether the store answered the latest call.", "database")
+	m.storeUp = f.gauge("store_up", "Whether the store responded to the latest call.", "database")
 	m.stores.create = func(database string) prometheus.Gauge { return m.storeUp.WithLabelValues(database) }
-	m.directoryUp = f.gauge("directory_up", "Whether the LDAP directory answered the latest call.")
+	m.directoryUp = f.gauge("directory_up", "Whether the LDAP directory responded to the latest call.")
 	m.reloadFailures = f.counter("reload_failures_total", "Reloads that failed and left the last good state in force.", "source")
 	m.reloadOK = f.gauge("last_reload_successful", "Whether the latest reload succeeded.", "source")
 	for _, source := range []Reloadable{Configuration, Policy, Certificate, Keytab} {
@@ -129,7 +129,7 @@ func New(version string) *Metrics {
 
 func (m *Metrics) declareRequests(f factory) {
 	count := f.counter("requests_total", "Requests that have ended.", "database", "route", "outcome")
-	total := f.histogram("request_duration_seconds", "Time from a request's arrival to the end of its answer.", requestBuckets, "database", "route", "outcome")
+	total := f.histogram("request_duration_seconds", "Time from a request's arrival to the end of its response.", requestBuckets, "database", "route", "outcome")
 	gateway := f.histogram("gateway_duration_seconds", "The part of a request's time that was not the store's.", gatewayBuckets, "database")
 	store := f.histogram("store_duration_seconds", "The store's part of a request's time, for requests that reached it.", requestBuckets, "database")
 	m.requests.create = func(l requestLabels) requestSeries {

@@ -96,7 +96,7 @@ func (g *Group) tell(ctx context.Context, peer *url.URL, address netip.Addr, par
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusNoContent {
-		return fmt.Errorf("it answered with status %d; its log says why", response.StatusCode)
+		return fmt.Errorf("it responded with status %d; its log says why", response.StatusCode)
 	}
 	return offer.Confirm(response.Header.Get("WWW-Authenticate"))
 }

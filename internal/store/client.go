@@ -118,7 +118,7 @@ func (c *Client) exchange(ctx context.Context, conn *conn, request *Request) (re
 	if err != nil {
 		silent := conn.received == 0
 		responseBody.Close()
-		err = responseBody.explain(fmt.Errorf("no answer from %s: %w", request.Endpoint, err))
+		err = responseBody.explain(fmt.Errorf("no response from %s: %w", request.Endpoint, err))
 		return nil, silent && ctx.Err() == nil && !errors.Is(err, ErrTimeout), err
 	}
 	stale = response.StatusCode == http.StatusRequestTimeout

@@ -83,7 +83,7 @@ func mustFetch(t *testing.T, client Doer, request *Request, wantStatus int, want
 	}
 }
 
-func answerOK(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok") }
+func respondOK(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok") }
 
 func from(source io.Reader) func(io.Writer) error {
 	return func(w io.Writer) error {
@@ -114,7 +114,7 @@ func TestAnyTextSurvivesTheForm(t *testing.T) {
 }
 
 func TestConnectionsAreReused(t *testing.T) {
-	store, client := newFake(t, answerOK), newTestClient(t, Options{})
+	store, client := newFake(t, respondOK), newTestClient(t, Options{})
 	for range 20 {
 		mustFetch(t, client, store.query(), 200, "ok")
 	}
@@ -123,7 +123,7 @@ func TestConnectionsAreReused(t *testing.T) {
 	}
 }
 
-func TestHalfReadAnswerDoesNotReachTheNextCaller(t *testing.T) {
+func TestHalfReadResponseDoesNotReachTheNextCaller(t *testing.T) {
 	store := newFake(t, func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.WriteString(w, strings.Repeat(r.FormValue("query"), 9000))
 	})
@@ -137,7 +137,7 @@ func TestHalfReadAnswerDoesNotReachTheNextCaller(t *testing.T) {
 }
 
 func TestClosedIdleConnectionIsReplaced(t *testing.T) {
-	store, client := newFake(t, answerOK), newTestClient(t, Options{})
+	store, client := newFake(t, respondOK), newTestClient(t, Options{})
 	for _, request := range []*Request{store.query(), store.query(), store.update(), store.update()} {
 		mustFetch(t, client, request, 200, "ok")
 		store.CloseClientConnections()
@@ -154,7 +154,7 @@ func TestOnlyQueriesAreRepeated(t *testing.T) {
 			hangUp(w)
 			return
 		}
-		answerOK(w, r)
+		respondOK(w, r)
 	})
 	client := newTestClient(t, Options{})
 	mustFetch(t, client, store.query(), 200, "ok")
@@ -164,7 +164,7 @@ func TestOnlyQueriesAreRepeated(t *testing.T) {
 	before := store.requests.Load()
 	failNext.Store(true)
 	if _, _, err := fetch(t.Context(), client, store.update()); err == nil {
-		t.Error("an update without an answer counted as done")
+		t.Error("an update without a response counted as done")
 	}
 	if n := store.requests.Load() - before; n != 1 {
 		t.Errorf("the update was sent %d times", n)
@@ -198,7 +198,7 @@ func TestSilentStoreTimesOut(t *testing.T) {
 	}
 }
 
-func TestAnswerStreamsAndABreakIsAnError(t *testing.T) {
+func TestResponseStreamsAndABreakIsAnError(t *testing.T) {
 	seen := make(chan struct{})
 	store := newFake(t, func(w http.ResponseWriter, _ *http.Request) {
 		_, _ = io.WriteString(w, "first")
@@ -217,7 +217,7 @@ func TestAnswerStreamsAndABreakIsAnError(t *testing.T) {
 		t.Fatal(err)
 	}
 	if _, err := io.ReadAll(response.Body); err == nil {
-		t.Error("a broken answer ended as if whole")
+		t.Error("a broken response ended as if whole")
 	}
 }
 
@@ -267,7 +267,7 @@ func TestRedirectIsNotFollowed(t *testing.T) {
 }
 
 func TestHeaderCannotSmuggleAnother(t *testing.T) {
-	store := newFake(t, answerOK)
+	store := newFake(t, respondOK)
 	request := store.query()
 	request.Header = []Field{{"Accept", "a\r\nCookie: b"}}
 	if _, _, err := fetch(t.Context(), newTestClient(t, Options{}), request); err == nil || store.requests.Load() != 0 {
@@ -276,7 +276,7 @@ func TestHeaderCannotSmuggleAnother(t *testing.T) {
 }
 
 func TestHTTPSChecksBothCertificates(t *testing.T) {
-	server := httptest.NewUnstartedServer(http.HandlerFunc(answerOK))
+	server := httptest.NewUnstartedServer(http.HandlerFunc(respondOK))
 	server.TLS = &tls.Config{ClientAuth: tls.RequireAnyClientCert}
 	server.EnableHTTP2 = true
 	server.TLS.NextProtos = []string{"h2", "http/1.1"}

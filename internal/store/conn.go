@@ -49,7 +49,7 @@ func (c *conn) abort() { c.socket.Close() }
 
 func (c *conn) Read(p []byte) (int, error) {
 	if c.inHeader && c.received > maxHeaderBytes {
-		return 0, errors.New("the answer's headers are too long")
+		return 0, errors.New("the response's headers are too long")
 	}
 	n, err := c.stream.Read(p)
 	c.received += n

@@ -223,7 +223,7 @@ func (l *GraphList) fetch(ctx context.Context) ([]string, error) {
 	}
 	after, err := l.count(ctx)
 	if err == nil && len(names) < min(before, after) {
-		err = fmt.Errorf("the store counts %d graphs but lists %d: raise its limit on the rows of an answer", after, len(names))
+		err = fmt.Errorf("the store counts %d graphs but lists %d: raise its limit on the rows of a result", after, len(names))
 	}
 	return names, err
 }

@@ -49,7 +49,7 @@ func TestGraphListOnVirtuoso(t *testing.T) {
 	kept.Wrote(nil, true)
 	wantNames(t, kept, a, c)
 
-	// maxrows cuts answers just as ResultSetMaxRows does.
+	// maxrows cuts results just as ResultSetMaxRows does.
 	all := []string{a, c, "http://x/Z", "http://x/é", "http://x/a'b"}
 	for i := range 20 {
 		all = append(all, fmt.Sprint("http://x/", i))

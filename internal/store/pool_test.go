@@ -12,7 +12,7 @@ import (
 	"testing"
 )
 
-func TestStrayBytesAreNobodysAnswer(t *testing.T) {
+func TestStrayBytesAreNobodysResponse(t *testing.T) {
 	const stray = "HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\nstray"
 	for scheme, start := range map[string]func(http.Handler) *httptest.Server{"http": httptest.NewServer, "https": httptest.NewTLSServer} {
 		t.Run(scheme, func(t *testing.T) {

@@ -111,7 +111,7 @@ func (r Reply) Want(t testing.TB, status int, texts ...string) Reply {
 func (r Reply) JSON(t testing.TB, value any) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(r.Body), value); err != nil {
-		t.Fatalf("%v in the answer %d: %s", err, r.Status, r.Body)
+		t.Fatalf("%v in the response %d: %s", err, r.Status, r.Body)
 	}
 }
 

@@ -54,8 +54,8 @@ func (r *Recorder) Properties(database string) string {
 	return storeProperties(database, r.URL+"/query", r.URL+"/update", r.URL+"/store")
 }
 
-// Answer sets the handler for the requests to come. It finds the request's Form filled.
-func (r *Recorder) Answer(handler http.HandlerFunc) {
+// Respond sets the handler for the requests to come. It finds the request's Form filled.
+func (r *Recorder) Respond(handler http.HandlerFunc) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.respond = handler

@@ -190,7 +190,7 @@ func (s *Store) Update(t testing.TB, text string) {
 	reply, err := s.TryUpdate(text)
 	must(t, err)
 	if reply.Status >= 300 {
-		t.Fatalf("%s answered %d to %s: %s", s.Engine, reply.Status, text, reply.Body)
+		t.Fatalf("%s responded %d to %s: %s", s.Engine, reply.Status, text, reply.Body)
 	}
 }
 

@@ -97,7 +97,7 @@ func (p *Policy) followStore(ctx context.Context) {
 		case err != nil && !failing:
 			p.log.Error("cannot confirm the stored policy; requests will be refused if this lasts", "limit", p.options.MaxAge, "error", err)
 		case err == nil && failing:
-			p.log.Info("the policy store answers again")
+			p.log.Info("the policy store responds again")
 		}
 		failing = err != nil
 	}

@@ -51,7 +51,7 @@ func (f *forwarder) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func (f *forwarder) forward(w http.ResponseWriter, r *http.Request) error {
 	var body bytes.Buffer
-	body.Grow(2 << 10) // enough for the benchmark's request, and then for its answer
+	body.Grow(2 << 10) // enough for the benchmark's request, and then for its response
 	if _, err := body.ReadFrom(r.Body); err != nil {
 		return err
 	}

@@ -18,8 +18,8 @@ import (
 // Enforcer holds the settings that decisions depend on.
 type Enforcer struct {
 	Databases *database.Catalog
-	// DoorKeys name the setting that allows each restricted feature, for refusals.
-	DoorKeys map[rewrite.Door]string
+	// AllowlistKeys name the setting that allows each restricted feature, for refusals.
+	AllowlistKeys map[rewrite.Door]string
 	// PassUnparsed lets a superuser's text go on although it does not parse.
 	PassUnparsed bool
 }

@@ -55,7 +55,7 @@ func (sc *Scope) Refusal(err error) error {
 	case rewrite.Denied:
 		response.Status, response.Code, response.Reason = http.StatusForbidden, apierror.NotAuthorized, "graph"
 		if refused.Door != 0 {
-			response.Message, response.Reason = refused.Message+". To allow it, list it in "+sc.enforcer.DoorKeys[refused.Door], "side_door"
+			response.Message, response.Reason = refused.Message+". To allow it, list it in "+sc.enforcer.AllowlistKeys[refused.Door], "side_door"
 		}
 	case rewrite.UnsupportedFormat:
 		response.Status, response.Code = http.StatusUnsupportedMediaType, apierror.Unsupported

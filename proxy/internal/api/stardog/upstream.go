@@ -151,7 +151,7 @@ func (u *UpstreamRequest) fetch(request *store.Request) (Response, error) {
 	case err != nil:
 		return Response{}, apierror.FromStore(u.DB, u.Limits, err)
 	case len(body) == most:
-		return Response{}, u.Unreadable("answer")
+		return Response{}, u.Unreadable("response")
 	}
 	return Response{response.StatusCode, response.Header.Get("Content-Type"), body}, nil
 }
