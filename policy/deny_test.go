@@ -187,8 +187,11 @@ func TestHiddenProperties(t *testing.T) {
 			t.Errorf("%s is spelled %s", grant, p)
 		}
 	}
-	for _, iri := range []string{"ex:salary", "salary", "<http://x/pay>", "http://x/*", "http://x/../pay", "http://x/a b", ""} {
-		wantError(t, policy.CheckProperty(iri), policy.ErrName, "")
+	for iri, cause := range map[string]string{
+		"ex:salary": "prefixed name", "salary": "not a full IRI", "": "not a full IRI", "<http://x/pay>": "holds '<'",
+		"http://x/*": "holds a *", "http://x/../pay": "segment", "http://x/a b": "holds ' '", "http://x/{user}": "holds '{'",
+	} {
+		wantError(t, policy.CheckProperty(iri), policy.ErrName, cause)
 	}
 }
 

@@ -11,14 +11,13 @@ import (
 
 const (
 	// DefaultGraph is the name under which the unnamed graph is granted.
-	DefaultGraph = specialGraphs + "default"
+	DefaultGraph = graphset.Unnamed
 
-	specialGraphs = "tag:stardog:api:context:"
 	virtualScheme = "virtual://"
 	maxIRIBytes   = 4096
 )
 
-var scheme = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*:`)
+var scheme = regexp.MustCompile(graphset.SchemePattern)
 
 func newGraphResource(parts []string) (Resource, error) {
 	if len(parts) == 1 {
@@ -48,21 +47,29 @@ func checkGraphPattern(pattern string) error {
 	if pattern == Wildcard {
 		return nil
 	}
-	if len(pattern) > maxIRIBytes {
-		return refuse(ErrName, "a graph IRI can be %d bytes long, and this one has %d", maxIRIBytes, len(pattern))
-	}
 	literal := anyVariable.ReplaceAllLiteralString(strings.TrimSuffix(pattern, Wildcard), "%75")
-	if i := strings.IndexFunc(literal, isForbiddenInIRI); i >= 0 {
-		bad, _ := utf8.DecodeRuneInString(literal[i:])
-		return refuse(ErrName, "%q is not a graph IRI: it holds %+q; remove or percent-encode that character", pattern, bad)
-	}
-	switch {
+	switch err := checkIRI("graph", pattern, literal); {
+	case err != nil:
+		return err
 	case !scheme.MatchString(literal):
 		return refuse(ErrName, "%q is not an absolute IRI; begin it with a scheme, such as http: or urn:", pattern)
 	case strings.Contains(literal, Wildcard):
 		return refuse(ErrName, "%q has a * in the middle; only a trailing * matches many graphs", pattern)
-	case graphset.HasDotSegment(pattern):
-		return refuse(ErrName, "%q has a . or .. segment, which stores resolve differently; write the IRI without it", pattern)
+	}
+	return nil
+}
+
+// checkIRI holds the rules that the IRIs of graphs and of properties share. literal is the text without its variables.
+func checkIRI(kind, text, literal string) error {
+	if len(text) > maxIRIBytes {
+		return refuse(ErrName, "a %s IRI can be %d bytes long, and this one has %d", kind, maxIRIBytes, len(text))
+	}
+	if i := strings.IndexFunc(literal, isForbiddenInIRI); i >= 0 {
+		bad, _ := utf8.DecodeRuneInString(literal[i:])
+		return refuse(ErrName, "%q is not a %s IRI: it holds %+q; remove or percent-encode that character", text, kind, bad)
+	}
+	if graphset.HasDotSegment(text) {
+		return refuse(ErrName, "%q has a . or .. segment, which stores resolve differently; write the IRI without it", text)
 	}
 	return nil
 }
@@ -73,10 +80,10 @@ func isForbiddenInIRI(r rune) bool {
 
 // isOrdinaryGraph reports whether a grant with a prefix or a variable may match the IRI.
 func isOrdinaryGraph(iri string) bool {
-	return !strings.HasPrefix(iri, specialGraphs) && !graphset.HasDotSegment(iri)
+	return !strings.HasPrefix(iri, graphset.Special) && !graphset.HasDotSegment(iri)
 }
 
 // standsForManyGraphs tells Stardog's names for sets of graphs, which grant nothing.
 func standsForManyGraphs(iri string) bool {
-	return strings.HasPrefix(iri, specialGraphs) && iri != DefaultGraph
+	return strings.HasPrefix(iri, graphset.Special) && iri != DefaultGraph
 }

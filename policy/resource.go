@@ -62,8 +62,8 @@ var types = [...]struct {
 	TypeVirtualGraph:        {"virtual-graph", lifecycle | Write, false},
 	TypeDataSource:          {"data-source", lifecycle | Write, false},
 	TypeICVConstraints:      {"icv-constraints", readWrite, true},
-	TypeCache:               {"cache", lifecycle | Execute, false},
-	TypeCacheTarget:         {"cache-target", lifecycle, false},
+	TypeCache:               {"cache", 0, false}, // caches are for superusers
+	TypeCacheTarget:         {"cache-target", 0, false},
 	TypeSensitiveProperties: {"sensitive-properties", Read, true},
 	typeStoredQuery:         {"stored-query", 0, false},
 	typeRoleAssignment:      {"role-assignment", 0, false},

@@ -5,9 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"sparqlgate/internal/graphset"
 )
 
 // DefaultGroup is the group of sensitive properties that a grant without a group's name means.
@@ -59,20 +56,13 @@ var fullIRI = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+.-]*:/|(urn|tag|info|mail
 
 // CheckProperty reports why a text cannot be the IRI of a sensitive property.
 func CheckProperty(iri string) error {
-	if len(iri) > maxIRIBytes {
-		return refuse(ErrName, "a property's IRI can be %d bytes long, and this one has %d", maxIRIBytes, len(iri))
-	}
-	if i := strings.IndexFunc(iri, isForbiddenInIRI); i >= 0 {
-		bad, _ := utf8.DecodeRuneInString(iri[i:])
-		return refuse(ErrName, "%q is not a property's IRI: it holds %+q; remove or percent-encode that character", iri, bad)
-	}
-	switch {
+	switch err := checkIRI("property", iri, iri); {
+	case err != nil:
+		return err
 	case !fullIRI.MatchString(iri):
 		return refuse(ErrName, "%q is not a full IRI, such as http://example.com/salary or urn:hr:salary; write a prefixed name out", iri)
 	case strings.Contains(iri, Wildcard):
 		return refuse(ErrName, "%q holds a *, which matches nothing here; list each property", iri)
-	case graphset.HasDotSegment(iri):
-		return refuse(ErrName, "%q has a . or .. segment, which stores resolve differently; write the IRI without it", iri)
 	}
 	return nil
 }

@@ -64,6 +64,18 @@ func (s Subject) variables() variables { return variables{escapeName(s.name), s.
 // Roles returns the sorted names of the caller's roles that exist.
 func (s Subject) Roles() []string { return s.AppendRoles([]string{}) }
 
+// AppendRoles is Roles that appends to a list, for a caller who has room for it.
+func (s Subject) AppendRoles(names []string) []string {
+	start := len(names)
+	for r := range s.rules {
+		if r.holder.Type == TypeRole {
+			names = append(names, r.holder.Name)
+		}
+	}
+	slices.Sort(names[start:])
+	return names[:start+len(slices.Compact(names[start:]))]
+}
+
 // rules yields the rules of the caller's entry, then those of their roles.
 func (s Subject) rules(yield func(*rules) bool) {
 	if s.snapshot == nil {

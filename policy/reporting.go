@@ -2,6 +2,8 @@ package policy
 
 import "slices"
 
+// This file holds what reports ask of a caller. No decision rests on it.
+
 // Grants returns every grant in force that gives the caller a single action on a resource, whatever denies there are.
 // Decide stops at the first.
 func (s Subject) Grants(action Action, resource Resource) []Holding {
@@ -66,18 +68,6 @@ func (s Subject) ExecutesOn() (names []string) {
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
-}
-
-// AppendRoles is Roles that appends to a list, for a caller who has room for it.
-func (s Subject) AppendRoles(names []string) []string {
-	start := len(names)
-	for r := range s.rules {
-		if r.holder.Type == TypeRole {
-			names = append(names, r.holder.Name)
-		}
-	}
-	slices.Sort(names[start:])
-	return names[:start+len(slices.Compact(names[start:]))]
 }
 
 // HadGrant reports whether a grant or an assignment that has expired gave the caller a single action on a resource.
