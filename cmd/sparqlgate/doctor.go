@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -44,12 +43,6 @@ func newDoctorCommand() *cobra.Command {
 	return command
 }
 
-// leakFound ends doctor with a status of its own, so that a script can tell a leak from an outage.
-type leakFound struct{}
-
-func (leakFound) Error() string { return "a store leaks under this configuration" }
-func (leakFound) ExitCode() int { return 3 }
-
 func (f *doctorFlags) run(command *cobra.Command, _ []string) error {
 	ctx, stop := signal.NotifyContext(command.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
@@ -67,7 +60,7 @@ func (f *doctorFlags) run(command *cobra.Command, _ []string) error {
 	}
 	switch {
 	case report.Has(doctor.Leak):
-		return leakFound{}
+		return negativeResult("a store leaks under this configuration")
 	case report.Has(doctor.Failed):
 		return errors.New("a check failed")
 	}
@@ -78,10 +71,7 @@ func (f *doctorFlags) print(out io.Writer, report doctor.Report) error {
 	if !f.json {
 		return report.Print(out)
 	}
-	encoder := json.NewEncoder(out)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(map[string]doctor.Report{"checks": report})
+	return printJSON(out, map[string]doctor.Report{"checks": report})
 }
 
 // configurationReport gives no remedies, since each message holds its own.

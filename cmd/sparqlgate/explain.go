@@ -13,7 +13,6 @@ import (
 
 	"sparqlgate/authn"
 	"sparqlgate/internal/config"
-	"sparqlgate/internal/textfile"
 	"sparqlgate/policy"
 	"sparqlgate/proxy"
 	"sparqlgate/rewrite"
@@ -53,7 +52,11 @@ func newExplainCommand() *cobra.Command {
 
 func (f *explainFlags) run(command *cobra.Command, args []string) (err error) {
 	ctx, log := command.Context(), slog.New(slog.NewTextHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
-	if f.request.Text, err = readText(command.InOrStdin(), args); err != nil {
+	file := "-"
+	if len(args) == 1 {
+		file = args[0]
+	}
+	if f.request.Text, err = readFileOrInput(file, command.InOrStdin()); err != nil {
 		return err
 	}
 	cfg, err := f.load()
@@ -85,18 +88,7 @@ func (f *explainFlags) run(command *cobra.Command, args []string) (err error) {
 	case explanation.DependsOnData:
 		return errors.New("whether the update is allowed depends on the data")
 	}
-	return finding("the request would be refused")
-}
-
-func readText(stdin io.Reader, args []string) (string, error) {
-	if len(args) == 1 && args[0] != "-" {
-		return textfile.Read(args[0])
-	}
-	data, err := io.ReadAll(stdin)
-	if err != nil {
-		return "", err
-	}
-	return textfile.Decode(data)
+	return negativeResult("the request would be refused")
 }
 
 // subject returns the rights that the user would have after a login.

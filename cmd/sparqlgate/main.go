@@ -64,6 +64,12 @@ func exitCode(err error) int {
 	return 1
 }
 
+// A negativeResult ends a command with a status of its own, so that a script can tell it from a failure to find out.
+type negativeResult string
+
+func (r negativeResult) Error() string { return string(r) }
+func (negativeResult) ExitCode() int   { return 3 }
+
 // homeFlags say where the configuration is.
 type homeFlags struct{ home, file string }
 

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"log/slog"
 	"os"
 
@@ -12,7 +11,6 @@ import (
 	"sparqlgate/internal/cli"
 	"sparqlgate/internal/config"
 	"sparqlgate/internal/policydiff"
-	"sparqlgate/internal/textfile"
 	"sparqlgate/policy"
 	"sparqlgate/policy/live"
 )
@@ -78,17 +76,6 @@ func newImportCommand() *cobra.Command {
 		auditCommand(cfg, record, log)
 		return nil
 	})
-}
-
-func readFileOrInput(path string, stdin io.Reader) (string, error) {
-	if path != "-" {
-		return textfile.Read(path)
-	}
-	data, err := io.ReadAll(stdin)
-	if err != nil {
-		return "", err
-	}
-	return textfile.Decode(data)
 }
 
 func newResetAdminCommand() *cobra.Command {

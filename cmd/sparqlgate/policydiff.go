@@ -58,7 +58,7 @@ func (f *diffFlags) run(command *cobra.Command, args []string) error {
 		_, err = io.WriteString(command.OutOrStdout(), formatDifferences(differences, settings.notes()))
 	}
 	if err == nil && len(differences) > 0 {
-		return finding("the policies differ")
+		return negativeResult("the policies differ")
 	}
 	return err
 }

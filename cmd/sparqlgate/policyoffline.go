@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
-	"io"
 	"net/http"
 	"os"
 	"slices"
@@ -129,16 +127,3 @@ func (g *offlineGateway) Request(caller policy.Subject, db, text string) (policy
 	}
 	return verdict, nil
 }
-
-func printJSON(out io.Writer, value any) error {
-	encoder := json.NewEncoder(out)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
-}
-
-// A finding ends a command with a status of its own, so that a script can tell it from a failure to find out.
-type finding string
-
-func (f finding) Error() string { return string(f) }
-func (finding) ExitCode() int   { return 3 }

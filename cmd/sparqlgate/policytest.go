@@ -53,7 +53,7 @@ func (f *testFlags) run(command *cobra.Command, args []string) error {
 		_, err = io.WriteString(command.OutOrStdout(), report.format(f.verbose))
 	}
 	if err == nil && report.Failed > 0 {
-		return finding("the policy does not meet every expectation")
+		return negativeResult("the policy does not meet every expectation")
 	}
 	return err
 }
