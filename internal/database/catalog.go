@@ -123,3 +123,6 @@ func (c *Catalog) Close() {
 		client.Close()
 	}
 }
+
+// HasUpstream reports whether there may be databases besides the configured ones.
+func (c *Catalog) HasUpstream() bool { return c.upstream != nil }

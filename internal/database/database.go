@@ -67,6 +67,14 @@ type Database struct {
 	flavour *flavour
 }
 
+// Key returns the name of one of the database's properties.
+func (d *Database) Key(suffix string) string {
+	if d.Configured {
+		return "db." + d.Name + "." + suffix
+	}
+	return "upstream." + suffix
+}
+
 // backend is what the databases of one server share.
 type backend struct {
 	options  Options

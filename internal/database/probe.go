@@ -7,9 +7,6 @@ import (
 	"sparqlgate/internal/store"
 )
 
-// HasUpstream reports whether there may be databases besides the configured ones.
-func (c *Catalog) HasUpstream() bool { return c.upstream != nil }
-
 // A URLProbe tries one of a store's URLs, and changes nothing there.
 type URLProbe struct {
 	// Purpose is "query", "update" or "graph store".

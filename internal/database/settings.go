@@ -31,14 +31,6 @@ func newChecks(d *Database) Checks {
 	return Checks{Dataset: newCheck(d.testDataset), Separate: newCheck(d.testSeparate), GraphStore: newCheck(d.testGraphStore)}
 }
 
-// Key returns the name of one of the database's properties.
-func (d *Database) Key(suffix string) string {
-	if d.Configured {
-		return "db." + d.Name + "." + suffix
-	}
-	return "upstream." + suffix
-}
-
 // hasRows reports whether a query of the gateway's own has a solution.
 func (d *Database) hasRows(ctx context.Context, query string) (bool, error) {
 	rows, err := store.Select(ctx, d.Client, store.Query(d.Query, query))
@@ -135,18 +127,3 @@ func (d *Database) testGraphStore(ctx context.Context) (bool, error) {
 	}
 	return false, store.ReadStatusError(response)
 }
-
-// Names is a set of graphs that are granted one by one, for a made-up caller.
-type Names []string
-
-// All implements rewrite.Graphs.
-func (Names) All() bool { return false }
-
-// Contains implements rewrite.Graphs.
-func (n Names) Contains(iri string) bool { return slices.Contains(n, iri) }
-
-// Names implements rewrite.Graphs.
-func (n Names) Names() []string { return slices.Clone(n) }
-
-// Prefixes implements rewrite.Graphs.
-func (Names) Prefixes() []string { return nil }
