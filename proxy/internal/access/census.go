@@ -66,8 +66,8 @@ type Person struct {
 	Subject policy.Subject
 }
 
-// IsSuperuser also holds for a superuser who is blocked.
-func (p *Person) IsSuperuser() bool { return p.Entry.Superuser || p.InDirectory.Superuser }
+// isSuperuser also holds for a superuser who is blocked.
+func (p *Person) isSuperuser() bool { return p.Entry.Superuser || p.InDirectory.Superuser }
 
 // Rights returns what the person's requests get.
 func (p *Person) Rights() policy.Subject {
@@ -131,7 +131,7 @@ func (c *Census) In(snapshot *policy.Snapshot) *Census {
 		case user.PasswordHash != "":
 			next.People = append(next.People, next.newPerson(user.Name, Local, notInDirectory))
 		case !inDirectory[user.Name]:
-			next.People = append(next.People, next.Stranger(user.Name))
+			next.People = append(next.People, next.stranger(user.Name))
 		}
 	}
 	if _, listed := snapshot.User(Anonymous); listed || c.Logins.AdmitsAnonymous() {
@@ -145,8 +145,8 @@ func (c *Census) In(snapshot *policy.Snapshot) *Census {
 
 var notInDirectory = &authn.Listed{}
 
-// Stranger returns somebody of that name whom the directory does not list.
-func (c *Census) Stranger(name string) *Person { return c.newPerson(name, Elsewhere, notInDirectory) }
+// stranger returns somebody of that name whom the directory does not list.
+func (c *Census) stranger(name string) *Person { return c.newPerson(name, Elsewhere, notInDirectory) }
 
 func (c *Census) newPerson(name, realm string, listed *authn.Listed) *Person {
 	p := &Person{Name: name, Realm: realm, InDirectory: listed}
@@ -196,8 +196,8 @@ func (c *Census) Find(name string) *Person {
 	return c.People[i]
 }
 
-// FindSpelt is Find that also takes another spelling of a name in the directory.
-func (c *Census) FindSpelt(name string) *Person { return cmp.Or(c.Find(name), c.Namesake(name)) }
+// findSpelt is Find that also takes another spelling of a name in the directory.
+func (c *Census) findSpelt(name string) *Person { return cmp.Or(c.Find(name), c.Namesake(name)) }
 
 // Namesake returns the person in the directory whose name is another spelling of this one, or nil.
 func (c *Census) Namesake(name string) *Person {

@@ -93,8 +93,8 @@ func targets(db *database.Database, graph, property string) []Target {
 	return []Target{{db, policy.Read, graph, property}, {db, policy.Write, graph, property}}
 }
 
-// OfTarget reports on a graph, a property, or a property within a graph.
-func (j *Judge) OfTarget(db *database.Database, graph, property string) *Report {
+// ofTarget reports on a graph, a property, or a property within a graph.
+func (j *Judge) ofTarget(db *database.Database, graph, property string) *Report {
 	r, both := j.newReport(), targets(db, graph, property)
 	r.Gaps = j.GapsAmongPeople()
 	for _, t := range both {
@@ -120,15 +120,15 @@ func (j *Judge) OfTarget(db *database.Database, graph, property string) *Report 
 	}
 	r.Groups = append(r.Groups, j.GroupsOf("", visible)...)
 	for _, role := range j.Snapshot.Roles() {
-		if j.viewer.MaySeeRole(role.Name) && slices.ContainsFunc(both, func(t Target) bool { return j.Opens(role.Name, t) }) {
+		if j.viewer.MaySeeRole(role.Name) && slices.ContainsFunc(both, func(t Target) bool { return j.opens(role.Name, t) }) {
 			r.Groups = append(r.Groups, j.GroupsOf(role.Name, visible)...)
 		}
 	}
 	return r.finish()
 }
 
-// Opens reports whether a role has a grant on the target, for some member.
-func (c *Census) Opens(role string, t Target) bool {
+// opens reports whether a role has a grant on the target, for some member.
+func (c *Census) opens(role string, t Target) bool {
 	ofRole := func(grant policy.Holding) bool { return grant.Holder.Name == role }
 	return slices.ContainsFunc(t.Grants(Member(c.Snapshot, role)), ofRole) || len(c.bindings(role, t)) > 0
 }
@@ -170,8 +170,8 @@ func nonEmpty(name string) []string {
 // maxDecisions bounds the work of trying every user on every graph.
 const maxDecisions = 1_000_000
 
-// OfUser reports on one person: on the graph or the property if one is named, else on all that the databases have.
-func (j *Judge) OfUser(ctx context.Context, p *Person, databases []*database.Database, graph, property string) *Report {
+// ofUser reports on one person: on the graph or the property if one is named, else on all that the databases have.
+func (j *Judge) ofUser(ctx context.Context, p *Person, databases []*database.Database, graph, property string) *Report {
 	r := j.newReport()
 	if j.Logins.HasProvider() && p.Realm != Local && p.Name != j.viewer.Name() {
 		r.Gaps = append(r.Gaps, gapProvider)

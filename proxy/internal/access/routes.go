@@ -60,7 +60,7 @@ func (s *Service) report(call *route.Call, query url.Values) (*Report, error) {
 		return nil, apierror.BadRequest("Name the database, with db")
 	}
 	db, ctx := databases[0], call.R.Context()
-	report := s.TakeFor(call).Judge(call.Subject).OfTarget(db, graph, property)
+	report := s.TakeFor(call).Judge(call.Subject).ofTarget(db, graph, property)
 	if graph != "" && graph != policy.DefaultGraph && enforce.Readable(db, call.Subject).Contains(graph) {
 		if stored, err := db.Graphs.Names(ctx); err == nil && !slices.Contains(stored, graph) {
 			report.Notes = append(report.Notes, "The store has no such graph at present. Check its spelling.")
@@ -75,7 +75,7 @@ func (s *Service) reportOnUser(call *route.Call, name string, databases []*datab
 	if err != nil {
 		return nil, err
 	}
-	report := census.Judge(call.Subject).OfUser(call.R.Context(), person, databases, graph, property)
+	report := census.Judge(call.Subject).ofUser(call.R.Context(), person, databases, graph, property)
 	if call.R.URL.Query().Get("db") == "" && (s.Databases.HasUpstream() || len(databases) < len(s.Databases.Configured())) {
 		report.Gaps = append(report.Gaps, "Only the configured databases that you may read are listed. Name any other.")
 	}
@@ -84,7 +84,7 @@ func (s *Service) reportOnUser(call *route.Call, name string, databases []*datab
 
 // Require returns the person of that name, in any spelling, if the caller may see them.
 func (c *Census) Require(call *route.Call, name string) (*Person, error) {
-	person := c.FindSpelt(name)
+	person := c.findSpelt(name)
 	if person != nil && MaySee(call.Subject, person.Name) {
 		return person, nil
 	}
@@ -95,7 +95,7 @@ func (c *Census) Require(call *route.Call, name string) (*Person, error) {
 	case err != nil:
 		return nil, err
 	case c.DirectoryDown:
-		return c.Stranger(name), nil
+		return c.stranger(name), nil
 	}
 	return nil, apierror.New(http.StatusNotFound, apierror.NotFound, "User %.200s does not exist", name)
 }

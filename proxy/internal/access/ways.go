@@ -232,7 +232,7 @@ func (c *Census) findOrStranger(name string) *Person {
 	if p := c.Find(name); p != nil {
 		return p
 	}
-	return c.Stranger(name)
+	return c.stranger(name)
 }
 
 // allowedAnyhow includes the names that nobody has: one can act as those too.
@@ -258,7 +258,7 @@ func (c *Census) strangersFor(t Target) (strangers []*Person) {
 		}
 	}
 	for _, name := range names {
-		if p := c.Stranger(name); c.Find(name) == nil && t.Decide(p.Rights()).Allowed {
+		if p := c.stranger(name); c.Find(name) == nil && t.Decide(p.Rights()).Allowed {
 			strangers = append(strangers, p)
 		}
 	}
@@ -280,7 +280,7 @@ func (c *Census) bindings(name string, t Target) (bindings []Binding) {
 
 // Limit says what keeps a person from a target that a grant names or named. It is empty if none does.
 func (j *Judge) Limit(p *Person, t Target) string {
-	decision, granted := t.Decide(p.Subject), p.IsSuperuser()
+	decision, granted := t.Decide(p.Subject), p.isSuperuser()
 	for _, resource := range t.resources(p.Subject) {
 		action := t.actionOn(resource)
 		granted = granted || len(p.Subject.Grants(action, resource)) > 0 || p.Subject.HadGrant(action, resource)

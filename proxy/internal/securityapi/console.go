@@ -37,12 +37,9 @@ func (a *api) showEffects(call *route.Call, e edit, before *policy.Snapshot) err
 	if err != nil {
 		return translate(err)
 	}
-	about := policy.Holder{Type: policy.TypeUser, Name: call.Value("user")}
-	switch {
-	case e.creates != "":
-		about.Name = e.creates
-	case about.Name == "":
-		about = policy.Holder{Type: policy.TypeRole, Name: call.Value("role")}
+	about := holderOf(call)
+	if e.creates != "" {
+		about = policy.Holder{Type: policy.TypeUser, Name: e.creates}
 	}
 	return ok(call, a.Access.Take(call.R.Context(), before, "").Preview(call.Subject, about, change))
 }

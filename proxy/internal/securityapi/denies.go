@@ -2,6 +2,7 @@ package securityapi
 
 import (
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -49,7 +50,7 @@ func (a *api) deny(call *route.Call) error {
 		return err
 	}
 	if request.body.Expires.given {
-		return badExpiry("A deny has no end date. Put it in a role, and give the assignment of that role the end date")
+		return apierror.BadRequest("A deny has no end date. Put it in a role, and give the assignment of that role the end date")
 	}
 	return a.commitRule(call, request, "deny %s to %s", policy.Subject.Deny)
 }

@@ -31,7 +31,7 @@ func (e *expiry) UnmarshalJSON(data []byte) (err error) {
 // check refuses a date in the past, which is more often a slip than a way to revoke.
 func (e expiry) check() error {
 	if !e.end.IsZero() && !e.end.After(time.Now()) {
-		return badExpiry("The end date %s has passed. A day stands for its beginning, in UTC", policy.FormatExpiry(e.end))
+		return apierror.BadRequest("The end date %s has passed. A day stands for its beginning, in UTC", policy.FormatExpiry(e.end))
 	}
 	return nil
 }
@@ -42,10 +42,6 @@ func (e expiry) summary() string {
 		return ""
 	}
 	return " (expires: " + policy.FormatExpiry(e.end) + ")"
-}
-
-func badExpiry(format string, args ...any) error {
-	return apierror.New(http.StatusBadRequest, apierror.BadArgument, format, args...)
 }
 
 // spellEnd returns "" for never, which leaves the key out.

@@ -142,10 +142,9 @@ func (a *api) keyEnd(asked string, now time.Time) (time.Time, error) {
 	end, err := policy.ParseExpiry(asked)
 	switch {
 	case err != nil:
-		return end, apierror.New(http.StatusBadRequest, apierror.BadArgument, "%v", err)
+		return end, apierror.BadRequest("%v", err)
 	case !end.After(now) || end.After(latest):
-		return end, apierror.New(http.StatusBadRequest, apierror.BadArgument,
-			"A key needs an end date between now and %s, which security.keys.max.time sets", policy.FormatExpiry(latest))
+		return end, apierror.BadRequest("A key needs an end date between now and %s, which security.keys.max.time sets", policy.FormatExpiry(latest))
 	}
 	return end.Truncate(time.Microsecond), nil
 }

@@ -76,12 +76,17 @@ func readRule(call *route.Call) (request ruleRequest, err error) {
 	if err := call.ReadJSON(&request.body); err != nil {
 		return request, err
 	}
-	request.holder = policy.Holder{Type: policy.TypeUser, Name: call.Value("user")}
-	if request.holder.Name == "" {
-		request.holder = policy.Holder{Type: policy.TypeRole, Name: call.Value("role")}
-	}
+	request.holder = holderOf(call)
 	request.permission, err = request.body.parse()
 	return request, err
+}
+
+// holderOf returns the user that the path names, or else the role.
+func holderOf(call *route.Call) policy.Holder {
+	if user := call.Value("user"); user != "" {
+		return policy.Holder{Type: policy.TypeUser, Name: user}
+	}
+	return policy.Holder{Type: policy.TypeRole, Name: call.Value("role")}
 }
 
 type ruleEdit func(policy.Subject, policy.Holder, policy.Permission) (policy.Change, error)

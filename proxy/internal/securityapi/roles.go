@@ -63,7 +63,7 @@ func (a *api) createRole(call *route.Call) error {
 		return err
 	}
 	if expires.given {
-		return badExpiry("A role has no end date. Give one to its grants or to its assignments")
+		return apierror.BadRequest("A role has no end date. Give one to its grants or to its assignments")
 	}
 	return a.commit(call, edit{
 		summary: "create role " + name,
@@ -122,7 +122,7 @@ func (a *api) setRoles(call *route.Call) error {
 		return missingField("roles", `{"roles": ["modelers"]}`)
 	}
 	if body.Expires.given {
-		return badExpiry("This route sets no end dates. Assign each role by POST, with its own")
+		return apierror.BadRequest("This route sets no end dates. Assign each role by POST, with its own")
 	}
 	user := call.Value("user")
 	return a.commit(call, edit{
