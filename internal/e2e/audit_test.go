@@ -65,6 +65,9 @@ func TestAuditHasTheReachOfEachKindOfRoute(t *testing.T) {
 		{"root", "GET", "/db/size", `"could_read":["*"],"status"`},
 		{"some", "GET", "/db/docs/a.txt", `"could_read":["tag:stardog:api:docs:db:*"]`},
 		{"root", "DELETE", "/db/docs", `"could_write":["*"]`},
+		{"root", "PUT", "/admin/databases/db/backup", `"could_read":["*"],"status"`},
+		{"root", "PUT", "/admin/databases/db/copy?to=other", `"could_read":["*"],"status"`},
+		{"root", "DELETE", "/admin/databases/db", `"could_write":["*"],"status"`},
 		{"some", "GET", "/db/export", `lacks","status":403`},
 	} {
 		id := "reach-" + strconv.Itoa(i)
@@ -75,5 +78,17 @@ func TestAuditHasTheReachOfEachKindOfRoute(t *testing.T) {
 			})
 		})
 		wantAll(t, g.auditLine(t, id), `"roles":[]`, c.want)
+	}
+}
+
+func TestAuditRecordsOnlyTheRefusalsOfGraphsThatWereNamed(t *testing.T) {
+	g := startTeam(t, "server.rdf4j.routes = true\ndb.db.default.graph = union\ndb.db.profile = rdf4j")
+	for i, path := range []string{statements, repository + "/size", "/db", statements + "?context=null"} {
+		id := "named-" + strconv.Itoa(i)
+		g.user("reader").Get(t, path, "X-Request-Id", id).Want(t, http.StatusOK)
+		line := g.auditLine(t, id)
+		if strings.Contains(line, "graphs_refused") != strings.Contains(path, "context") {
+			t.Errorf("%s: %s", path, line)
+		}
 	}
 }

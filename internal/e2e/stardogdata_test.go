@@ -24,6 +24,14 @@ func TestAKeyReachesOnlyTheTransactionsBegunWithIt(t *testing.T) {
 	send(t, some, "POST /db/transaction/rollback/"+own, "").Want(t, 200)
 }
 
+func TestAnonymousCallersDoNotLearnEachOthersTransactions(t *testing.T) {
+	g := startWhole(t, wholePolicy+"  anonymous: {permissions: ['read db:db']}\n", "security.anonymous = true\n")
+	tx := send(t, g.Client, "POST /db/transaction/begin", "").Want(t, 200).Body
+	wantAll(t, standInLists["/db/transaction"], tx)
+	g.Get(t, "/db/transaction").Want(t, 200, `"transactions":[]`)
+	send(t, g.Client, "POST /db/transaction/rollback/"+tx, "").Want(t, 200)
+}
+
 func TestTransactionsBelongToWhoBeganThem(t *testing.T) {
 	g := startWhole(t, wholePolicy, teamSettings+"limits.user.transactions = 2")
 	standIn := respondAsStardog()

@@ -8,6 +8,7 @@ import (
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
+	"sparqlgate/proxy/internal/quads"
 	"sparqlgate/rewrite"
 )
 
@@ -81,6 +82,13 @@ func (sc *Scope) MayRead(graph string) bool { return sc.DB.Rewriter.MayRead(grap
 // MayWrite returns nil if the caller may change one graph.
 func (sc *Scope) MayWrite(graph string) error {
 	return sc.Refusal(sc.DB.Rewriter.MayWrite(graph, sc.view))
+}
+
+// ForReading keeps a pattern that names no graph from asking for an unnamed graph that is hidden.
+// The audit log would record that as a refusal, though the caller never named it.
+func (sc *Scope) ForReading(pattern quads.Pattern) quads.Pattern {
+	pattern.NamedOnly = !sc.view.Read.Contains(rewrite.DefaultGraph)
+	return pattern
 }
 
 // MayWriteUnnamed reports whether the caller's updates may add triples to the unnamed graph, and remove them from it.

@@ -13,8 +13,8 @@ import (
 
 // passedParameters are a store's own parameters that cannot choose data, by profile.
 var passedParameters = map[string][]string{
-	"rdf4j": {"limit", "offset", "timeout", "infer", "distinct"},
-	"jena":  {"timeout"},
+	database.RDF4J: {"limit", "offset", "timeout", "infer", "distinct"},
+	"jena":         {"timeout"},
 }
 
 // significantParameters change what a request means on some store. Dropping one silently would run another request than

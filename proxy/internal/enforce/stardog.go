@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"sparqlgate/internal/database"
+	"sparqlgate/internal/graphset"
 	"sparqlgate/internal/store"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/rewrite"
@@ -37,7 +38,7 @@ func (sc *Scope) appendOthers(form []store.Field, given []store.Field, result re
 			field.Value, err = sc.checkBinding(result, name[1:], field.Value)
 		case result.Form == rewrite.Update && (name == "graph-uri" || name == "insert-graph-uri" || name == "remove-graph-uri"):
 			// They form a dataset, which a server may put in the place of the text's.
-			if !sc.ReadsEverything() || !sc.view.Write.All() || !IsStored(field.Value) {
+			if !sc.ReadsEverything() || !sc.view.Write.All() || !isStored(field.Value) {
 				err = apierror.Forbidden("The parameter %s is for callers who may read and write every graph, and takes the IRI of a stored graph. "+
 					"Name the graph in the update, with GRAPH or WITH", name).For("graph")
 			}
@@ -52,11 +53,11 @@ func (sc *Scope) appendOthers(form []store.Field, given []store.Field, result re
 	return form, nil
 }
 
-// IsStored reports whether a parameter's value can only be the name of one graph that the database stores.
+// isStored reports whether a parameter's value can only be the name of one graph that the database stores.
 // Stardog expands a prefixed name there, so a scheme that could be a prefix does not count.
-func IsStored(graph string) bool {
-	return graph == rewrite.DefaultGraph || sparql.IsIRI(graph) && plainScheme.MatchString(graph) && !IsVirtual(graph) &&
-		!strings.HasPrefix(graph, "tag:stardog:api:context:")
+func isStored(graph string) bool {
+	return graph == rewrite.DefaultGraph || sparql.IsIRI(graph) && plainScheme.MatchString(graph) && !isVirtual(graph) &&
+		!strings.HasPrefix(graph, graphset.Special)
 }
 
 var (

@@ -5,12 +5,14 @@ import (
 	"strings"
 
 	"sparqlgate/internal/database"
+	"sparqlgate/internal/graphset"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/rewrite"
 )
 
-// IsVirtual reports whether Stardog could take the name for a virtual graph's.
-func IsVirtual(iri string) bool {
+// isVirtual reports whether Stardog could take the name for a virtual graph's.
+func isVirtual(iri string) bool {
 	const scheme = "virtual:"
 	return len(iri) >= len(scheme) && strings.EqualFold(iri[:len(scheme)], scheme)
 }
@@ -21,6 +23,24 @@ func (sc *Scope) guardVirtual() {
 	if sc.DB.Profile == database.Stardog && !sc.Subject.May(policy.Read, policy.TypeVirtualGraph.Named(policy.Wildcard)) {
 		sc.view.Read = &virtualGuard{&sc.read, sc.Subject}
 	}
+}
+
+// WithoutVirtual returns the name to send for a graph, such that it reaches no virtual graph which the caller may not read.
+func (sc *Scope) WithoutVirtual(graph string) (string, error) {
+	const special = graphset.Special
+	switch {
+	case sc.Subject.May(policy.Read, policy.TypeVirtualGraph.Named(policy.Wildcard)),
+		isStored(graph), graph == special+"local", graph == special+"named", graph == "DEFAULT":
+		return graph, nil
+	case graph == special+"all", graph == "ALL":
+		return special + "local", nil
+	case isVirtual(graph):
+		if decision := sc.Subject.Decide(policy.Read, policy.TypeVirtualGraph.Named(graph)); !decision.Allowed {
+			return "", apierror.Forbidden("%s", decision.Reason())
+		}
+		return graph, nil
+	}
+	return "", apierror.Forbidden("%.200q could stand for a virtual graph, which needs READ on virtual-graph:*. Give the full IRI of a stored graph", graph).For("graph")
 }
 
 // Readable returns the graphs of a database that a user's queries can read.
@@ -38,7 +58,7 @@ type virtualGuard struct {
 func (*virtualGuard) All() bool { return false }
 
 func (g *virtualGuard) Contains(iri string) bool {
-	return g.GraphSet.Contains(iri) && (!IsVirtual(iri) || g.subject.May(policy.Read, policy.TypeVirtualGraph.Named(iri)))
+	return g.GraphSet.Contains(iri) && (!isVirtual(iri) || g.subject.May(policy.Read, policy.TypeVirtualGraph.Named(iri)))
 }
 
 func (g *virtualGuard) Prefixes() []string {
@@ -57,7 +77,7 @@ func (e *draft) checkVirtual(sc *Scope, graphs []string) {
 		e.Notes = append(e.Notes, "Without READ on virtual-graph:*, the graphs are listed even for a caller who may read them all.")
 	}
 	for _, graph := range graphs {
-		if IsVirtual(graph) {
+		if isVirtual(graph) {
 			e.check(sc.Subject.Decide(policy.Read, policy.TypeVirtualGraph.Named(graph)))
 		}
 	}

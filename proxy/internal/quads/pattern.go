@@ -18,6 +18,8 @@ type Pattern struct {
 	Subject, Predicate, Object string
 	// Graphs are IRIs, or rewrite.DefaultGraph. None means every graph.
 	Graphs []string
+	// NamedOnly leaves the unnamed graph out of "every graph", for a caller who would be refused it.
+	NamedOnly bool
 }
 
 // Layout says how a store's unnamed graph is reached.
@@ -85,7 +87,10 @@ func (l Layout) where(p Pattern) string {
 	triple, graphs := p.triple(), slices.Compact(slices.Sorted(slices.Values(p.Graphs)))
 	var branches []string
 	if len(graphs) == 0 {
-		branches, graphs = []string{"{ GRAPH ?g { " + triple + " } }"}, []string{rewrite.DefaultGraph}
+		branches = []string{"{ GRAPH ?g { " + triple + " } }"}
+		if !p.NamedOnly {
+			graphs = []string{rewrite.DefaultGraph}
+		}
 	}
 	for _, graph := range graphs {
 		switch group := l.in(graph, triple); {

@@ -33,7 +33,7 @@ func (s *Service) fetch(call *route.Call) error {
 	case err != nil:
 		return err
 	case plan.BySPARQL && graph == "":
-		return session.ExportQuads(quads.Pattern{}, nil)
+		return session.ExportQuads(session.ForReading(quads.Pattern{}), nil)
 	case plan.BySPARQL:
 		return fetchBySPARQL(session, graph)
 	}

@@ -52,7 +52,7 @@ func namespaces(session *forward.Session) (map[string]string, error) {
 // usedNamespaces returns the test for a namespace with which some IRI in the caller's data begins.
 func usedNamespaces(session *forward.Session) (func(string) bool, error) {
 	seen := map[string]bool{}
-	query := quads.LayoutOf(session.DB).Select(quads.Pattern{}) + " LIMIT " + strconv.Itoa(sampleSize)
+	query := quads.LayoutOf(session.DB).Select(session.ForReading(quads.Pattern{})) + " LIMIT " + strconv.Itoa(sampleSize)
 	err := session.EachQuad(enforce.NewOperation(enforce.Query, query), func(quad *quads.Quad) error {
 		for _, term := range [...]quads.Term{quad.S, quad.P, quad.O, quad.G} {
 			if term.Type == "uri" {

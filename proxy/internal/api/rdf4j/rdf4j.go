@@ -8,6 +8,7 @@ import (
 	"sparqlgate/internal/database"
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/api/sparqlapi"
+	"sparqlgate/proxy/internal/api/transactions"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/forward"
@@ -65,9 +66,9 @@ func (s *Service) Routes() []route.Route {
 		{Method: "PUT DELETE", Path: repository + "/namespaces/{prefix}", Need: writeMetadata, Treatment: route.Checked, Handle: s.changeNamespace,
 			Summary: "Sets or removes one"},
 
-		{Method: "POST", Path: repository + "/transactions", Need: anyRight, Treatment: route.Checked, Handle: s.begin,
+		{Method: "POST", Path: repository + "/transactions", Need: transactions.Need, Treatment: route.Checked, Handle: s.begin,
 			Summary: "Begins a transaction, which belongs to the caller"},
-		{Method: "PUT POST DELETE", Path: repository + "/transactions/{tx}", Need: ownTransaction, Treatment: route.Rewritten, Handle: s.act,
+		{Method: "PUT POST DELETE", Path: repository + "/transactions/{tx}", Need: transactions.Own(transactions.Need), Treatment: route.Rewritten, Handle: s.act,
 			Summary: "Runs an `action`, which needs the same rights as outside a transaction. DELETE rolls back"},
 	}
 	for i := range routes {

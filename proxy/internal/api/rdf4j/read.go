@@ -29,7 +29,7 @@ func fetch(session *forward.Session, given httpio.Params) error {
 	if err != nil {
 		return err
 	}
-	return session.ExportQuads(pattern, inference(session, given.Values("infer")...))
+	return session.ExportQuads(session.ForReading(pattern), inference(session, given.Values("infer")...))
 }
 
 // fetchGraph responds with no statements for a graph that is missing or hidden, as RDF4J does for a missing one.
@@ -60,7 +60,7 @@ func size(session *forward.Session, given httpio.Params) error {
 	if err != nil {
 		return err
 	}
-	op := enforce.NewOperation(enforce.Query, quads.LayoutOf(session.DB).Count(quads.Pattern{Graphs: graphs}))
+	op := enforce.NewOperation(enforce.Query, quads.LayoutOf(session.DB).Count(session.ForReading(quads.Pattern{Graphs: graphs})))
 	op.Params = inference(session, "false")
 	request, err := session.RequestFor(op)
 	if err != nil {

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"sparqlgate/internal/database"
-	"sparqlgate/internal/limit"
 	"sparqlgate/internal/store"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/api/transactions"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/forward"
@@ -17,32 +17,11 @@ import (
 	"sparqlgate/proxy/internal/route"
 )
 
-var (
-	anyRight = route.Custom("READ or WRITE `db:{db}`", func(call *route.Call) error {
-		db := policy.TypeDB.Named(call.Value("db"))
-		if call.Subject.May(policy.Write, db) {
-			return call.Require(policy.Write, db)
-		}
-		return call.Require(policy.Read, db)
-	})
-	ownTransaction = route.Custom(anyRight.String()+"; own transaction", func(call *route.Call) error {
-		if err := anyRight.Check(call); err != nil {
-			return err
-		}
-		caller := call.Caller()
-		return caller.RequireTransaction(&call.Usage.Transactions, transactionOf(call, call.Value("tx")))
-	})
-)
-
 // isolationSettings are the settings of a transaction that anybody may choose. Others can turn validation off.
 var isolationSettings = []string{
 	"isolation-level",
 	"transaction-setting__org.eclipse.rdf4j.common.transaction.IsolationLevel",
 	"transaction-setting__org.eclipse.rdf4j.IsolationLevel",
-}
-
-func transactionOf(call *route.Call, id string) limit.Transaction {
-	return limit.Transaction{Database: call.Value("db"), ID: id}
 }
 
 // control returns the session for a request that names no data. It goes on if the client leaves, so that the gateway
@@ -88,12 +67,10 @@ func (s *Service) begin(call *route.Call) error {
 	if err != nil {
 		return err
 	}
-	open := &call.Usage.Transactions
-	room, ok := open.Reserve(limit.Owner{User: call.Subject.Name(), Key: call.KeyID()}, call.Limits)
-	if !ok {
-		return call.Busy("Too many transactions are open for "+call.Subject.Name(), call.Limits.UserTransactions.String())
+	claim, err := transactions.Reserve(call)
+	if err != nil {
+		return err
 	}
-	defer open.Release(room)
 	response, err := session.Exchange(&store.Request{
 		Method: http.MethodPost, Endpoint: session.DB.Query.Join("transactions"), Params: settings, Header: session.Headers("*/*"),
 	})
@@ -103,7 +80,7 @@ func (s *Service) begin(call *route.Call) error {
 	response.Body.Close()
 	// The rest of the store's URL is never followed.
 	id := path.Base(response.Header.Get("Location"))
-	if !enforce.TransactionID.MatchString(id) || !open.Assign(room, transactionOf(call, id)) {
+	if !enforce.TransactionID.MatchString(id) || !claim(id) {
 		return apierror.BadGateway(session.DB, "did not name a new transaction. Check that "+session.DB.Key("query.url")+" is a repository's URL")
 	}
 	call.W.Header().Set("Location", call.PublicURL(append(slices.Clip(call.Segments), id)...))
@@ -160,7 +137,7 @@ func end(session *forward.Session, request *store.Request, status int) error {
 	call := session.Call
 	_, err := session.Write(request)
 	if err == nil || request.Method == http.MethodDelete && apierror.From(err).Status < http.StatusBadGateway {
-		call.Usage.Transactions.Release(transactionOf(call, call.Value("tx")))
+		transactions.Forget(call)
 	}
 	if err != nil {
 		return err

@@ -22,7 +22,7 @@ import (
 type object map[string]any
 
 func (e *exchange) readText() ([]byte, error) {
-	return e.call.ReadBody(e.call.Limits.Query, e.call.Limits.Query.Max)
+	return e.Call.ReadBody(e.Limits.Query, e.Limits.Query.Max)
 }
 
 // readObject reads the body, in which only a superuser could have sent other keys than those known.
@@ -97,7 +97,7 @@ func flatten(prefix string, value any, visit func(name string, value any)) {
 
 func (e *exchange) attachJSON(value any) error {
 	text, err := json.Marshal(value)
-	e.Attach("application/json", text)
+	e.attach("application/json", text)
 	return err
 }
 
@@ -122,7 +122,7 @@ type part struct {
 
 // readText returns the whole of a short part, and leaves it to be sent.
 func (p *part) readText(e *exchange) ([]byte, error) {
-	most := e.call.Limits.Query
+	most := e.Limits.Query
 	text, err := io.ReadAll(io.LimitReader(p.body, most.Max+1))
 	if err == nil && int64(len(text)) > most.Max {
 		return nil, apierror.BadRequest("The part %.40q is too large (%s)", p.name, most)
@@ -133,7 +133,7 @@ func (p *part) readText(e *exchange) ([]byte, error) {
 
 // attachParts writes a multipart body afresh, under a boundary that the client cannot know. judge sees each part first.
 func (e *exchange) attachParts(judge func(*part) error) error {
-	call := e.call
+	call := e.Call
 	mediaType, parameters, _ := mime.ParseMediaType(call.R.Header.Get("Content-Type"))
 	if mediaType != "multipart/form-data" {
 		return apierror.New(http.StatusUnsupportedMediaType, apierror.Unsupported, "Send the body as multipart/form-data")
@@ -143,7 +143,7 @@ func (e *exchange) attachParts(judge func(*part) error) error {
 		return err
 	}
 	source, boundary := multipart.NewReader(body, parameters["boundary"]), multipart.NewWriter(nil).Boundary()
-	err = e.Spool(e.Request, mediaType+"; boundary="+boundary, func(w io.Writer) error {
+	err = e.Spool(e.request, mediaType+"; boundary="+boundary, func(w io.Writer) error {
 		sink := multipart.NewWriter(w)
 		_ = sink.SetBoundary(boundary) // which the same package made
 		return copyParts(sink, source, judge)

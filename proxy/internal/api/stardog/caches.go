@@ -8,9 +8,9 @@ const cacheScheme = "cache://"
 func cacheRows() []row {
 	const caches, targets = "/admin/cache", "/admin/cache/target"
 	rows := []row{
-		{method: "POST", path: caches, summary: "Caches a graph"},
+		{method: "POST", path: caches, reach: readsEverything, summary: "Caches a graph"},
 		{method: "DELETE", path: caches + "/{cache}", summary: "Drops a cache"},
-		{method: "POST", path: caches + "/refresh/{cache}", summary: "Refreshes a cache"},
+		{method: "POST", path: caches + "/refresh/{cache}", reach: readsEverything, summary: "Refreshes a cache"},
 		{method: "POST", path: caches + "/status", summary: "Shows the state of caches"},
 		{method: "GET", path: caches + "/status", summary: "Lists caches"},
 		{method: "GET", path: caches + "/graphs", summary: "Lists cached graphs"},

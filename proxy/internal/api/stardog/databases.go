@@ -27,7 +27,7 @@ func databaseRows() []row {
 		{method: "POST", path: "/admin/databases", need: route.Permission(policy.Create, policy.TypeDB, "*"), inspect: newDatabase, finish: creating,
 			summary: "Creates a database, and gives its creator the rights on it"},
 		{method: "DELETE", path: one, need: route.Permission(policy.Delete, policy.TypeDB, "{db}"), finish: removing(policy.TypeDB, "db"),
-			summary: "Drops a database and every grant on it"},
+			reach: writesEverything, summary: "Drops a database and every grant on it"},
 		{method: "GET PUT", path: one + "/options", need: readMetadata, inspect: anyJSON, summary: "Shows all options, or by PUT those named"},
 		{method: "POST", path: one + "/options", need: writeMetadata, inspect: setOptions, summary: "Sets options"},
 		{method: "PUT", path: one + "/online", need: admin, summary: "Brings a database online"},
@@ -35,12 +35,12 @@ func databaseRows() []row {
 		{method: "PUT", path: one + "/optimize", need: admin, inspect: anyJSON, summary: "Optimizes a database"},
 		{method: "POST", path: one + "/verify", need: admin, summary: "Verifies a database"},
 		{method: "POST", path: one + "/repair", need: admin, summary: "Repairs a database"},
-		{method: "PUT", path: one + "/backup", need: admin, summary: "Backs a database up. Only a superuser says where to"},
-		{method: "PUT", path: one + "/copy", need: plus(all(admin, route.Permission(policy.Create, policy.TypeDB, "*")), "READ on every graph"),
-			parameters: []string{"to"}, inspect: copyDatabase, finish: creating, summary: "Copies a database to a new one"},
+		{method: "PUT", path: one + "/backup", need: admin, reach: readsEverything, summary: "Backs a database up. Only a superuser says where to"},
+		unconfined(row{method: "PUT", path: one + "/copy", need: all(admin, route.Permission(policy.Create, policy.TypeDB, "*")),
+			parameters: []string{"to"}, inspect: copyDatabase, finish: creating, summary: "Copies a database to a new one"}),
 		{method: "GET POST PUT", path: "/admin/checkpoint/{db}", need: admin, summary: "Shows or makes a checkpoint"},
 		{method: "PUT", path: "/admin/databases/backup_all", need: route.Permission(policy.Execute, policy.TypeDBMSAdmin, "backup-all"),
-			summary: "Backs the server up. Only a superuser says where to"},
+			reach: readsEverything, summary: "Backs the server up. Only a superuser says where to"},
 	}
 }
 
@@ -56,8 +56,7 @@ func (s *Service) listDatabases(call *route.Call) error {
 		names = append(names, db.Name)
 	}
 	if server := catalog.Server(); server != nil {
-		e := &exchange{UpstreamRequest: s.upstreamRequest(call, server)}
-		entries, err := e.list("databases", call.Segments...)
+		entries, err := s.newExchange(call, server).list("databases", call.Segments...)
 		if err != nil {
 			return err
 		}
@@ -74,7 +73,7 @@ func (s *Service) listDatabases(call *route.Call) error {
 
 func showsOptions(e *exchange, name string) bool {
 	_, err := e.service.Enforcer.Upstream(name)
-	return err == nil && e.call.Subject.May(policy.Read, policy.TypeMetadata.Named(name))
+	return err == nil && e.Subject.May(policy.Read, policy.TypeMetadata.Named(name))
 }
 
 // claimName refuses a name under which the creator's rights would be rights on something else.
@@ -90,10 +89,7 @@ func (e *exchange) claimName(name string) error {
 }
 
 func copyDatabase(e *exchange) error {
-	if err := e.RequireEveryGraph(policy.Read); err != nil {
-		return err
-	}
-	if names := e.Values("to"); len(names) == 1 {
+	if names := e.values("to"); len(names) == 1 {
 		return e.claimName(names[0])
 	}
 	return apierror.BadRequest("Name the new database once, with ?to=NAME")
@@ -167,7 +163,7 @@ func setOptions(e *exchange) error {
 		err = parseJSON(text, &options)
 	}
 	if err == nil {
-		err = checkOptions(options, e.db.Name)
+		err = checkOptions(options, e.DB.Name)
 	}
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"sparqlgate/internal/database"
+	"sparqlgate/proxy/internal/api/transactions"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/httpio"
@@ -42,7 +43,7 @@ func (s *Service) AbsorbDialect(call *route.Call, db *database.Database, r *enfo
 	case len(txid) == 1 && db.Server == nil:
 		return nil, enforce.NotUpstream(db)
 	case len(txid) == 1:
-		if err := requireTransaction(call, txid[0]); err != nil {
+		if err := transactions.Require(call, txid[0]); err != nil {
 			return nil, err
 		}
 	}

@@ -19,24 +19,24 @@ func listing(key string, visible func(e *exchange, name string) bool, nameKeys .
 
 func filtering(key string, visible func(*exchange, json.RawMessage) bool) func(*exchange) error {
 	return func(e *exchange) error {
-		if e.call.Subject.Superuser() {
+		if e.Subject.Superuser() {
 			return e.relay()
 		}
-		entries, err := e.list(key, e.call.Segments...)
+		entries, err := e.list(key, e.Call.Segments...)
 		if err != nil {
 			return err
 		}
 		entries = slices.DeleteFunc(entries, func(entry json.RawMessage) bool { return !visible(e, entry) })
 		if key == "" {
-			return e.call.JSON(http.StatusOK, entries)
+			return e.Call.JSON(http.StatusOK, entries)
 		}
-		return e.call.JSON(http.StatusOK, map[string]any{key: entries})
+		return e.Call.JSON(http.StatusOK, map[string]any{key: entries})
 	}
 }
 
 // list fetches the entries that a JSON response has under key. Without a key, the response is the list.
 func (e *exchange) list(key string, path ...string) ([]json.RawMessage, error) {
-	response, err := e.Get(path...)
+	response, err := e.get(path...)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +46,7 @@ func (e *exchange) list(key string, path ...string) ([]json.RawMessage, error) {
 	}
 	var entries []json.RawMessage
 	if json.Unmarshal(text, &entries) != nil || entries == nil {
-		return nil, e.Unreadable("list")
+		return nil, e.unreadable("list")
 	}
 	return entries, nil
 }
@@ -74,6 +74,6 @@ func nameOf(entry json.RawMessage, keys ...string) (name string) {
 // holding shows the resources on which the caller may do any of the actions.
 func holding(kind policy.Type, actions ...policy.Action) func(*exchange, string) bool {
 	return func(e *exchange, name string) bool {
-		return slices.ContainsFunc(actions, func(action policy.Action) bool { return e.call.Subject.May(action, kind.Named(name)) })
+		return slices.ContainsFunc(actions, func(action policy.Action) bool { return e.Subject.May(action, kind.Named(name)) })
 	}
 }

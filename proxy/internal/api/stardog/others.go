@@ -28,12 +28,12 @@ func otherRows() []row {
 // the method or the letter case must not reach Stardog's own accounts, or run SPARQL that nobody has parsed.
 func unlessOwn(depth int, own ...string) func(*exchange) error {
 	return func(e *exchange) error {
-		rest := e.call.Segments[1:]
+		rest := e.Call.Segments[1:]
 		if slices.ContainsFunc(rest[:min(depth, len(rest))], func(segment string) bool { return slices.Contains(own, strings.ToLower(segment)) }) {
 			return apierror.New(http.StatusNotFound, apierror.Other,
 				"There is no such route. The gateway serves this path itself: check the method and the letter case")
 		}
-		if method := e.call.R.Method; method == http.MethodGet || method == http.MethodHead {
+		if method := e.Call.R.Method; method == http.MethodGet || method == http.MethodHead {
 			return e.relay()
 		}
 		return writing(e)

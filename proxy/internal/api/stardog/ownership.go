@@ -13,10 +13,10 @@ const changeTimeout = 15 * time.Second
 
 // creating finishes a request for a new resource, and gives its creator the rights on it.
 func creating(e *exchange) error {
-	response, err := e.Fetch()
+	response, err := e.fetch()
 	if err == nil && e.created != (policy.Resource{}) {
 		err = e.changePolicy("give the creator's rights on "+e.created.String(), func(latest *policy.Snapshot) policy.Change {
-			return e.call.Subject.In(latest).Created(e.created)
+			return e.Subject.In(latest).Created(e.created)
 		})
 	}
 	if err != nil {
@@ -27,13 +27,13 @@ func creating(e *exchange) error {
 
 // removing finishes a request that removes the resource of the path.
 func removing(kind policy.Type, wildcard string) func(*exchange) error {
-	return func(e *exchange) error { return e.remove(kind.Named(e.call.Value(wildcard))) }
+	return func(e *exchange) error { return e.remove(kind.Named(e.Call.Value(wildcard))) }
 }
 
 // remove sends the request, and ends the grants on what it removed: they would hold for the next thing of that name.
 func (e *exchange) remove(resources ...policy.Resource) error {
-	defer e.db.Graphs.Wrote(nil, true)
-	response, err := e.Fetch()
+	defer e.affected.Graphs.Wrote(nil, true)
+	response, err := e.fetch()
 	if err != nil {
 		return err
 	}
@@ -48,7 +48,7 @@ func (e *exchange) remove(resources ...policy.Resource) error {
 
 // changePolicy follows a change at the server, also when the client has left.
 func (e *exchange) changePolicy(summary string, rule func(*policy.Snapshot) policy.Change) error {
-	call, live := e.call, e.service.Policy
+	call, live := e.Call, e.service.Policy
 	if !live.Editable() {
 		return nil
 	}

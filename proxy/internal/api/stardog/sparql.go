@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"sparqlgate/internal/limit"
 	"sparqlgate/policy"
+	"sparqlgate/proxy/internal/api/transactions"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
 	"sparqlgate/proxy/internal/forward"
@@ -28,15 +28,15 @@ func (s *Service) sparqlRoutes() []route.Route {
 			Summary: "Runs an update with reasoning"},
 		{Method: "GET POST", Path: "/{db}/explain", Need: read, Treatment: route.Rewritten, Handle: s.variant(enforce.Query, func(r *enforce.Operation) { r.WantsPlan = true }), ReadsByPOST: true,
 			Summary: "Shows the plan of the rewritten query"},
-		{Method: "GET POST", Path: "/{db}/{tx}/query", Need: inTransaction(read), Treatment: route.Rewritten, Handle: s.variant(enforce.Query, nil), ReadsByPOST: true,
+		{Method: "GET POST", Path: "/{db}/{tx}/query", Need: transactions.Own(read), Treatment: route.Rewritten, Handle: s.variant(enforce.Query, nil), ReadsByPOST: true,
 			Summary: "Runs a query in a transaction"},
-		{Method: "POST", Path: "/{db}/{tx}/update", Need: inTransaction(write), Treatment: route.Rewritten, Handle: s.variant(enforce.Update, nil),
+		{Method: "POST", Path: "/{db}/{tx}/update", Need: transactions.Own(write), Treatment: route.Rewritten, Handle: s.variant(enforce.Update, nil),
 			Summary: "Runs an update in a transaction"},
-		{Method: "POST", Path: "/{db}/{tx}/add", Need: inTransaction(write), Treatment: route.Checked, Handle: s.changeInTransaction,
+		{Method: "POST", Path: "/{db}/{tx}/add", Need: transactions.Own(write), Treatment: route.Checked, Handle: s.changeInTransaction,
 			Summary: "Adds RDF to `graph-uri`, or to the graphs that it names"},
-		{Method: "POST", Path: "/{db}/{tx}/remove", Need: inTransaction(write), Treatment: route.Checked, Handle: s.changeInTransaction,
+		{Method: "POST", Path: "/{db}/{tx}/remove", Need: transactions.Own(write), Treatment: route.Checked, Handle: s.changeInTransaction,
 			Summary: "Removes RDF from `graph-uri`, or from the graphs that it names"},
-		{Method: "POST", Path: "/{db}/{tx}/clear", Need: inTransaction(write), Treatment: route.Checked, Handle: s.changeInTransaction,
+		{Method: "POST", Path: "/{db}/{tx}/clear", Need: transactions.Own(write), Treatment: route.Checked, Handle: s.changeInTransaction,
 			Summary: "Empties `graph-uri`. Without one it empties the database, and needs WRITE on every graph"},
 	}
 }
@@ -62,37 +62,27 @@ func (s *Service) variant(takes enforce.Kind, adjust func(*enforce.Operation)) f
 	}
 }
 
-// inTransaction adds to a need that the path's transaction is the caller's.
-func inTransaction(need route.Need) route.Need {
-	return route.Custom(need.String()+"; own transaction", func(call *route.Call) error {
-		if err := need.Check(call); err != nil {
-			return err
-		}
-		return requireTransaction(call, call.Value("tx"))
-	})
-}
-
 // changeInTransaction serves add, remove and clear.
 func (s *Service) changeInTransaction(call *route.Call) error {
 	db, err := s.Enforcer.Upstream(call.Value("db"))
 	if err != nil {
 		return err
 	}
-	upstream := s.upstreamRequest(call, db)
-	if err := upstream.ReadParameters("graph-uri"); err != nil {
+	e := s.newExchange(call, db)
+	if err := e.readParameters("graph-uri"); err != nil {
 		return err
 	}
-	if err := upstream.checkChange(call.Segments[2]); err != nil {
+	if err := e.checkChange(call.Segments[2]); err != nil {
 		return err
 	}
-	upstream.ShowsErrors = false // the store's errors can quote hidden data
-	return upstream.relay()
+	e.ShowsErrors = false // the store's errors can quote hidden data
+	return e.relay()
 }
 
-func (u *UpstreamRequest) checkChange(verb string) error {
-	call := u.Call
+func (e *exchange) checkChange(verb string) error {
+	call := e.Call
 	var target string
-	switch targets := u.Values("graph-uri"); {
+	switch targets := e.values("graph-uri"); {
 	case len(targets) > 1:
 		return apierror.BadRequest("The request has more than one graph-uri. Give one")
 	case len(targets) == 0:
@@ -104,52 +94,47 @@ func (u *UpstreamRequest) checkChange(verb string) error {
 		target = targets[0]
 	}
 	if target != "" {
-		if err := u.MayWrite(target); err != nil {
+		if err := e.MayWrite(target); err != nil {
 			return err
 		}
-		u.set("graph-uri", target)
-		u.noteWritten(target)
+		e.set("graph-uri", target)
+		e.noteWritten(target)
 	}
 	switch {
-	case verb == "clear" && call.R.ContentLength != 0 && !u.inBody:
+	case verb == "clear" && call.R.ContentLength != 0 && !e.inBody:
 		return apierror.BadRequest("This route takes no body. Name the graph with ?graph-uri=IRI")
 	case verb == "clear" && target == "":
-		u.noteWritten(policy.Wildcard)
-		return u.RequireEveryGraph(policy.Write)
+		e.noteWritten(policy.Wildcard)
+		return e.RequireEveryGraph(policy.Write)
 	case verb == "clear":
-		return u.RequireEveryProperty("Emptying a graph")
+		return e.RequireEveryProperty("Emptying a graph")
 	}
 
-	document, err := u.DocumentFor(target, u.WriteGraph())
+	document, err := e.DocumentFor(target, e.WriteGraph())
 	if err != nil {
 		return err
 	}
-	graphs, err := u.AttachUpload(u.Request, document)
+	graphs, err := e.AttachUpload(e.request, document)
 	if err != nil {
 		return err
 	}
-	u.noteWritten(graphs...)
+	e.noteWritten(graphs...)
 	if target != "" {
 		return nil
 	}
 	// Nothing says that Stardog removes a triple without a graph from the unnamed graph alone.
 	switch {
-	case u.WritesEveryGraph():
+	case e.WritesEveryGraph():
 	case !rewrite.NamesGraphs(document.StatementsType()):
-		u.set("graph-uri", rewrite.DefaultGraph)
-		u.noteWritten(rewrite.DefaultGraph)
-		return u.MayWrite(rewrite.DefaultGraph)
+		e.set("graph-uri", rewrite.DefaultGraph)
+		e.noteWritten(rewrite.DefaultGraph)
+		return e.MayWrite(rewrite.DefaultGraph)
 	case verb == "remove" && slices.Contains(graphs, rewrite.DefaultGraph):
 		return apierror.BadRequest("Remove the triples of the unnamed graph in a request of their own, as Turtle or N-Triples")
 	}
 	return nil
 }
 
-func (u *UpstreamRequest) noteWritten(graphs ...string) {
-	forward.Note(u.Call.Audit, enforce.Facts{Written: graphs})
-}
-
-func requireTransaction(call *route.Call, id string) error {
-	caller := call.Caller()
-	return caller.RequireTransaction(&call.Usage.Transactions, limit.Transaction{Database: call.Value("db"), ID: id})
+func (e *exchange) noteWritten(graphs ...string) {
+	forward.Note(e.Call.Audit, enforce.Facts{Written: graphs})
 }

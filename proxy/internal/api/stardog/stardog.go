@@ -10,8 +10,6 @@ import (
 	"strings"
 
 	"sparqlgate/internal/audit"
-	"sparqlgate/internal/database"
-	"sparqlgate/policy"
 	"sparqlgate/policy/live"
 	"sparqlgate/proxy/internal/api/sparqlapi"
 	"sparqlgate/proxy/internal/apierror"
@@ -52,6 +50,8 @@ type row struct {
 	inspect func(*exchange) error
 	// finish sends the request and responds. Without it, the server's response is relayed.
 	finish func(*exchange) error
+	// reach says which graphs of a database the request could get to, for the audit log. It holds for superusers too.
+	reach func(db string) enforce.Facts
 	// unknown marks a route of which the gateway does not know what it does.
 	unknown bool
 }
@@ -67,41 +67,36 @@ func (r *row) treatment() route.Treatment {
 	return route.Forwarded
 }
 
-// exchange is a client's call together with its upstream request.
-type exchange struct {
-	*UpstreamRequest
-	service *Service
-	call    *route.Call
-	// db is the database of the path, or else the server.
-	db *database.Database
-	// created is the resource that a caller who is no superuser asks to create.
-	created policy.Resource
-}
-
 func (s *Service) serve(call *route.Call, row *row) (err error) {
-	e := &exchange{service: s, call: call, db: s.Enforcer.Databases.Server()}
+	db := s.Enforcer.Databases.Server()
 	if name := call.Value("db"); name != "" {
-		if e.db, err = s.Enforcer.Upstream(name); err != nil {
+		if db, err = s.Enforcer.Upstream(name); err != nil {
 			return err
 		}
 	}
 	if err := spellNames(call, row.path); err != nil {
 		return err
 	}
-	e.UpstreamRequest = s.upstreamRequest(call, e.db)
-	if err := e.ReadParameters(row.parameters...); err != nil {
+
+	e := s.newExchange(call, db)
+	if err := e.readParameters(row.parameters...); err != nil {
 		return err
 	}
 	switch {
 	case call.Trusted():
-		err = e.AttachAsSent()
+		err = e.attachAsSent()
 	case row.inspect != nil:
 		err = row.inspect(e)
 	}
 	if err != nil {
 		return err
 	}
-	forward.Note(call.Audit, row.facts(call.Value("db")))
+	switch {
+	case row.unknown:
+		forward.Note(call.Audit, enforce.Facts{Read: enforce.EveryGraph, Unlisted: enforce.EveryGraph})
+	case row.reach != nil:
+		forward.Note(call.Audit, row.reach(db.Name))
+	}
 	if row.finish != nil {
 		return row.finish(e)
 	}
@@ -160,33 +155,9 @@ func plus(need route.Need, text string) route.Need {
 	return route.Custom(need.String()+"; "+text, need.Check)
 }
 
-// in returns a request that is only for checks: it has the caller's reach within a database that the body names.
-func (e *exchange) in(name string, action policy.Action) (*UpstreamRequest, *database.Database, error) {
-	if err := e.call.Require(action, policy.TypeDB.Named(name)); err != nil {
-		return nil, nil, err
-	}
-	db, err := e.service.Enforcer.Upstream(name)
-	if err != nil {
-		return nil, nil, err
-	}
-	return e.service.upstreamRequest(e.call, db), db, nil
-}
-
-// respond sends the server's response to the client.
-func (e *exchange) respond(response Response) error {
-	if len(response.Body) == 0 {
-		return e.call.Status(response.Status)
-	}
-	mediaType := "text/plain"
-	if strings.Contains(response.ContentType, "json") {
-		mediaType = "application/json"
-	}
-	return e.call.Text(response.Status, mediaType, string(response.Body))
-}
-
 // writing finishes a request that may change any graph of the database.
 func writing(e *exchange) error {
-	forward.Note(e.call.Audit, enforce.Facts{Unlisted: enforce.EveryGraph})
-	defer e.db.Graphs.Wrote(nil, true)
+	forward.Note(e.Call.Audit, enforce.Facts{Unlisted: enforce.EveryGraph})
+	defer e.affected.Graphs.Wrote(nil, true)
 	return e.relay()
 }

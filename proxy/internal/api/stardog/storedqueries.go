@@ -24,13 +24,13 @@ func storedQueryRows() []row {
 }
 
 func showsQuery(e *exchange, entry json.RawMessage) bool {
-	var query StoredQuery
-	return json.Unmarshal(entry, &query) == nil && query.VisibleTo(e.call.Subject)
+	var query storedQuery
+	return json.Unmarshal(entry, &query) == nil && query.visibleTo(e.Subject)
 }
 
 // queriesNamed ignores letter case, as the server might.
-func (e *exchange) queriesNamed(name string) (found []StoredQuery, err error) {
-	queries, err := e.StoredQueries()
+func (e *exchange) queriesNamed(name string) (found []storedQuery, err error) {
+	queries, err := e.storedQueries()
 	for _, query := range queries {
 		if strings.EqualFold(query.Name, name) {
 			found = append(found, query)
@@ -40,15 +40,15 @@ func (e *exchange) queriesNamed(name string) (found []StoredQuery, err error) {
 }
 
 // visibleQueries returns the queries that the path names.
-func (e *exchange) visibleQueries() ([]StoredQuery, error) {
-	name := e.call.Value("name")
+func (e *exchange) visibleQueries() ([]storedQuery, error) {
+	name := e.Call.Value("name")
 	queries, err := e.queriesNamed(name)
 	if err != nil {
 		return nil, err
 	}
 	visible := len(queries) > 0
 	for _, query := range queries {
-		visible = visible && query.VisibleTo(e.call.Subject)
+		visible = visible && query.visibleTo(e.Subject)
 	}
 	if !visible {
 		return nil, noStoredQuery(name)
@@ -69,9 +69,9 @@ func changeQuery(e *exchange) error {
 	return e.mayChange(queries)
 }
 
-func (e *exchange) mayChange(queries []StoredQuery) error {
+func (e *exchange) mayChange(queries []storedQuery) error {
 	for _, query := range queries {
-		if !query.VisibleTo(e.call.Subject) {
+		if !query.visibleTo(e.Subject) {
 			return apierror.New(http.StatusUnprocessableEntity, "QE0QE2", "Another user has a stored query of this name. Choose another")
 		}
 		if err := e.mayStoreIn(query.Database); err != nil {
@@ -82,7 +82,7 @@ func (e *exchange) mayChange(queries []StoredQuery) error {
 }
 
 func (e *exchange) mayStoreIn(db string) error {
-	if err := e.call.Require(policy.Write, policy.TypeMetadata.Named(db)); err != nil || db == policy.Wildcard {
+	if err := e.Call.Require(policy.Write, policy.TypeMetadata.Named(db)); err != nil || db == policy.Wildcard {
 		return err
 	}
 	_, err := e.service.Enforcer.Upstream(db)
@@ -117,7 +117,7 @@ func storeQuery(e *exchange) error {
 	if err != nil {
 		return err
 	}
-	body["creator"] = e.call.Subject.Name()
+	body["creator"] = e.Subject.Name()
 	return e.attachQuery(body)
 }
 

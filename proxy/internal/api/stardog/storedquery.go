@@ -24,14 +24,14 @@ func isPlainName(text string, longest int) bool {
 	return utf8.RuneCountInString(text) <= longest && namePattern.MatchString(text)
 }
 
-// StoredQuery is a query that Stardog keeps under a name.
-type StoredQuery struct {
+// storedQuery is a query that Stardog keeps under a name.
+type storedQuery struct {
 	Name, Query, Database, Creator string
 	Shared, Reasoning              bool
 }
 
-// VisibleTo reports whether the caller may see the query. Stardog would show the gateway all of them.
-func (q StoredQuery) VisibleTo(caller policy.Subject) bool {
+// visibleTo reports whether the caller may see the query. Stardog would show the gateway all of them.
+func (q storedQuery) visibleTo(caller policy.Subject) bool {
 	hasDatabase := q.Database == policy.Wildcard || caller.May(policy.Read, policy.TypeDB.Named(q.Database)) ||
 		caller.May(policy.Write, policy.TypeMetadata.Named(q.Database))
 	return hasDatabase && (q.Shared || q.Creator == caller.Name() || caller.Superuser())
@@ -42,15 +42,15 @@ func noStoredQuery(name string) error {
 	return apierror.New(http.StatusNotFound, "QEQNF2", "Stored query not found: %.300s", name)
 }
 
-// StoredQueries returns every stored query of the server.
-func (u *UpstreamRequest) StoredQueries() ([]StoredQuery, error) {
-	response, err := u.Get("admin", "queries", "stored")
+// storedQueries returns every stored query of the server.
+func (e *exchange) storedQueries() ([]storedQuery, error) {
+	response, err := e.get("admin", "queries", "stored")
 	if err != nil {
 		return nil, err
 	}
-	var list struct{ Queries []StoredQuery }
+	var list struct{ Queries []storedQuery }
 	if json.Unmarshal(response.Body, &list) != nil || list.Queries == nil {
-		return nil, u.Unreadable("list of stored queries")
+		return nil, e.unreadable("list of stored queries")
 	}
 	return list.Queries, nil
 }
@@ -61,18 +61,18 @@ func (s *Service) resolveStored(call *route.Call, db *database.Database, r *enfo
 	if r.ByName = call.Subject.Superuser() && call.R.Method == http.MethodPost; r.ByName {
 		return nil
 	}
-	upstream := s.upstreamRequest(call, db)
-	if err := upstream.RequireEveryGraph(policy.Read); err != nil {
+	e := s.newExchange(call, db)
+	if err := e.RequireEveryGraph(policy.Read); err != nil {
 		refusal := apierror.From(err)
 		refusal.Message = "The text is not SPARQL, so it is taken for the name of a stored query. " + refusal.Message
 		return refusal
 	}
-	queries, err := upstream.StoredQueries()
+	queries, err := e.storedQueries()
 	if err != nil {
 		return err
 	}
-	i := slices.IndexFunc(queries, func(q StoredQuery) bool {
-		return q.Name == r.Text && (q.Database == db.Name || q.Database == policy.Wildcard) && q.VisibleTo(call.Subject)
+	i := slices.IndexFunc(queries, func(q storedQuery) bool {
+		return q.Name == r.Text && (q.Database == db.Name || q.Database == policy.Wildcard) && q.visibleTo(call.Subject)
 	})
 	if i < 0 {
 		return noStoredQuery(r.Text)

@@ -8,6 +8,7 @@ import (
 	"sparqlgate/policy"
 	"sparqlgate/proxy/internal/apierror"
 	"sparqlgate/proxy/internal/enforce"
+	"sparqlgate/proxy/internal/forward"
 	"sparqlgate/proxy/internal/route"
 )
 
@@ -72,7 +73,7 @@ func virtualRows() []row {
 
 // nameIn settles which resource a definition is for: a new one that the body names, or else the path's.
 func (e *exchange) nameIn(body object, kind policy.Type, wildcard string) error {
-	inPath := e.call.Value(wildcard)
+	inPath := e.Call.Value(wildcard)
 	if inPath != "" && body["name"] == nil {
 		return nil
 	}
@@ -115,7 +116,7 @@ func (e *exchange) requireSource(body object) error {
 	private := body["data_source"] == nil || body["options"] != nil && !isObject
 	flatten("", body["options"], func(name string, _ any) { private = private || connectionOption.MatchString(name) })
 	if private {
-		if err := e.call.Require(policy.Create, dataSource.Named(policy.Wildcard)); err != nil || body["data_source"] == nil {
+		if err := e.Call.Require(policy.Create, dataSource.Named(policy.Wildcard)); err != nil || body["data_source"] == nil {
 			return err
 		}
 	}
@@ -123,7 +124,7 @@ func (e *exchange) requireSource(body object) error {
 	if err != nil {
 		return err
 	}
-	return e.call.Require(policy.Read, dataSource.Named(name))
+	return e.Call.Require(policy.Read, dataSource.Named(name))
 }
 
 func defineSource(e *exchange) error {
@@ -131,7 +132,7 @@ func defineSource(e *exchange) error {
 	if err == nil {
 		err = e.nameIn(body, dataSource, "source")
 	}
-	if err == nil && e.call.Value("source") != "" {
+	if err == nil && e.Call.Value("source") != "" {
 		err = reloadSource(e)
 	}
 	if err != nil {
@@ -147,11 +148,11 @@ func reloadSource(e *exchange) error {
 
 func removeSource(e *exchange) error {
 	dependents, err := e.requireDependents(policy.Delete)
-	if err != nil && !e.call.Subject.Superuser() {
+	if err != nil && !e.Subject.Superuser() {
 		return err
 	}
 	// The server removes a source that has virtual graphs only together with them.
-	return e.remove(append(dependents, dataSource.Named(e.call.Value("source")))...)
+	return e.remove(append(dependents, dataSource.Named(e.Call.Value("source")))...)
 }
 
 // requireDependents returns the virtual graphs of the path's data source, if the caller may do the actions on each.
@@ -161,16 +162,16 @@ func (e *exchange) requireDependents(actions ...policy.Action) (dependents []pol
 	if err != nil {
 		return nil, err
 	}
-	source := e.call.Value("source")
+	source := e.Call.Value("source")
 	for _, entry := range entries {
 		graph, its := virtualGraph.Named(nameOf(entry, "name")), dataSource.Named(nameOf(member(entry, "data_source"))).Name
 		if its != "" && !strings.EqualFold(its, source) {
 			continue
 		}
 		for _, action := range actions {
-			if !e.call.Subject.May(action, graph) {
+			if !e.Subject.May(action, graph) {
 				return nil, apierror.Forbidden("A virtual graph on which %s has no %s depends on data source '%s'",
-					e.call.Subject.Name(), strings.ToUpper(action.String()), source)
+					e.Subject.Name(), strings.ToUpper(action.String()), source)
 			}
 		}
 		if its == source {
@@ -182,12 +183,15 @@ func (e *exchange) requireDependents(actions ...policy.Action) (dependents []pol
 
 // importInto sets the target database. Mappings can name any graph, so the caller must be able to write them all.
 func (e *exchange) importInto(name string) error {
-	target, db, err := e.in(name, policy.Write)
+	if err := e.Call.Require(policy.Write, policy.TypeDB.Named(name)); err != nil {
+		return err
+	}
+	db, err := e.service.Enforcer.Upstream(name)
 	if err != nil {
 		return err
 	}
-	e.db = db
-	return target.RequireEveryGraph(policy.Write)
+	e.affected = db
+	return forward.New(e.service.Enforcer, e.Call, db, policy.Write).RequireEveryGraph(policy.Write)
 }
 
 func importSource(e *exchange) error {
