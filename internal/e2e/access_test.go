@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"maps"
@@ -18,7 +19,7 @@ type accessReport struct {
 	Gaps     []string
 	Access   []struct {
 		User, Action, Graph, Property string
-		Ways                          []struct{ Kind, Group string }
+		Ways                          []struct{ Kind, Group, Text string }
 	}
 }
 
@@ -104,6 +105,27 @@ func reached(t *testing.T, client testbed.Client, into map[string]bool, headers 
 	}
 }
 
+type ownedKey struct {
+	owner  string
+	client testbed.Client
+}
+
+// keysOf returns, by ID, two new API keys for each owner who can log in: one with all their rights, and one with a single role's.
+func keysOf(t *testing.T, root testbed.Client, clients map[string]testbed.Client, owners ...string) map[string]ownedKey {
+	t.Helper()
+	keys := map[string]ownedKey{}
+	for _, owner := range owners {
+		if clients[owner].Get(t, "/admin/status/whoami").Status != 200 {
+			continue
+		}
+		for _, settings := range []string{`"name": "whole"`, `"name": "narrow", "roles": ["base"]`} {
+			key, client := createKey(t, root, `{"user": "`+owner+`", `+settings+`}`)
+			keys[key.ID] = ownedKey{owner, client}
+		}
+	}
+	return keys
+}
+
 func TestTheAccessReportEqualsWhatRequestsGet(t *testing.T) {
 	t.Parallel()
 	store, directory := testbed.StartStore(t, testbed.Oxigraph), testbed.StartLDAP(t, testbed.LDAPSetup{})
@@ -133,27 +155,31 @@ ldap.group.pattern = team-(.+)
 	}
 	names := slices.Sorted(maps.Keys(clients))
 
-	kinds := map[string]bool{}
+	kinds, narrowed := map[string]bool{}, false
 	for round := 1; round <= 8; round++ {
 		policy := randomPolicy(rand.New(rand.NewPCG(20, uint64(round))), round)
 		g.WriteFile(t, "policy.yaml", policy)
 		testbed.Eventually(t, "the policy", func() bool { return root.Get(t, fmt.Sprint("/admin/permissions/role/round", round)).Status == 200 })
+		keys := keysOf(t, root, clients, "ann", "hank")
 		reported := map[string]map[string]bool{}
 		note := func(report accessReport) {
 			if !report.Complete {
 				t.Fatalf("the report has gaps: %q", report.Gaps)
 			}
 			for _, line := range report.Access {
-				if reported[line.User] == nil {
-					reported[line.User] = map[string]bool{}
-				}
-				if line.Property == "" {
-					reported[line.User][line.Action+" "+line.Graph] = true
-				} else if line.Action == "read" {
-					reported[line.User]["read "+line.Property] = true
+				if line.Property != "" && line.Action != "read" {
+					continue
 				}
 				for _, way := range line.Ways {
 					kinds[way.Kind] = true
+					who := line.User
+					if way.Kind == "key" {
+						who = strings.Fields(strings.TrimPrefix(way.Text, "the API key "))[0]
+					}
+					if reported[who] == nil {
+						reported[who] = map[string]bool{}
+					}
+					reported[who][line.Action+" "+cmp.Or(line.Property, line.Graph)] = true
 				}
 			}
 		}
@@ -162,6 +188,15 @@ ldap.group.pattern = team-(.+)
 		}
 		note(reportOf(t, root, "graph", "urn:p:b", "property", "http://x/pay"))
 
+		for id, key := range keys {
+			got := map[string]bool{}
+			reached(t, key.client, got)
+			if !maps.Equal(got, reported[id]) {
+				t.Fatalf("round %d: a key of %s gets %v, and the report says %v, under\n%s", round, key.owner, got, reported[id], policy)
+			}
+			narrowed = narrowed || len(got) > 0 && len(got) < len(reported[key.owner])
+			root.Do(t, "DELETE", "/admin/keys/"+id, "").Want(t, 204)
+		}
 		for _, name := range names {
 			got := map[string]bool{}
 			reached(t, clients[name], got)
@@ -184,10 +219,13 @@ ldap.group.pattern = team-(.+)
 			}
 		}
 	}
-	for _, kind := range []string{"grant", "role", "group", "everyone", "superuser", "impersonation"} {
+	for _, kind := range []string{"grant", "role", "group", "everyone", "superuser", "impersonation", "key"} {
 		if !kinds[kind] {
 			t.Errorf("no policy had a way in by %s", kind)
 		}
+	}
+	if !narrowed {
+		t.Error("no key got only a part of what its owner gets")
 	}
 }
 
