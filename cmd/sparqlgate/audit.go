@@ -12,13 +12,13 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/spf13/cobra"
 	xunicode "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
 	"sparqlgate/internal/audit"
+	"sparqlgate/internal/cli"
 	"sparqlgate/policy"
 )
 
@@ -188,10 +188,5 @@ func describeEntry(e *audit.Entry, graph string) string {
 			cells = append(cells, e.Reason)
 		}
 	}
-	return strings.Map(func(r rune) rune { // a client chose some of these texts
-		if unicode.IsPrint(r) {
-			return r
-		}
-		return unicode.ReplacementChar
-	}, strings.Join(cells, "  "))
+	return cli.Printable(strings.Join(cells, "  ")) // a client chose some of these texts
 }

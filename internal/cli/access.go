@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -61,7 +60,7 @@ func accessCommand() *cobra.Command {
 		}
 		var report accessReport
 		if json.Unmarshal(body, &report) != nil {
-			return fmt.Errorf("%s did not respond as a gateway does; check --server", s.server)
+			return s.notAGateway()
 		}
 		return s.print(json.RawMessage(body), report.rows(*user != ""))
 	})

@@ -47,11 +47,11 @@ func createKey() *cobra.Command {
 		}
 		var key apiKey
 		if json.Unmarshal(response, &key) != nil || key.Key == "" {
-			return fmt.Errorf("%s did not respond as a gateway does; check --server", s.server)
+			return s.notAGateway()
 		}
 		if !s.flags.json {
 			note := fmt.Sprintf("Created the key %s for %s, until %s. It is shown only this once.", key.ID, key.User, key.Expires)
-			fmt.Fprintln(command.ErrOrStderr(), printable(note))
+			fmt.Fprintln(command.ErrOrStderr(), Printable(note))
 		}
 		return s.print(key, [][]string{{key.Key}})
 	})

@@ -19,7 +19,7 @@ func (s *session) print(value any, rows [][]string) error {
 	table := tabwriter.NewWriter(s.command.OutOrStdout(), 0, 0, 2, ' ', 0)
 	for _, row := range rows {
 		for i, cell := range row {
-			row[i] = printable(cell)
+			row[i] = Printable(cell)
 		}
 		fmt.Fprintln(table, strings.Join(row, "\t"))
 	}
@@ -30,8 +30,8 @@ func (s *session) warn(format string, args ...any) {
 	fmt.Fprintln(s.command.ErrOrStderr(), "warning:", fmt.Sprintf(format, args...))
 }
 
-// printable keeps a server's text from steering the terminal.
-func printable(text string) string {
+// Printable keeps somebody else's text from steering the terminal.
+func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsPrint(r) {
 			return r

@@ -155,7 +155,7 @@ func listPermissions(kind string) *cobra.Command {
 		}
 		for _, p := range response.Permissions {
 			if p.Inert != "" && !s.flags.json {
-				s.warn("%s %s:%s does nothing: %s", strings.ToLower(p.Action), p.Type, printable(p.name()), printable(p.Inert))
+				s.warn("%s %s:%s does nothing: %s", strings.ToLower(p.Action), p.Type, Printable(p.name()), Printable(p.Inert))
 			}
 		}
 		rows := permissionTable("ACTIONS", response.Permissions, kind == "user")

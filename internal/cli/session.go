@@ -44,9 +44,13 @@ func (s *session) get(path string, into any) error {
 		return err
 	}
 	if json.Unmarshal(body, into) != nil {
-		return fmt.Errorf("%s did not respond as a gateway does; check --server", s.server)
+		return s.notAGateway()
 	}
 	return nil
+}
+
+func (s *session) notAGateway() error {
+	return fmt.Errorf("%s did not respond as a gateway does; check --server", s.server)
 }
 
 // change sends a request that changes the policy, and reports that it is done.
@@ -124,7 +128,7 @@ func (s *session) refusal(status int, body []byte) error {
 	if status == http.StatusUnauthorized {
 		response.Message = strings.TrimSpace("cannot log in "+s.user) + ": " + response.Message
 	}
-	return fail(cmp.Or(exitCodes[status], 1), "%s", printable(response.Message))
+	return fail(cmp.Or(exitCodes[status], 1), "%s", Printable(response.Message))
 }
 
 // whoAmI returns the name whose rights the session has.

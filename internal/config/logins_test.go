@@ -89,3 +89,19 @@ func TestLoginSettingsThatDrawAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestAListWithQuotesOrACommentDrawsAWarning(t *testing.T) {
+	for value, want := range map[string]string{
+		`"staff, hr"`:       `["\"staff" "hr\""] (quotation marks count as part of the value)`,
+		"staff # all of us": `["staff # all of us"] (a comment needs a line of its own)`,
+		"staff, hr":         "",
+	} {
+		cfg, err := loadLogins(t, "security.roles.everyone = "+value)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, got, _ := strings.Cut(strings.Join(cfg.Warnings, "\n"), "is read as the list "); got != want {
+			t.Errorf("%s: the warnings are %q", value, cfg.Warnings)
+		}
+	}
+}

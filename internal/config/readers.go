@@ -105,7 +105,11 @@ func (s *source) Duration(key, fallback, meaning string) time.Duration {
 
 // List reads items separated by commas, and drops the empty ones.
 func (s *source) List(key, fallback, meaning string) []string {
-	return splitList(s.String(key, fallback, meaning))
+	text := s.String(key, fallback, meaning)
+	if hint := slipHint(text); hint != "" {
+		s.Warn(key, "is read as the list %q%s", splitList(text), hint)
+	}
+	return splitList(text)
 }
 
 // Choice reads one of the options, in any letter case, and returns it as the option is spelled.
