@@ -15,11 +15,11 @@ const IrregularLookahead = `(?:[^/:]*:|(?s:.*)[/?#])(?:[.]|%2[eE]){1,2}(?:[/?#]|
 // HasDotSegment reports whether an IRI has a "." or ".." segment, in any encoding.
 // Some stores resolve those, which would take a name out of its prefix.
 func HasDotSegment(iri string) bool {
-	if !strings.ContainsAny(iri, ".%") {
+	if scan(iri)&dot == 0 {
 		return false
 	}
 	start := 0
-	if colon := strings.IndexByte(iri, ':'); colon >= 0 && !strings.Contains(iri[:colon], "/") {
+	if colon := strings.IndexByte(iri, ':'); colon >= 0 && strings.IndexByte(iri[:colon], '/') < 0 {
 		start = colon + 1
 	}
 	for i := range len(iri) {
@@ -71,11 +71,47 @@ var reserved = []string{
 // IsOrdinary reports whether every store takes the name, as it is written, for one graph of that name.
 func IsOrdinary(iri string) bool {
 	for _, start := range reserved {
-		if strings.HasPrefix(iri, start) {
+		if last := len(start) - 1; last < len(iri) && iri[last] == start[last] && strings.HasPrefix(iri, start) {
 			return false
 		}
 	}
-	return hasScheme(iri) && isPrintable(iri) && !HasDotSegment(iri)
+	found := scan(iri)
+	return found&unprintable == 0 && hasScheme(iri) && (found&wide == 0 || utf8.ValidString(iri)) && (found&dot == 0 || !HasDotSegment(iri))
+}
+
+// What scan finds.
+const (
+	unprintable = 1 << iota // a byte that cannot stand between angle brackets
+	wide                    // one outside ASCII
+	dot                     // a . or a % that could start a segment
+	separator   = dot << 4
+)
+
+var classes = func() (table [256]uint8) {
+	for c := range table {
+		switch {
+		case c <= ' ' || strings.ContainsRune("<>\"{}|^`\\", rune(c)):
+			table[c] = unprintable
+		case c >= utf8.RuneSelf:
+			table[c] = wide
+		case c == '.' || c == '%':
+			table[c] = dot
+		case c == ':' || endsSegment(byte(c)):
+			table[c] = separator
+		}
+	}
+	return table
+}()
+
+// scan reads a name once, and spares most names the closer looks.
+func scan(iri string) (found uint8) {
+	previous := uint8(separator)
+	for i := range len(iri) {
+		class := classes[iri[i]]
+		found |= class & (previous>>4 | unprintable | wide)
+		previous = class
+	}
+	return found
 }
 
 // SchemePattern matches the start of an absolute IRI.
@@ -93,17 +129,3 @@ func hasScheme(iri string) bool {
 	return false
 }
 
-// isPrintable reports whether a name can stand between angle brackets as it is.
-func isPrintable(iri string) bool {
-	for i := range len(iri) {
-		switch c := iri[i]; c {
-		case '<', '>', '"', '{', '}', '|', '^', '`', '\\':
-			return false
-		default:
-			if c <= ' ' {
-				return false
-			}
-		}
-	}
-	return utf8.ValidString(iri)
-}

@@ -26,7 +26,8 @@ type builder struct {
 	quotes bool
 }
 
-const blockSize = 32
+// blockSize nodes, or twice as many kids, fit the allocator's blocks of 2 KiB and 576 bytes.
+const blockSize = 35
 
 // opening is where a node begins: on the stack, and in the written text.
 type opening struct{ height, start int }

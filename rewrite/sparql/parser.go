@@ -52,6 +52,7 @@ func ParseTree(text string, options Options) (*tree.Node, error) {
 
 func newParser(text string, options Options) *parser {
 	p := &parser{options: options, prefixes: map[string]prefix{}}
+	p.stack, p.bound = make([]*tree.Node, 0, 16), make([]binding, 0, 16) // enough for most requests
 	p.src = strings.TrimPrefix(text, byteOrderMark)
 	p.limit = len(text) + options.MaxGrowth
 	p.records = p.limit / bytesPerRecord

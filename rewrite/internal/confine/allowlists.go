@@ -27,7 +27,7 @@ func checkAllowlists(op *Operation) {
 	if op.Trusted {
 		return
 	}
-	tree.Walk(op.Node, func(n *tree.Node) bool {
+	tree.Only(tree.Template, tree.Service, tree.Load, tree.Function, tree.Triple, tree.Reified, tree.TripleTerm).Walk(op.Node, func(n *tree.Node) bool {
 		switch n.Op {
 		case tree.Template:
 			return op.Node.Op == tree.DeleteWhere
@@ -39,11 +39,10 @@ func checkAllowlists(op *Operation) {
 			}
 		case tree.Function:
 			op.checkFunction(n.Kids[0].Text)
-		case tree.Triple, tree.Reified, tree.TripleTerm:
+		default:
 			for predicate := range n.Predicates() {
 				op.CheckPredicate(predicate.Text, op.Magic)
 			}
-		default:
 		}
 		return op.err == nil
 	})

@@ -67,9 +67,9 @@ func (op *Operation) treatmentOf(name *tree.Node) (treatment, selection) {
 func confineClauses(op *Operation) { op.confineClausesIn(op.Node) }
 
 func (op *Operation) confineClausesIn(pattern *tree.Node) {
-	WalkLocal(pattern, func(n *tree.Node) bool {
-		if n.Op != tree.Graph || op.err != nil {
-			return op.err == nil
+	Local(tree.Graph).Walk(pattern, func(n *tree.Node) bool {
+		if op.err != nil {
+			return false
 		}
 		anchored := n.Last().IsAnchored()
 		op.confineClausesIn(n.Last())
@@ -139,13 +139,13 @@ func (op *Operation) restrict(clause *tree.Node, graphs selection, anchored bool
 		})
 	case op.JoinsValues:
 		op.spendOn(names)
-		values := tree.NewValues(variable, tree.IRIs(names)...)
+		values := tree.NewValues(variable, op.iris(names)...)
 		values.Text = GraphTest
 		return groupOf(clause, values, op.existenceTest(variable, anchored))
 	default:
 		return op.copies(body, names, maxInList, func(body *tree.Node, some []string) *tree.Node {
 			op.spendOn(some)
-			test := tree.Named(tree.Filter, GraphTest, tree.NewIn("IN", variable, tree.IRIs(some)))
+			test := tree.Named(tree.Filter, GraphTest, tree.NewIn("IN", variable, op.iris(some)))
 			return groupOf(tree.New(tree.Graph, variable, body), test, op.existenceTest(variable, anchored))
 		})
 	}
@@ -159,8 +159,8 @@ func (op *Operation) copies(body *tree.Node, graphs []string, size int, group fu
 	union := tree.New(tree.Union)
 	// A copy of a pattern that already holds copies counts for each of them.
 	inside := 1
-	tree.Walk(body, func(n *tree.Node) bool {
-		if n.Is(tree.Values, CopyBinding) {
+	tree.Only(tree.Values).Walk(body, func(n *tree.Node) bool {
+		if n.Text == CopyBinding {
 			inside++
 		}
 		return true

@@ -11,8 +11,8 @@ import (
 // A SELECT * without any variable stays as it is.
 func spellOutColumns(op *Operation) {
 	var selects []*tree.Node
-	op.Walk(func(n *tree.Node) bool {
-		if n.Op == tree.Select && len(n.Kids[0].Kids) == 0 {
+	op.Each(tree.Select, func(n *tree.Node) bool {
+		if len(n.Kids[0].Kids) == 0 {
 			selects = append(selects, n)
 		}
 		return true
@@ -32,10 +32,8 @@ func (op *Operation) starColumns(query *tree.Node) []*tree.Node {
 	if op.GraphColumnLast && query.Has(tree.Graph) {
 		op.spend(countNodes(query) / 16)
 		query = query.Clone()
-		tree.Walk(query, func(n *tree.Node) bool {
-			if n.Op == tree.Graph {
-				slices.Reverse(n.Kids)
-			}
+		tree.Only(tree.Graph).Walk(query, func(clause *tree.Node) bool {
+			slices.Reverse(clause.Kids)
 			return true
 		})
 	}
@@ -64,8 +62,8 @@ func renameShadowed(op *Operation) {
 	if op.Dialect&tree.LooseColumns == 0 {
 		return
 	}
-	op.Walk(func(query *tree.Node) bool {
-		if query.Op != tree.Select || query.Kids[0].Kid(tree.As) == nil {
+	op.Each(tree.Select, func(query *tree.Node) bool {
+		if query.Kids[0].Kid(tree.As) == nil {
 			return op.err == nil
 		}
 		op.spend(countNodes(query) / 16) // nested queries are each visited again

@@ -67,19 +67,20 @@ func (op *Operation) askedDataset() Parameters {
 
 func graphsOf(dataset *tree.Node) (graphs Parameters) {
 	for _, clause := range dataset.Kids {
+		list := &graphs.Named
 		if clause.Op == tree.From {
-			graphs.Defaults = append(graphs.Defaults, clause.Last().Text)
-		} else {
-			graphs.Named = append(graphs.Named, clause.Last().Text)
+			list = &graphs.Defaults
+		}
+		for _, graph := range clause.Kids {
+			*list = append(*list, graph.Text)
 		}
 	}
 	return graphs
 }
 
 func (op *Operation) usesSpecialNames() bool {
-	inText := op.Node.Any(func(n *tree.Node) bool {
-		isGraphName := slices.Contains([]tree.Op{tree.From, tree.FromNamed, tree.Graph, tree.Quads, tree.With}, n.Op)
-		return isGraphName && n.Kids[0].Op == tree.IRI && op.needsTranslation(n.Kids[0].Text)
+	inText := tree.Only(tree.From, tree.FromNamed, tree.Graph, tree.Quads, tree.With).Any(op.Node, func(n *tree.Node) bool {
+		return n.Kids[0].Op == tree.IRI && op.needsTranslation(n.Kids[0].Text)
 	})
 	return inText || slices.ContainsFunc(op.input.Defaults, op.needsTranslation) || slices.ContainsFunc(op.input.Named, op.needsTranslation)
 }
@@ -98,7 +99,12 @@ func addDataset(op *Operation) {
 		}
 		op.spendOn(d.From)
 		op.spendOn(d.FromNamed)
-		clauses.Kids = append(datasetClauses(tree.From, d.From), datasetClauses(tree.FromNamed, d.FromNamed)...)
+		if len(d.From) > 0 {
+			clauses.Kids = append(clauses.Kids, tree.New(tree.From, op.iris(d.From)...))
+		}
+		if len(d.FromNamed) > 0 {
+			clauses.Kids = append(clauses.Kids, tree.New(tree.FromNamed, op.iris(d.FromNamed)...))
+		}
 	}
 	if op.with != "" && !op.keepsWith() {
 		op.SpellOutWith()
@@ -110,15 +116,6 @@ func orEmptyGraph(graphs []string) []string {
 		return []string{graphset.Empty}
 	}
 	return graphs
-}
-
-func datasetClauses(op tree.Op, graphs []string) []*tree.Node {
-	iris, space, clauses := tree.IRIs(graphs), make([]tree.Node, len(graphs)), make([]*tree.Node, len(graphs))
-	for i := range graphs {
-		space[i] = tree.Node{Op: op, Kids: iris[i : i+1 : i+1]}
-		clauses[i] = &space[i]
-	}
-	return clauses
 }
 
 // keepsWith is false where the clause would change what we have checked.

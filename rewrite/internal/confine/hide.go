@@ -79,7 +79,7 @@ func (op *Operation) hideInGroup(group *tree.Node) (hides bool) {
 			return op.hideIn(element.Last()) && op.namesItsColumns()
 		case condition.Op == tree.Exists:
 			hides = op.hideIn(condition.Last()) || hides
-		case element.Op == tree.Filter && op.NeverHolds != nil && op.NeverHolds(condition):
+		case element.Op == tree.Filter && op.NeverHolds[condition]:
 			hides = true
 		default:
 			hides = op.hideIn(element) || hides

@@ -67,6 +67,8 @@ type Job struct {
 
 	// stored is the store's list of graphs, and listed the readable graphs. Each is nil until it is needed.
 	stored, listed []string
+	// lastIRIs serves iris.
+	lastIRIs []*tree.Node
 	// Patterns counts the operations that have a WHERE clause.
 	Patterns int
 	// DefaultIsRead is true once an operation reads the default graph of Output.Parameters.
@@ -125,8 +127,8 @@ type Needs struct {
 	MaxGraphs int
 	// OwnBarriers is true if a Repair pass keeps hidden triples away from all that can fail.
 	OwnBarriers bool
-	// NeverHolds, if set, finds a condition that is false for every solution.
-	NeverHolds func(condition *tree.Node) bool
+	// NeverHolds has the conditions that are false for every solution.
+	NeverHolds map[*tree.Node]bool
 	// NodeMustExist is true if a path of length zero matches a constant only where some triple holds it.
 	NodeMustExist bool
 }
@@ -175,13 +177,22 @@ func (op *Operation) reads() bool { return op.Node.Op.IsQuery() || op.Node.Op ==
 
 func (op *Operation) isConfined() bool { return op.reads() && (!op.Dataset.Open || len(op.Hidden) > 0) }
 
-// Walk visits the operation, but not its templates, nor the pattern of a SERVICE, which is about another store.
+// notLocal are templates, and SERVICE patterns, which are about another store.
+var notLocal = tree.Set(tree.Template, tree.Service)
+
+// Local returns the Walker for nodes with these Ops that this store matches.
+func Local(ops ...tree.Op) tree.Walker { return tree.Walker{Wanted: tree.Set(ops...), Skipped: notLocal} }
+
+// WalkLocal visits every node at or below n that this store matches.
+func WalkLocal(n *tree.Node, visit func(*tree.Node) bool) {
+	tree.Walker{Wanted: tree.Every, Skipped: notLocal}.Walk(n, visit)
+}
+
+// Walk is WalkLocal for the operation.
 func (op *Operation) Walk(visit func(*tree.Node) bool) { WalkLocal(op.Node, visit) }
 
-// WalkLocal is like Operation.Walk for a part of an operation.
-func WalkLocal(n *tree.Node, visit func(*tree.Node) bool) {
-	tree.Walk(n, func(n *tree.Node) bool { return n.Op != tree.Template && visit(n) && n.Op != tree.Service })
-}
+// Each is like Walk, for the nodes with one Op.
+func (op *Operation) Each(kind tree.Op, visit func(*tree.Node) bool) { Local(kind).Walk(op.Node, visit) }
 
 func (j *Job) checkParameter(values []string) []string {
 	iris := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return value == "" })

@@ -24,7 +24,7 @@ func narrowGraphVariables(op *Operation) {
 func (op *Operation) narrow(n *tree.Node, outer limits) {
 	var inner limits
 	switch {
-	case n.Op == tree.Template, n.Op == tree.Service, n.Op == tree.Triples:
+	case len(n.Kids) == 0, n.Op == tree.Template, n.Op == tree.Service, n.Op == tree.Triples:
 		return
 	case n.Op == tree.Union:
 		inner = outer

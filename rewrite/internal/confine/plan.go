@@ -72,10 +72,7 @@ func (op *Operation) prefersTests(asks *survey) bool {
 }
 
 func (op *Operation) survey(asks *survey, pattern *tree.Node, nested bool) {
-	WalkLocal(pattern, func(n *tree.Node) bool {
-		if n.Op != tree.Graph {
-			return true
-		}
+	Local(tree.Graph).Walk(pattern, func(n *tree.Node) bool {
 		name := n.Kids[0]
 		switch treatment, graphs := op.treatmentOf(name); treatment {
 		case asWritten:

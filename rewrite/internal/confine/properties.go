@@ -114,17 +114,14 @@ func confineEmptyPaths(op *Operation) {
 	if len(op.Hidden) == 0 {
 		return
 	}
-	op.Walk(func(group *tree.Node) bool {
-		if group.Op != tree.Group {
-			return op.err == nil
-		}
+	op.Each(tree.Group, func(group *tree.Node) bool {
 		joinBasicPatterns(group)
 		for _, element := range slices.Clone(group.Kids) {
 			if element.Op == tree.Triples {
 				op.confineEmptyPathsOf(element, group)
 			}
 		}
-		return true
+		return op.err == nil
 	})
 }
 

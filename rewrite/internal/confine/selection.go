@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"sparqlgate/internal/graphset"
+	"sparqlgate/rewrite/internal/tree"
 )
 
 // selection is a set of graphs that the caller may read.
@@ -71,10 +72,21 @@ func (j *Job) list(s selection) []string {
 		return s.names
 	}
 	if j.listed == nil {
-		j.listed = j.Read.List(j.storedGraphs)
+		j.listed = j.ReadTest().Names
+		if len(j.ReadTest().Prefixes) > 0 {
+			j.listed = j.Read.List(j.storedGraphs)
+		}
 		j.spendOn(j.listed)
 	}
 	return j.listed
+}
+
+// iris returns a term for each graph. Most requests have one list in several places, which then share the terms.
+func (j *Job) iris(graphs []string) []*tree.Node {
+	if !slices.EqualFunc(j.lastIRIs, graphs, func(iri *tree.Node, graph string) bool { return iri.Text == graph }) {
+		j.lastIRIs = tree.IRIs(graphs)
+	}
+	return slices.Clone(j.lastIRIs)
 }
 
 // storedGraphs includes those that earlier operations of this request make, which the store does not list yet.

@@ -24,8 +24,8 @@ func splitClauses(op *Operation) {
 		return
 	}
 	done := map[*tree.Node]bool{}
-	op.Walk(func(n *tree.Node) bool {
-		if n.Op != tree.Graph || n.Kids[0].Op != tree.Variable || done[n] {
+	op.Each(tree.Graph, func(n *tree.Node) bool {
+		if n.Kids[0].Op != tree.Variable || done[n] {
 			return op.err == nil
 		}
 		s := splitter{op, n.Kids[0], done}
@@ -55,10 +55,8 @@ type splitter struct {
 // canSplit is false if binding the variable inside the pattern could change its meaning.
 func (s splitter) canSplit(body *tree.Node) bool {
 	s.spend(countNodes(body) / 16) // nested clauses are each visited again
-	assigns := body.Any(func(n *tree.Node) bool {
-		return (n.Op == tree.Bind || n.Op == tree.As) && n.Last().Text == s.name.Text
-	})
-	return !assigns && !body.AnyHere(func(n *tree.Node) bool { return n.Op == tree.Group && hasLooseMinus(n) })
+	assigns := tree.Only(tree.Bind, tree.As).Any(body, func(n *tree.Node) bool { return n.Last().Text == s.name.Text })
+	return !assigns && !tree.Here(tree.Group).Any(body, hasLooseMinus)
 }
 
 func countNodes(n *tree.Node) (count int) {

@@ -81,7 +81,7 @@ func (j *Job) isOneOf(variable *tree.Node, iris []string) *tree.Node {
 	}
 	if len(iris) <= fewGraphs {
 		j.spendOn(iris)
-		return tree.NewIn("IN", variable, tree.IRIs(iris))
+		return tree.NewIn("IN", variable, j.iris(iris))
 	}
 	const separator = "|" // no IRI holds it
 	start := commonStart(iris[0], iris[len(iris)-1])
@@ -116,10 +116,7 @@ func deferTests(op *Operation) {
 	if !op.Dataset.Tested || op.OwnBarriers {
 		return
 	}
-	op.Walk(func(group *tree.Node) bool {
-		if group.Op != tree.Group {
-			return true
-		}
+	op.Each(tree.Group, func(group *tree.Node) bool {
 		conditions := ownConditions(group)
 		for _, element := range group.Kids {
 			if len(conditions) > 0 && element.Op == tree.Group && slices.ContainsFunc(element.Kids, IsTest) {
@@ -157,5 +154,5 @@ func (op *Operation) deferTestsOf(tested *tree.Node, conditions []*tree.Node) {
 
 // UsesOnly reports whether all variables of an expression are among these.
 func UsesOnly(expression *tree.Node, variables map[string]bool) bool {
-	return !expression.Any(func(n *tree.Node) bool { return n.Op == tree.Variable && !variables[n.Text] })
+	return !tree.Only(tree.Variable).Any(expression, func(n *tree.Node) bool { return !variables[n.Text] })
 }

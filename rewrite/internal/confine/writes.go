@@ -109,8 +109,8 @@ func (op *Operation) checkTemplate(template *tree.Node) {
 
 func graphVariables(pattern *tree.Node) map[string]bool {
 	variables := map[string]bool{}
-	tree.Walk(pattern, func(n *tree.Node) bool {
-		if n.Op == tree.Graph && n.Kids[0].Op == tree.Variable {
+	tree.Only(tree.Graph).Walk(pattern, func(n *tree.Node) bool {
+		if n.Kids[0].Op == tree.Variable {
 			variables[n.Kids[0].Text] = true
 		}
 		return true

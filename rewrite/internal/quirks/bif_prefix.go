@@ -19,12 +19,12 @@ var BuiltInPrefix = pass("the prefix bif", confine.Finish, func(op *confine.Oper
 			return
 		}
 	}
-	op.Walk(func(n *tree.Node) bool {
+	confine.Local(tree.Function, tree.Triple).Walk(op.Node, func(n *tree.Node) bool {
 		place := 1
 		if n.Op == tree.Function {
 			place = 0
 		}
-		if (n.Op == tree.Function || n.Op == tree.Triple) && n.Kids[place].Op == tree.IRI && builtInName.MatchString(n.Kids[place].Text) {
+		if n.Kids[place].Op == tree.IRI && builtInName.MatchString(n.Kids[place].Text) {
 			n.Kids[place] = tree.Named(tree.Keyword, n.Kids[place].Text)
 		}
 		return true

@@ -10,8 +10,8 @@ import (
 //
 //	SELECT * { ?x :p ?z FILTER EXISTS { GRAPH ?g { :n :p+ ?x } } }
 var CopyBindings = pass("VALUES of one row", confine.Repair, func(op *confine.Operation) {
-	op.Walk(func(group *tree.Node) bool {
-		if group.Op != tree.Group || len(group.Kids) < 2 || !group.Kids[1].Is(tree.Values, confine.CopyBinding) {
+	op.Each(tree.Group, func(group *tree.Node) bool {
+		if len(group.Kids) < 2 || !group.Kids[1].Is(tree.Values, confine.CopyBinding) {
 			return true
 		}
 		variable, name := group.Kids[1].Kids[0].Last(), group.Kids[1].Last().Last()
@@ -30,10 +30,7 @@ var CopyBindings = pass("VALUES of one row", confine.Repair, func(op *confine.Op
 //
 //	SELECT * { GRAPH ?g { ?x :p ?z } MINUS { GRAPH ?g { ?x :q ?y . :n :p+ ?x } } }
 var SharedCopies = pass("copies under EXISTS or MINUS", confine.Repair, func(op *confine.Operation) {
-	op.Walk(func(subquery *tree.Node) bool {
-		if subquery.Op != tree.Exists && subquery.Op != tree.Minus {
-			return true
-		}
+	confine.Local(tree.Exists, tree.Minus).Walk(op.Node, func(subquery *tree.Node) bool {
 		copied := map[string]bool{}
 		tree.Walk(subquery, func(n *tree.Node) bool {
 			if n.Is(tree.Values, confine.CopyBinding) {

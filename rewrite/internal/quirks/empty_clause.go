@@ -12,8 +12,8 @@ const graphListing = "graph listing"
 //
 //	SELECT ?g { GRAPH ?g { } }
 var EmptyClause = pass("an empty GRAPH clause", confine.Prepare, func(op *confine.Operation) {
-	op.Walk(func(n *tree.Node) bool {
-		if n.Op != tree.Graph || n.Kids[0].Op != tree.Variable || len(n.Last().Kids) > 0 {
+	op.Each(tree.Graph, func(n *tree.Node) bool {
+		if n.Kids[0].Op != tree.Variable || len(n.Last().Kids) > 0 {
 			return true
 		}
 		variable := n.Kids[0]

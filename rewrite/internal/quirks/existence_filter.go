@@ -10,8 +10,8 @@ import (
 //
 //	SELECT * { GRAPH :none { } }
 var ExistenceFilter = pass("a filter without variables", confine.Repair, func(op *confine.Operation) {
-	op.Walk(func(group *tree.Node) bool {
-		if group.Op != tree.Group || len(group.Kids) != 2 || !group.Last().Is(tree.Filter, confine.ExistenceTest) || group.Kids[0].Kids[0].Op != tree.IRI {
+	op.Each(tree.Group, func(group *tree.Node) bool {
+		if len(group.Kids) != 2 || !group.Last().Is(tree.Filter, confine.ExistenceTest) || group.Kids[0].Kids[0].Op != tree.IRI {
 			return true
 		}
 		column := tree.New(tree.As, tree.Named(tree.Literal, "1"), op.Unique("exists"))

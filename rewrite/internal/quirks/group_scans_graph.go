@@ -13,9 +13,9 @@ var GroupScansGraph = pass("a group without a triple under GRAPH", confine.Repai
 	if d := &op.Dataset; !d.Sent && !d.Tested && len(op.Hidden) == 0 {
 		return // the clause is then the only test that its graph exists
 	}
-	op.Walk(func(n *tree.Node) bool {
-		lacksTriples := func(n *tree.Node) bool { return n.Op == tree.Group && n.Kid(tree.Triples) == nil && !n.IsAnchored() }
-		if n.Op == tree.Graph && n.Kids[0].Op == tree.IRI && n.Last().AnyHere(lacksTriples) {
+	lacksTriples := func(group *tree.Node) bool { return group.Kid(tree.Triples) == nil && !group.IsAnchored() }
+	op.Each(tree.Graph, func(n *tree.Node) bool {
+		if n.Kids[0].Op == tree.IRI && tree.Here(tree.Group).Any(n.Last(), lacksTriples) {
 			op.MoveDown(n)
 		}
 		return !op.Failed()

@@ -12,8 +12,8 @@ import (
 //
 //	SELECT * { ?s :p ?o GRAPH :a { MINUS { ?s :q ?x } } }
 var IdleMinus = pass("MINUS without a shared variable", confine.Declare, func(op *confine.Operation) {
-	op.Walk(func(group *tree.Node) bool {
-		if group.Op != tree.Group || group.Kid(tree.Minus) == nil {
+	confine.Local(tree.Group, tree.Exists).Walk(op.Node, func(group *tree.Node) bool {
+		if group.Kid(tree.Minus) == nil {
 			return group.Op != tree.Exists // there the outer solution is shared
 		}
 		left := map[string]bool{}

@@ -55,7 +55,7 @@ func findRisks(op *confine.Operation) risks {
 	if len(op.Hidden) > 0 {
 		sharing = sharingBranches(op.Node, tree.Triple, 1)
 	}
-	if len(sharing) == 0 && !op.Node.Any(func(n *tree.Node) bool { return n.MayFail() || n.Op == tree.Exists || n.Op == tree.Minus }) {
+	if len(sharing) == 0 && !op.Node.HasFailing() && !op.Node.Has(tree.Exists, tree.Minus) {
 		return risks{}
 	}
 	f := &riskFinder{risks: risks{of: map[*tree.Node]bool{}}, op: op, extents: map[string]extent{}, conditions: map[*tree.Node]bool{}, sharing: sharing}

@@ -13,7 +13,7 @@ import (
 // LostGraph splits a clause that holds a sub-select, or a group that needs no triple.
 var LostGraph = pass("a lost graph variable", confine.Declare, func(op *confine.Operation) {
 	op.Split = append(op.Split, func(pattern *tree.Node) bool {
-		return pattern.AnyHere(func(n *tree.Node) bool { return n.Op == tree.Group && !n.IsAnchored() })
+		return tree.Here(tree.Group).Any(pattern, func(group *tree.Node) bool { return !group.IsAnchored() })
 	})
 })
 

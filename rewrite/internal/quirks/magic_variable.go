@@ -21,8 +21,8 @@ var MagicVariable = pass("a magic predicate in a variable", confine.Check, func(
 		return
 	}
 	var predicates []string
-	walkPattern(op, func(n *tree.Node) {
-		if n.Op == tree.Triple && n.Kids[1].Op == tree.Variable {
+	walkPattern(op, tree.Set(tree.Triple), func(n *tree.Node) {
+		if n.Kids[1].Op == tree.Variable {
 			predicates = append(predicates, n.Kids[1].Text)
 		}
 	})
@@ -31,7 +31,7 @@ var MagicVariable = pass("a magic predicate in a variable", confine.Check, func(
 	}
 	// linked has, for each variable, the assignments and equations that it stands in.
 	linked := map[string][]*tree.Node{}
-	walkPattern(op, func(n *tree.Node) {
+	walkPattern(op, tree.Every, func(n *tree.Node) {
 		if n.Op == tree.IRI && strings.HasPrefix(n.Text, blazegraphNamespace) {
 			op.CheckPredicate(n.Text, []string{blazegraphNamespace})
 		}
@@ -60,10 +60,10 @@ var MagicVariable = pass("a magic predicate in a variable", confine.Check, func(
 })
 
 // walkPattern goes into SERVICE too, which may be the store itself.
-func walkPattern(op *confine.Operation, visit func(*tree.Node)) {
-	tree.Walk(op.Node, func(n *tree.Node) bool {
+func walkPattern(op *confine.Operation, wanted tree.Ops, visit func(*tree.Node)) {
+	tree.Walker{Wanted: wanted, Skipped: tree.Set(tree.Template, tree.Dataset)}.Walk(op.Node, func(n *tree.Node) bool {
 		visit(n)
-		return n.Op != tree.Template && n.Op != tree.Dataset
+		return true
 	})
 }
 

@@ -13,11 +13,11 @@ import (
 //	SELECT * { GRAPH ?g { ?s ?p ?o FILTER(?g IN (:a, :b) || true) } }
 var MergedConditions = pass("merged conditions", confine.Repair, func(op *confine.Operation) {
 	hasLists := false
-	op.Walk(func(n *tree.Node) bool {
+	confine.Local(tree.Filter, tree.Values, tree.In).Walk(op.Node, func(n *tree.Node) bool {
 		hasLists = hasLists || n.Op == tree.In || n.Is(tree.Values, "")
 		return !confine.IsTest(n)
 	})
-	op.Walk(func(group *tree.Node) bool {
+	op.Each(tree.Group, func(group *tree.Node) bool {
 		for _, test := range group.Kids {
 			if test.Op != tree.Filter || !confine.IsTest(test) || test.Last().Is(tree.Call, "REGEX") {
 				continue
@@ -29,7 +29,7 @@ var MergedConditions = pass("merged conditions", confine.Repair, func(op *confin
 				group.Kids = append(group.Kids, plainList(op, condition, hasLists)...)
 			}
 		}
-		return !confine.IsTest(group)
+		return true
 	})
 })
 

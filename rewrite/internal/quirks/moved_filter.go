@@ -10,8 +10,8 @@ import (
 //
 //	SELECT * { { :n :k ?x } UNION { :n ?p 1 } { ?s ?p ?o FILTER(?p NOT IN (:salary)) } }
 var MovedFilter = pass("a filter that is moved", confine.Repair, func(op *confine.Operation) {
-	op.Walk(func(n *tree.Node) bool {
-		if n.Is(tree.Filter, confine.PropertyTest) {
+	op.Each(tree.Filter, func(n *tree.Node) bool {
+		if n.Text == confine.PropertyTest {
 			predicate := n.Last().InScope()[0]
 			n.Kids[0] = tree.NewCall("IF", tree.NewCall("BOUND", predicate), n.Last(), tree.Named(tree.Literal, "false"))
 		}

@@ -13,15 +13,10 @@ import (
 //	SELECT * { ?x :k ?y OPTIONAL { OPTIONAL { ?y :k ?z } } FILTER(?z != :n) }
 var NestedOptional = pass("OPTIONAL within OPTIONAL", confine.Prepare, func(op *confine.Operation) {
 	nested := map[string]bool{}
-	op.Walk(func(outer *tree.Node) bool {
-		if outer.Op != tree.Optional {
-			return true
-		}
-		tree.Walk(outer.Last(), func(inner *tree.Node) bool {
-			if inner.Op == tree.Optional {
-				maps.Copy(nested, inner.Variables())
-			}
-			return inner.Op != tree.Optional
+	op.Each(tree.Optional, func(outer *tree.Node) bool {
+		tree.Only(tree.Optional).Walk(outer.Last(), func(inner *tree.Node) bool {
+			maps.Copy(nested, inner.Variables())
+			return false
 		})
 		return false
 	})

@@ -11,6 +11,6 @@ import (
 //	SELECT * { GRAPH ?g { :n :k* ?o } }
 var EmptyPathLosesGraph = pass("an empty path that loses its graph", confine.Declare, func(op *confine.Operation) {
 	op.Copy = append(op.Copy, func(pattern *tree.Node) bool {
-		return pattern.AnyHere(func(n *tree.Node) bool { return n.Op == tree.Triples && !n.IsAnchored() })
+		return tree.Here(tree.Triples).Any(pattern, func(triples *tree.Node) bool { return !triples.IsAnchored() })
 	})
 })

@@ -15,9 +15,9 @@ var QuotedTriples = pass("quoted triples", confine.Repair, func(op *confine.Oper
 		return
 	}
 	mayAbort := op.MayAbort()
-	op.Walk(func(n *tree.Node) bool {
-		if n.Op != tree.Triples || !n.Has(tree.Reified, tree.TripleTerm) {
-			return true
+	op.Each(tree.Triples, func(n *tree.Node) bool {
+		if !n.Has(tree.Reified, tree.TripleTerm) {
+			return false
 		}
 		for _, triple := range n.Kids {
 			if triple.Op == tree.Triple && triple.Has(tree.Reified, tree.TripleTerm) && triple.Kids[1].Has(tree.Repeat) {

@@ -20,13 +20,14 @@ var SharedPredicate = pass("a predicate that a branch shares", confine.Declare, 
 
 // SharedGraph lists the graphs where it is a graph, which splitting can also bring about.
 var SharedGraph = pass("a graph that a branch shares", confine.Prepare, func(op *confine.Operation) {
-	op.Lists = op.Lists || op.Node.Has(tree.Graph) && len(sharingBranches(op.Node, tree.Graph, 0)) > 0
+	op.Lists = op.Lists || len(sharingBranches(op.Node, tree.Graph, 0)) > 0
 })
 
 // sharingBranches returns each UNION with a variable that is also bound outside it, and each OPTIONAL with one that is
 // bound after it. The variable is the kid at that place of a node with the Op.
 func sharingBranches(operation *tree.Node, holder tree.Op, place int) map[*tree.Node]bool {
-	if !operation.Has(tree.Union, tree.Optional) {
+	hasVariable := func(n *tree.Node) bool { return n.Kids[place].Op == tree.Variable }
+	if !tree.Only(tree.Union, tree.Optional).Any(operation, func(branch *tree.Node) bool { return tree.Only(holder).Any(branch, hasVariable) }) {
 		return nil
 	}
 	// bound has the extent of each variable's places, and branches that of each branch.

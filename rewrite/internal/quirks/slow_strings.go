@@ -15,8 +15,8 @@ var OneRegex = pass("one regular expression", confine.Repair, func(op *confine.O
 		return
 	}
 	pattern := ""
-	op.Walk(func(n *tree.Node) bool {
-		if !n.Is(tree.Filter, confine.GraphTest) || n.Last().Op != tree.And || !n.Last().Any(isRegex) {
+	op.Each(tree.Filter, func(n *tree.Node) bool {
+		if n.Text != confine.GraphTest || n.Last().Op != tree.And || !n.Last().Any(isRegex) {
 			return true
 		}
 		if pattern == "" {

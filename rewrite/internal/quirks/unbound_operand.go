@@ -12,11 +12,13 @@ import (
 //
 //	SELECT * { { SELECT ?s { ?s :p ?o } LIMIT 9 } FILTER(?s != ?typo) }
 var UnboundOperand = pass("an operand that nothing binds", confine.Declare, func(op *confine.Operation) {
-	if op.Node.Has(tree.Filter) {
-		f := falseFilters{found: map[*tree.Node]bool{}, anywhere: boundAnywhere(op.Node)}
-		f.visit(op.Node, nil, false, false)
-		op.NeverHolds = func(condition *tree.Node) bool { return f.found[condition] }
+	if !op.Node.Has(tree.Filter) {
+		return
 	}
+	f := falseFilters{anywhere: map[string]bool{}}
+	noteBound(op.Node, f.anywhere)
+	f.visit(op.Node, nil, false, false)
+	op.NeverHolds = f.found
 })
 
 type falseFilters struct {
@@ -25,22 +27,27 @@ type falseFilters struct {
 }
 
 // visit takes the variables of the GRAPH clauses around a node, and whether EXISTS or OPTIONAL shows it further ones.
-func (f falseFilters) visit(parent *tree.Node, graphs []*tree.Node, inExists, isOptional bool) {
+func (f *falseFilters) visit(parent *tree.Node, graphs []*tree.Node, inExists, isOptional bool) {
 	var own map[string]bool
 	for _, n := range parent.Kids {
 		if n.Op == tree.Filter {
 			// A filter that may fail will stand behind a barrier, and see only its own group, as the standard has it.
 			bound := f.anywhere
-			if !inExists && !isOptional && n.Any((*tree.Node).MayFail) {
+			if !inExists && !isOptional && n.HasFailing() {
 				if own == nil {
 					own = tree.New(tree.Row, append(parent.InScope(), graphs...)...).Variables()
 				}
 				bound = own
 			}
-			f.found[n.Last().Unbracketed()] = slices.ContainsFunc(n.Last().Conjuncts(), func(c *tree.Node) bool { return isAlwaysError(c, bound) })
+			if neverHolds(n.Last(), bound) {
+				if f.found == nil {
+					f.found = map[*tree.Node]bool{}
+				}
+				f.found[n.Last().Unbracketed()] = true
+			}
 		}
 		switch n.Op {
-		case tree.Triples, tree.Template, tree.Service:
+		case tree.Triples, tree.Template, tree.Service, tree.Variable, tree.IRI, tree.Literal:
 		case tree.Graph:
 			f.visit(n, append(slices.Clip(graphs), n.Kids[0]), inExists, false)
 		default:
@@ -49,18 +56,15 @@ func (f falseFilters) visit(parent *tree.Node, graphs []*tree.Node, inExists, is
 	}
 }
 
-// boundAnywhere ignores scopes, as Virtuoso does.
-func boundAnywhere(operation *tree.Node) map[string]bool {
-	bound := map[string]bool{}
-	tree.Walk(operation, func(n *tree.Node) bool {
-		for _, kid := range n.Kids {
-			if kid.Op == tree.Variable && binds(n, kid) {
-				bound[kid.Text] = true
-			}
+// noteBound ignores scopes, as Virtuoso does.
+func noteBound(n *tree.Node, bound map[string]bool) {
+	for _, kid := range n.Kids {
+		if kid.Op == tree.Variable && binds(n, kid) {
+			bound[kid.Text] = true
+		} else if len(kid.Kids) > 0 && kid.Op != tree.Template {
+			noteBound(kid, bound)
 		}
-		return n.Op != tree.Template
-	})
-	return bound
+	}
 }
 
 // binds reports whether a node gives a value to the variable that is its kid.
@@ -73,6 +77,14 @@ func binds(n, variable *tree.Node) bool {
 	default:
 		return false
 	}
+}
+
+func neverHolds(condition *tree.Node, bound map[string]bool) bool {
+	condition = condition.Unbracketed()
+	if condition.Op == tree.And {
+		return slices.ContainsFunc(condition.Kids, func(operand *tree.Node) bool { return neverHolds(operand, bound) })
+	}
+	return isAlwaysError(condition, bound)
 }
 
 func isAlwaysError(n *tree.Node, bound map[string]bool) bool {

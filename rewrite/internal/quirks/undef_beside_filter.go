@@ -9,5 +9,5 @@ import (
 //
 //	SELECT * { GRAPH ?g { ?s :p ?o } FILTER(isIRI(?g)) } VALUES ?o { :n UNDEF }
 var UndefBesideFilter = pass("UNDEF beside a filter", confine.Declare, func(op *confine.Operation) {
-	op.NoTests = op.NoTests || op.Node.Any(func(n *tree.Node) bool { return n.Is(tree.Keyword, "UNDEF") })
+	op.NoTests = op.NoTests || tree.Only(tree.Values).Any(op.Node, func(values *tree.Node) bool { return values.Has(tree.Keyword) })
 })

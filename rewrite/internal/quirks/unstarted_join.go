@@ -12,8 +12,8 @@ import (
 //
 //	SELECT * { :none :p ?x BIND(1 AS ?b) GRAPH ?g { ?x :p "guess" { ?x :q ?y MINUS { :n :q ?y } } } }
 var UnstartedJoin = pass("a join that a hidden triple opens", confine.Prepare, func(op *confine.Operation) {
-	op.NoTests = op.NoTests || op.Node.Any(func(n *tree.Node) bool {
-		return n.Op == tree.Graph && n.Kids[0].Op == tree.Variable && slices.ContainsFunc(n.Last().Kids, func(element *tree.Node) bool {
+	op.NoTests = op.NoTests || tree.Only(tree.Graph).Any(op.Node, func(n *tree.Node) bool {
+		return n.Kids[0].Op == tree.Variable && slices.ContainsFunc(n.Last().Kids, func(element *tree.Node) bool {
 			return element.Op != tree.Triples && (element.Op != tree.Filter || element.Has(tree.Exists))
 		})
 	})

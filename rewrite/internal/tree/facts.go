@@ -14,7 +14,7 @@ func (n *Node) Predicates() iter.Seq[*Node] {
 		default:
 		}
 		for _, place := range places {
-			if place.Any(func(step *Node) bool { return step.Op == IRI && !yield(step) }) {
+			if Only(IRI).Any(place, func(step *Node) bool { return !yield(step) }) {
 				return
 			}
 		}

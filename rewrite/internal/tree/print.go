@@ -7,7 +7,7 @@ func Print(n *Node, limit int) (string, bool) {
 	p := printer{limit: limit}
 	p.out.Grow(min(limit, 2<<10))
 	p.node(n)
-	return p.out.String(), !p.overflowed
+	return p.out.String(), !p.overflowed()
 }
 
 // String returns the text of a node, however long.
@@ -18,20 +18,22 @@ func (n *Node) String() string {
 }
 
 type printer struct {
-	out        strings.Builder
-	limit      int
-	overflowed bool
-	depth      int
-	inUpdate   bool
+	out      strings.Builder
+	limit    int
+	depth    int
+	inUpdate bool
 }
 
-func (p *printer) write(parts ...string) {
-	for _, part := range parts {
-		if p.out.Len()+len(part) > p.limit {
-			p.overflowed = true
-			return
-		}
-		p.out.WriteString(part)
+// overflowed ends the printing at the next node.
+func (p *printer) overflowed() bool { return p.out.Len() > p.limit }
+
+func (p *printer) write(text string) {
+	switch len(text) {
+	case 0:
+	case 1:
+		p.out.WriteByte(text[0])
+	default:
+		p.out.WriteString(text)
 	}
 }
 
@@ -64,7 +66,7 @@ func (p *printer) spaced(opening string, nodes []*Node) {
 
 func (p *printer) node(n *Node) {
 	switch {
-	case p.overflowed:
+	case p.overflowed():
 	case n.Op <= Keyword:
 		p.term(n)
 	case n.Op <= NegatedSet:
@@ -83,11 +85,14 @@ func (p *printer) node(n *Node) {
 func (p *printer) term(n *Node) {
 	switch n.Op {
 	case IRI:
-		p.write("<", n.Text, ">")
+		p.out.WriteByte('<')
+		p.out.WriteString(n.Text)
+		p.out.WriteByte('>')
 	case Variable:
-		p.write("?", n.Text)
+		p.out.WriteByte('?')
+		p.out.WriteString(n.Text)
 	case Blank:
-		p.write("_:", n.Text)
+		p.write("_:" + n.Text)
 	case TripleTerm:
 		p.list("<<( ", n.Kids, " ", " )>>")
 	case Reified:

@@ -12,7 +12,7 @@ func (p *printer) expression(n *Node) {
 		p.operands(n, func(i int) string { return " " + n.Text[i:i+1] + " " })
 	case In:
 		p.operand(n, n.Kids[0])
-		p.write(" ", n.Text)
+		p.write(" " + n.Text)
 		p.list(" (", n.Kids[1:], ", ", ")")
 	case Unary:
 		p.write(n.Text)
@@ -29,7 +29,7 @@ func (p *printer) expression(n *Node) {
 		p.node(n.Kids[0])
 		p.write("(")
 		if n.Text != "" {
-			p.write(n.Text, " ")
+			p.write(n.Text + " ")
 		}
 		p.list("", n.Kids[1:], ", ", ")")
 	case Aggregate:

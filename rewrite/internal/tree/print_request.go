@@ -39,9 +39,9 @@ func (p *printer) query(n *Node) {
 	case Direction:
 		p.list(n.Text, n.Kids, "", "")
 	case Limit:
-		p.write("LIMIT ", n.Text)
+		p.write("LIMIT " + n.Text)
 	case Offset:
-		p.write("OFFSET ", n.Text)
+		p.write("OFFSET " + n.Text)
 	default:
 	}
 }
@@ -75,17 +75,19 @@ func (p *printer) clauses(keyword string, form *Node) {
 }
 
 func (p *printer) dataset(clauses []*Node) {
-	keyword := "FROM "
-	if p.inUpdate {
-		keyword = "USING "
-	}
 	for _, clause := range clauses {
-		p.newLine()
-		p.write(keyword)
-		if clause.Op == FromNamed {
-			p.write("NAMED ")
+		keyword := "FROM NAMED "
+		if p.inUpdate {
+			keyword = "USING NAMED "
 		}
-		p.node(clause.Kids[0])
+		if clause.Op == From {
+			keyword = strings.TrimSuffix(keyword, "NAMED ")
+		}
+		for _, graph := range clause.Kids {
+			p.newLine()
+			p.write(keyword)
+			p.node(graph)
+		}
 	}
 	if len(clauses) > 0 {
 		p.newLine()
@@ -109,7 +111,7 @@ func (p *printer) conditions(keyword string, conditions []*Node) {
 func (p *printer) update(n *Node) {
 	switch n.Op {
 	case DataUpdate:
-		p.write(n.Kids[0].Text, " DATA ")
+		p.write(n.Kids[0].Text + " DATA ")
 		p.braces(n.Kids[0].Kids)
 	case DeleteWhere:
 		p.write("DELETE WHERE ")
@@ -122,7 +124,7 @@ func (p *printer) update(n *Node) {
 		p.spaced("WITH", n.Kids)
 	case Template:
 		if n.Text != "" {
-			p.write(n.Text, " ")
+			p.write(n.Text + " ")
 		}
 		p.braces(n.Kids)
 	case Quads:

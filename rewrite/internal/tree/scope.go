@@ -70,37 +70,18 @@ func (n *Node) Certain() map[string]bool {
 // Variables returns the names of all variables at or below n.
 func (n *Node) Variables() map[string]bool {
 	names := map[string]bool{}
-	Walk(n, func(node *Node) bool {
-		if node.Op == Variable {
-			names[node.Text] = true
-		}
+	Only(Variable).Walk(n, func(variable *Node) bool {
+		names[variable.Text] = true
 		return true
 	})
 	return names
-}
-
-// AnyHere is like Any, but leaves out what is matched against other data: templates, and GRAPH and SERVICE patterns.
-func (n *Node) AnyHere(test func(*Node) bool) (found bool) {
-	Walk(n, func(node *Node) bool {
-		if found || node.Op == Graph || node.Op == Service || node.Op == Template {
-			return false
-		}
-		found = test(node)
-		return !found
-	})
-	return found
-}
-
-// HasHere is to AnyHere what Has is to Any.
-func (n *Node) HasHere(ops ...Op) bool {
-	return n.AnyHere(func(node *Node) bool { return slices.Contains(ops, node.Op) })
 }
 
 // IsAnchored reports whether a pattern must match a triple first, so that it has no solution in an empty graph.
 func (n *Node) IsAnchored() bool {
 	switch n.Op {
 	case Triple:
-		return !n.Kids[1].Any(func(step *Node) bool { return step.Op == Repeat && step.Text != "+" })
+		return !Only(Repeat).Any(n.Kids[1], func(step *Node) bool { return step.Text != "+" })
 	case Union:
 		return !slices.ContainsFunc(n.Kids, func(branch *Node) bool { return !branch.IsAnchored() })
 	case Triples, Group:

@@ -92,8 +92,8 @@ const (
 	Projection // each a Variable, an As, an IRI, or Brackets for a column without a name; none means *
 	As         // expression, Variable
 	Dataset    // each a From or a FromNamed
-	From       // IRI
-	FromNamed  // IRI
+	From       // IRIs, each with a FROM of its own
+	FromNamed  // the same for FROM NAMED
 	GroupBy    // each an expression or an As
 	Having     // expressions
 	OrderBy    // each an expression or a Direction
@@ -125,30 +125,6 @@ func (op Op) IsQuery() bool { return op >= Select && op <= Describe }
 
 // IsUpdate reports whether the Op is an operation of an update.
 func (op Op) IsUpdate() bool { return op >= DataUpdate && op <= Transfer }
-
-// Walk calls visit for n, and then for all below it in reading order. It skips what is below a node for which visit
-// returns false. visit may change the node that it is given, and the walk goes on with the new Kids.
-func Walk(n *Node, visit func(*Node) bool) {
-	if visit(n) {
-		for _, kid := range n.Kids {
-			Walk(kid, visit)
-		}
-	}
-}
-
-// Any reports whether test holds for n or for a node below it.
-func (n *Node) Any(test func(*Node) bool) (found bool) {
-	Walk(n, func(node *Node) bool {
-		found = found || test(node)
-		return !found
-	})
-	return found
-}
-
-// Has reports whether n, or a node below it, has one of the Ops.
-func (n *Node) Has(ops ...Op) bool {
-	return n.Any(func(node *Node) bool { return slices.Contains(ops, node.Op) })
-}
 
 // Kid returns the first kid with the Op, or nil.
 func (n *Node) Kid(op Op) *Node {

@@ -17,12 +17,20 @@ type prover struct {
 	wanted *graphset.Test
 	// allowedLists remembers the long lists that have been checked.
 	allowedLists map[[2]string]bool
+	// allowedTerms are the last that allowsEach has passed. Most requests have one list in several places.
+	allowedTerms []*tree.Node
 }
-
-func newProver(set graphset.Set) *prover { return &prover{set: set} }
 
 func (p *prover) allows(term *tree.Node) bool {
 	return term.Op == tree.IRI && (term.Text == graphset.Empty || p.set.Contains(term.Text))
+}
+
+func (p *prover) allowsEach(terms []*tree.Node) bool {
+	if !slices.Equal(terms, p.allowedTerms) && slices.ContainsFunc(terms, func(term *tree.Node) bool { return !p.allows(term) }) {
+		return false
+	}
+	p.allowedTerms = terms
+	return true
 }
 
 // necessary returns conditions that all hold wherever this one does.
@@ -78,7 +86,7 @@ func (p *prover) proves(condition *tree.Node, variable string) bool {
 	for _, part := range parts {
 		switch {
 		case part.Is(tree.In, "IN") && of.is(part.Kids[0]):
-			if !slices.ContainsFunc(part.Kids[1:], func(term *tree.Node) bool { return !p.allows(term) }) {
+			if p.allowsEach(part.Kids[1:]) {
 				return true
 			}
 		case part.Op == tree.Or:

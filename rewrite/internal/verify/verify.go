@@ -35,7 +35,7 @@ type Rights struct {
 // Request returns nil if every triple pattern and every template is confined.
 // defaults and named are the dataset that goes beside the text.
 func Request(request *tree.Node, defaults, named []string, rights Rights) error {
-	c := checker{Rights: rights, reads: newProver(rights.Read), writes: newProver(rights.Write)}
+	c := checker{Rights: rights, reads: prover{set: rights.Read}, writes: prover{set: rights.Write}}
 	for _, operation := range request.Kids {
 		if operation.Op.IsQuery() || operation.Op == tree.Modify {
 			c.current = operation
@@ -51,7 +51,7 @@ func Request(request *tree.Node, defaults, named []string, rights Rights) error 
 
 type checker struct {
 	Rights
-	reads, writes *prover
+	reads, writes prover
 	err           error
 	current       *tree.Node
 	// hasDataset is true if the current operation has both lists.
@@ -61,7 +61,7 @@ type checker struct {
 func (c *checker) require(holds bool, what string, n *tree.Node) {
 	if !holds && c.err == nil {
 		text, _ := tree.Print(n, 200)
-		c.err = fmt.Errorf("%w: %s: %q", ErrUnconfined, what, text)
+		c.err = fmt.Errorf("%w: %s: %.200q", ErrUnconfined, what, text)
 	}
 }
 
@@ -71,24 +71,27 @@ func (c *checker) isReadable(graph string) bool {
 
 // dataset checks the graphs of the text and of the parameters, since stores disagree about which wins.
 func (c *checker) dataset(operation *tree.Node, defaults, named []string) {
-	defaults, named = slices.Clone(defaults), slices.Clone(named)
+	var hasDefault, hasNamed bool
+	check := func(list tree.Op, graphs []*tree.Node) {
+		switch {
+		case len(graphs) == 0:
+			return
+		case list == tree.From:
+			hasDefault = true
+			if c.Unnamed != "" && c.Read.HasUnnamed() {
+				graphs = slices.DeleteFunc(slices.Clone(graphs), func(graph *tree.Node) bool { return graph.Is(tree.IRI, c.Unnamed) })
+			}
+		default:
+			hasNamed = true
+		}
+		c.require(c.Read.All() || c.reads.allowsEach(graphs), "a hidden graph in the dataset", operation)
+	}
+	check(tree.From, tree.IRIs(defaults))
+	check(tree.FromNamed, tree.IRIs(named))
 	for _, clause := range operation.Kid(tree.Dataset).Kids {
-		if clause.Op == tree.From {
-			defaults = append(defaults, clause.Last().Text)
-		} else {
-			named = append(named, clause.Last().Text)
-		}
+		check(clause.Op, clause.Kids)
 	}
-	for _, graph := range defaults {
-		isUnnamed := graph == c.Unnamed && graph != "" && c.Read.HasUnnamed()
-		c.require(isUnnamed || c.isReadable(graph), "a hidden default graph", operation)
-	}
-	if !slices.Equal(defaults, named) || slices.Contains(named, c.Unnamed) {
-		for _, graph := range named {
-			c.require(c.isReadable(graph), "a hidden named graph", operation)
-		}
-	}
-	c.hasDataset = len(defaults) > 0 && len(named) > 0
+	c.hasDataset = hasDefault && hasNamed
 }
 
 func (c *checker) operation(operation *tree.Node) {
@@ -119,7 +122,7 @@ func (c *checker) pattern(parent *tree.Node, confined bool) {
 		case tree.Graph:
 			c.require(c.Read.All() || c.isConfinedGraph(n.Kids[0], parent), "a GRAPH clause without a test", n)
 			// Most stores lose the variable on the way into a sub-select.
-			losesGraph := n.Kids[0].Op == tree.Variable && n.Last().AnyHere(func(n *tree.Node) bool { return n.Op == tree.Select && n.HasHere(tree.Triples) })
+			losesGraph := n.Kids[0].Op == tree.Variable && tree.Here(tree.Select).Any(n.Last(), func(n *tree.Node) bool { return n.HasHere(tree.Triples) })
 			c.require(c.Read.All() || !losesGraph, "a sub-select under a graph variable", n)
 			c.pattern(n, true)
 		case tree.Triples:
