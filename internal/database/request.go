@@ -18,7 +18,7 @@ func (d *Database) Request(result *rewrite.Result, confined bool, others ...stor
 	}
 	if result.Form != rewrite.Update {
 		request := store.Query(d.Query, result.Text)
-		request.Form = append(appendDataset(request.Form, result, "default-graph-uri", "named-graph-uri"), others...)
+		request.Form = appendFields(request.Form, result, "default-graph-uri", "named-graph-uri", others)
 		return request
 	}
 
@@ -29,7 +29,7 @@ func (d *Database) Request(result *rewrite.Result, confined bool, others ...stor
 		return request
 	}
 	form := []store.Field{{Name: "update", Value: result.Text}}
-	request.Form = append(appendDataset(form, result, "using-graph-uri", "using-named-graph-uri"), others...)
+	request.Form = appendFields(form, result, "using-graph-uri", "using-named-graph-uri", others)
 	return request
 }
 
@@ -39,12 +39,14 @@ func (d *Database) Probe(update *rewrite.Result, probe string) *store.Request {
 	return d.Request(&query, true)
 }
 
-func appendDataset(form []store.Field, result *rewrite.Result, defaultName, namedName string) []store.Field {
+// appendFields adds the dataset under its two names, and then the others.
+func appendFields(form []store.Field, result *rewrite.Result, defaultName, namedName string, others []store.Field) []store.Field {
+	form = slices.Grow(form, len(result.DefaultGraphs)+len(result.NamedGraphs)+len(others))
 	for _, graph := range result.DefaultGraphs {
 		form = append(form, store.Field{Name: defaultName, Value: graph})
 	}
 	for _, graph := range result.NamedGraphs {
 		form = append(form, store.Field{Name: namedName, Value: graph})
 	}
-	return form
+	return append(form, others...)
 }

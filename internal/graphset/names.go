@@ -128,4 +128,3 @@ func hasScheme(iri string) bool {
 	}
 	return false
 }
-

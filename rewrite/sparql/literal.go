@@ -52,6 +52,9 @@ func respell(token string) string {
 
 // Quote returns the SPARQL string that every store reads as value.
 func Quote(value string) string {
+	if !strings.ContainsFunc(value, func(c rune) bool { return c < ' ' || c == '"' || c == '\\' }) {
+		return `"` + value + `"`
+	}
 	var out strings.Builder
 	out.Grow(len(value) + 2)
 	out.WriteByte('"')

@@ -181,7 +181,9 @@ func (op *Operation) isConfined() bool { return op.reads() && (!op.Dataset.Open 
 var notLocal = tree.Set(tree.Template, tree.Service)
 
 // Local returns the Walker for nodes with these Ops that this store matches.
-func Local(ops ...tree.Op) tree.Walker { return tree.Walker{Wanted: tree.Set(ops...), Skipped: notLocal} }
+func Local(ops ...tree.Op) tree.Walker {
+	return tree.Walker{Wanted: tree.Set(ops...), Skipped: notLocal}
+}
 
 // WalkLocal visits every node at or below n that this store matches.
 func WalkLocal(n *tree.Node, visit func(*tree.Node) bool) {
@@ -192,7 +194,9 @@ func WalkLocal(n *tree.Node, visit func(*tree.Node) bool) {
 func (op *Operation) Walk(visit func(*tree.Node) bool) { WalkLocal(op.Node, visit) }
 
 // Each is like Walk, for the nodes with one Op.
-func (op *Operation) Each(kind tree.Op, visit func(*tree.Node) bool) { Local(kind).Walk(op.Node, visit) }
+func (op *Operation) Each(kind tree.Op, visit func(*tree.Node) bool) {
+	Local(kind).Walk(op.Node, visit)
+}
 
 func (j *Job) checkParameter(values []string) []string {
 	iris := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return value == "" })

@@ -6,7 +6,9 @@ import (
 )
 
 // HasFailing reports whether n, or a node below it, MayFail.
-func (n *Node) HasFailing() bool { return Only(Sum, Product, Function, TripleTerm, Unary, Call).Any(n, (*Node).MayFail) }
+func (n *Node) HasFailing() bool {
+	return Only(Sum, Product, Function, TripleTerm, Unary, Call).Any(n, (*Node).MayFail)
+}
 
 // MayFail reports whether some value can make this operator or call fail in more than the standard's way, which only
 // drops the solution. It looks at the node itself, not at what its operands do.

@@ -17,19 +17,30 @@ type prover struct {
 	wanted *graphset.Test
 	// allowedLists remembers the long lists that have been checked.
 	allowedLists map[[2]string]bool
-	// allowedTerms are the last that allowsEach has passed. Most requests have one list in several places.
-	allowedTerms []*tree.Node
+	// allowed has the last graph that was allowed at each of a list's first places.
+	allowed [16]string
 }
 
 func (p *prover) allows(term *tree.Node) bool {
 	return term.Op == tree.IRI && (term.Text == graphset.Empty || p.set.Contains(term.Text))
 }
 
-func (p *prover) allowsEach(terms []*tree.Node) bool {
-	if !slices.Equal(terms, p.allowedTerms) && slices.ContainsFunc(terms, func(term *tree.Node) bool { return !p.allows(term) }) {
+// allowsAt takes a graph's place in its list. Most requests have one list several times, and it is looked up once.
+func (p *prover) allowsAt(place int, graph string) bool {
+	known := &p.allowed[place%len(p.allowed)]
+	if graph == "" || graph != *known && graph != graphset.Empty && !p.set.Contains(graph) {
 		return false
 	}
-	p.allowedTerms = terms
+	*known = graph
+	return true
+}
+
+func (p *prover) allowsEach(terms []*tree.Node) bool {
+	for i, term := range terms {
+		if term.Op != tree.IRI || !p.allowsAt(i, term.Text) {
+			return false
+		}
+	}
 	return true
 }
 

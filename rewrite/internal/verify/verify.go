@@ -72,24 +72,21 @@ func (c *checker) isReadable(graph string) bool {
 // dataset checks the graphs of the text and of the parameters, since stores disagree about which wins.
 func (c *checker) dataset(operation *tree.Node, defaults, named []string) {
 	var hasDefault, hasNamed bool
-	check := func(list tree.Op, graphs []*tree.Node) {
-		switch {
-		case len(graphs) == 0:
-			return
-		case list == tree.From:
-			hasDefault = true
-			if c.Unnamed != "" && c.Read.HasUnnamed() {
-				graphs = slices.DeleteFunc(slices.Clone(graphs), func(graph *tree.Node) bool { return graph.Is(tree.IRI, c.Unnamed) })
-			}
-		default:
-			hasNamed = true
-		}
-		c.require(c.Read.All() || c.reads.allowsEach(graphs), "a hidden graph in the dataset", operation)
+	check := func(list tree.Op, place int, graph string) {
+		isUnnamed := list == tree.From && graph == c.Unnamed && graph != "" && c.Read.HasUnnamed()
+		c.require(isUnnamed || c.reads.allowsAt(place, graph) || c.Read.All(), "a hidden graph in the dataset", operation)
+		hasDefault, hasNamed = hasDefault || list == tree.From, hasNamed || list == tree.FromNamed
 	}
-	check(tree.From, tree.IRIs(defaults))
-	check(tree.FromNamed, tree.IRIs(named))
+	for i, graph := range defaults {
+		check(tree.From, i, graph)
+	}
+	for i, graph := range named {
+		check(tree.FromNamed, i, graph)
+	}
 	for _, clause := range operation.Kid(tree.Dataset).Kids {
-		check(clause.Op, clause.Kids)
+		for i, graph := range clause.Kids {
+			check(clause.Op, i, graph.Text)
+		}
 	}
 	c.hasDataset = hasDefault && hasNamed
 }
