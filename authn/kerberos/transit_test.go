@@ -40,6 +40,14 @@ func TestAPathThroughListedRealms(t *testing.T) {
 		_, err := accept(path)
 		wantError(t, err, want)
 	}
+
+	// The service's realm is clear text in a ticket, so the path must not be measured up to it.
+	_, err := acceptor.Accept(forge(t, func(f *forgery) {
+		f.from("EU.FOREST.NET", "vera")
+		f.ticket.Transited = messages.TransitedEncoding{TRType: 1, Contents: []byte("FOREST.NET,")}
+		f.sealed = func(req *messages.APReq) { req.Ticket.Realm = "FOREST.NET" }
+	}), loopback)
+	wantError(t, err, `"NET", which is not listed`)
 }
 
 func TestNamesThatOnlyADirectoryCanResolve(t *testing.T) {

@@ -47,7 +47,8 @@ func (r *request) openTicket(keys keyring) error {
 		for _, k := range keys {
 			named := k.version == wanted.version && k.owner.equal(wanted.owner)
 			if named == exact && k.secret.KeyType == wanted.secret.KeyType && r.Ticket.Decrypt(k.secret) == nil {
-				r.Ticket.SName.NameString = k.owner.parts // the library derives the authenticator's key usage from it
+				// The authenticator's key usage and the end of the path between realms follow from these.
+				r.Ticket.SName.NameString, r.Ticket.Realm = k.owner.parts, k.owner.realm
 				return nil
 			}
 		}
