@@ -91,7 +91,7 @@ func (c claimSet) marksUnverified(path string) bool {
 	})
 }
 
-// values returns the texts in a claim that holds one or a list. It fails if the provider says that it left them out.
+// values returns the texts in a claim that holds one or a list. It fails if they cannot all be known: a deny may rest on one.
 func (c claimSet) values(path string) ([]string, error) {
 	elsewhere, _ := c["_claim_names"].(map[string]any)
 	outermost, _, _ := strings.Cut(path, ".")
@@ -106,7 +106,10 @@ func (c claimSet) values(path string) ([]string, error) {
 	}
 	var texts []string
 	for _, item := range list {
-		if text, _ := item.(string); text != "" {
+		switch text, isText := item.(string); {
+		case !isText && item != nil:
+			return nil, authn.Unavailable("the %s claim is neither a text nor a list of texts; name a claim that is", path)
+		case text != "":
 			texts = append(texts, text)
 		}
 	}

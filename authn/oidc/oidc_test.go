@@ -52,7 +52,7 @@ func TestClaimsGiveNameAndRoles(t *testing.T) {
 		return claims{"email": "hank@example.com", "aud": []string{"other", testbed.Audience}, "https://example.com/app": claims{"access": claims{"roles": roles}}}
 	}
 	for want, given := range map[string]claims{
-		"hank@example.com [a b] false": access([]any{"a", 7, "", "b"}),
+		"hank@example.com [a b] false": access([]any{"a", nil, "", "b"}),
 		"hank@example.com [root] true": access("root"),
 		"hank@example.com [] false":    access(nil),
 	} {
@@ -60,6 +60,9 @@ func TestClaimsGiveNameAndRoles(t *testing.T) {
 		if got := fmt.Sprint(id.Name, " ", id.Roles, id.Superuser); got != want || err != nil {
 			t.Errorf("got %s, %v; want %s", got, err, want)
 		}
+	}
+	for _, roles := range []any{[]any{"a", 7}, claims{"a": true}, []any{claims{"name": "a"}}} {
+		f.want(fmt.Sprint("the roles ", roles), f.provider.Token(t, "1234", access(roles)), authn.ErrUnavailable)
 	}
 	f.want("an unverified address", f.provider.Token(t, "1", claims{"email": "a@example.com", "email_verified": false}), authn.ErrWrong)
 	f.want("no name", f.provider.Token(t, "1", nil), authn.ErrWrong)
