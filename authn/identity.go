@@ -42,7 +42,8 @@ type Identity struct {
 	// Groups holds what a GroupPattern captures from the caller's groups in the directory or at the provider.
 	// It is complete: a login whose groups cannot all be known fails. It is shared like Roles.
 	Groups []string
-	// UnknownRoles are roles that the caller may or may not have, since the directory does not show their groups.
+	// UnknownRoles are roles that the caller may or may not have: the directory hides their groups,
+	// or has them for another spelling of the name.
 	UnknownRoles []string
 	// Provider is set for a login at an identity provider.
 	Provider ProviderLogin

@@ -147,7 +147,11 @@ func (a *Authenticator) vouchedFor(ctx context.Context, name, realm string, sinc
 	case !listed && a.options.EntryRequired && realm != RealmNone && realm != RealmKey:
 		return Identity{}, Wrong("the directory has no entry of this name, and one is required")
 	case !listed:
-		return Identity{Name: name, Realm: realm, proof: proof{realm: realm}}, admitUnlisted(name)
+		id := Identity{Name: name, Realm: realm, proof: proof{realm: realm}}
+		if entry != nil { // HANK may still be hank, and must not escape his denies
+			id.UnknownRoles = union(entry.Roles, entry.UnknownRoles)
+		}
+		return id, admitUnlisted(name)
 	case entry.HasNamesake && realm != RealmLDAP && realm != RealmNone:
 		return Identity{}, errNamesake
 	}

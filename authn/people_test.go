@@ -2,6 +2,7 @@ package authn_test
 
 import (
 	"errors"
+	"slices"
 	"testing"
 	"time"
 
@@ -75,7 +76,9 @@ func TestTicketGetsTheRolesOfTheEntryOfThatName(t *testing.T) {
 	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
 	g := newGate(t, directory(server, 0), func(o *authn.Options) { o.DirectoryPasswords = false })
 	g.admits(ticket("hank"), "kerberos hank modelers")
-	g.admits(ticket("HANK"), "kerberos HANK")
+	if id := g.admits(ticket("HANK"), "kerberos HANK"); !slices.Equal(id.UnknownRoles, []string{"modelers"}) {
+		t.Errorf("HANK may be hank, but has the unknown roles %q", id.UnknownRoles)
+	}
 	g.admits(ticket("stranger"), "kerberos stranger")
 	g.refuses(basic("hank", "hankpassword"), authn.ErrWrong, "no local account")
 	server.AddPerson(t, "uid=hank,ou=contractors,dc=example,dc=com", "secret")

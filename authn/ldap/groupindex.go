@@ -84,19 +84,14 @@ func (d *Directory) readGroups(ctx context.Context) (*groupIndex, error) {
 	}
 	r := groupReader{Directory: d, index: x}
 	err := d.searches.use(ctx, func(c *conn) error {
-		r.hasPrimaryGroups = c.forest != nil && d.groups.hasAttribute("member")
+		r.hasPrimaryGroups = d.groups.hasPrimaryGroups(c)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	for _, g := range d.groups.groups {
-		err := r.each(ctx, g.dn, ldap.ScopeBaseObject, d.options.GroupFilter, func(_ *ldap.Entry, member string) {
-			x.mapped[member] = append(x.mapped[member], g)
-		})
-		if errors.Is(err, errNoBase) {
-			x.unknownRoles = append(x.unknownRoles, g.roles...)
-		} else if err != nil {
+		if err := r.readMapped(ctx, g); err != nil {
 			return nil, err
 		}
 	}
@@ -117,6 +112,32 @@ type groupReader struct {
 	*Directory
 	index            *groupIndex
 	hasPrimaryGroups bool
+}
+
+func (r groupReader) readMapped(ctx context.Context, g *group) error {
+	var hidden error // a fact about the group, which the pool would take for an outage
+	err := r.searches.use(ctx, func(c *conn) error {
+		if hidden = r.groups.checkVisible(ctx, c, g); isHidden(hidden) {
+			return nil
+		}
+		return hidden
+	})
+	switch {
+	case err != nil:
+		return err
+	case hidden == nil:
+		return r.each(ctx, g.dn, ldap.ScopeBaseObject, r.options.GroupFilter, func(_ *ldap.Entry, member string) {
+			r.index.mapped[member] = append(r.index.mapped[member], g)
+		})
+	case errors.Is(hidden, errHiddenMembers):
+		r.index.gaps = append(r.index.gaps, unreadMembers(g.dn))
+	}
+	r.index.unknownRoles = append(r.index.unknownRoles, g.roles...)
+	return nil
+}
+
+func unreadMembers(dn string) string {
+	return "The service account may not read the members of " + dn + "."
 }
 
 func (r groupReader) readNesting(ctx context.Context) error {
@@ -140,10 +161,7 @@ func (r groupReader) readNesting(ctx context.Context) error {
 
 // each visits the key of every member of the groups that a search finds.
 func (r groupReader) each(ctx context.Context, base string, scope int, filter string, visit func(*ldap.Entry, string)) error {
-	var hasMembers string
-	for _, attribute := range r.options.MemberAttributes {
-		hasMembers += "(" + attribute + "=*)"
-	}
+	hasMembers := r.groups.hasAnyMember()
 	if r.hasPrimaryGroups {
 		hasMembers += "(objectClass=group)"
 	}
@@ -160,7 +178,7 @@ func (r groupReader) each(ctx context.Context, base string, scope int, filter st
 			return err
 		}
 		if len(members) == 0 {
-			r.index.gaps = append(r.index.gaps, "The service account may not read the members of "+g.DN+".")
+			r.index.gaps = append(r.index.gaps, unreadMembers(g.DN))
 		}
 		for _, member := range members {
 			visit(g, member)

@@ -65,9 +65,12 @@ func newGroupFinder(options *Options, log *slog.Logger) groupFinder {
 
 // membership returns filters, any of which shows that a group has the user as a member. There may be none.
 func (f groupFinder) membership(ctx context.Context, c *conn, u *user) (string, error) {
+	if f.cannotMatchUID(u) {
+		return "", authn.Unavailable("%s: %s", u.DN, severalUIDs)
+	}
 	direct := f.hasMember(u.DN, soleValue(u.Entry, "uid"))
 	switch {
-	case c.forest != nil && f.hasAttribute("member"):
+	case f.hasPrimaryGroups(c):
 		more, err := f.inActiveDirectory(ctx, c, u)
 		return direct + more, err
 	case f.options.NestedGroupsBase == "":
@@ -76,8 +79,18 @@ func (f groupFinder) membership(ctx context.Context, c *conn, u *user) (string, 
 	return f.throughNesting(ctx, c, direct)
 }
 
+const severalUIDs = "the entry has several uid values and none in its DN, so its POSIX groups cannot be known"
+
+func (f groupFinder) cannotMatchUID(u *user) bool {
+	return f.hasAttribute(memberNames) && len(u.GetEqualFoldAttributeValues("uid")) > 1 && soleValue(u.Entry, "uid") == ""
+}
+
 func (f groupFinder) hasAttribute(name string) bool {
 	return slices.ContainsFunc(f.options.MemberAttributes, func(each string) bool { return strings.EqualFold(each, name) })
+}
+
+func (f groupFinder) hasPrimaryGroups(c *conn) bool {
+	return c.forest != nil && f.hasAttribute("member")
 }
 
 // inActiveDirectory adds the primary group, and leaves nesting to the controller. The filters do not grow with the
@@ -132,12 +145,14 @@ func (f groupFinder) addRights(ctx context.Context, c *conn, membership string, 
 	for i, g := range f.groups {
 		questions.Go(func() error {
 			found, err := c.search(ctx, g.dn, ldap.ScopeBaseObject, f.groupWith(membership), noAttributes)
-			if errors.Is(err, errNoBase) {
+			if member[i] = len(found) > 0; err == nil && !member[i] {
+				err = f.checkVisible(ctx, c, g)
+			}
+			if isHidden(err) {
 				g.missing.Do(func() { f.log.Warn("a mapped group gives nobody its role", "group", g.dn, "reason", err) })
 				missing[i] = true
 				return nil
 			}
-			member[i] = len(found) > 0
 			return err
 		})
 	}
@@ -156,6 +171,31 @@ func (f groupFinder) addRights(ctx context.Context, c *conn, membership string, 
 	slices.Sort(entry.Roles)
 	entry.Roles = slices.Clip(slices.Compact(entry.Roles))
 	return nil
+}
+
+var errHiddenMembers = errors.New("the service account may not search its members, or what the group filter tests")
+
+func isHidden(err error) bool { return errors.Is(err, errNoBase) || errors.Is(err, errHiddenMembers) }
+
+// checkVisible tells a group that does not have the user from one whose members are hidden: neither matches a search.
+// A test of a hidden attribute is neither true nor false (RFC 4511, section 4.5.1.7), so its negation fails too.
+func (f groupFinder) checkVisible(ctx context.Context, c *conn, g *group) error {
+	decided := func(filter string) string { return "(|" + filter + "(!" + filter + "))" }
+	filter := allOf(decided(allOf(f.options.GroupFilter)), decided("(|"+f.hasAnyMember()+")"))
+	found, err := c.search(ctx, g.dn, ldap.ScopeBaseObject, filter, noAttributes)
+	if err == nil && len(found) == 0 {
+		return errHiddenMembers
+	}
+	return err
+}
+
+// hasAnyMember returns filters, any of which shows that a group lists somebody.
+func (f groupFinder) hasAnyMember() string {
+	var filters strings.Builder
+	for _, attribute := range f.options.MemberAttributes {
+		filters.WriteString("(" + attribute + "=*)")
+	}
+	return filters.String()
 }
 
 // hasMember returns filters, any of which shows that a group lists the entry. Only users have a uid.

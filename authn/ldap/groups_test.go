@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"sparqlgate/authn"
 	"sparqlgate/internal/testbed"
@@ -107,4 +108,48 @@ func TestMissingAndHiddenGroupsAreReported(t *testing.T) {
 	if want := []string{"ou=gone," + base, modelersDN, hankDN, "cn=typo" + groups}; !slices.Equal(blamed, want) {
 		t.Errorf("faults with %q, want %q", blamed, want)
 	}
+}
+
+func (c client) doubts(name string, want ...string) {
+	c.t.Helper()
+	if got := must(c.Lookup(c.t.Context(), name, time.Time{})).UnknownRoles; !slices.Equal(got, want) {
+		c.t.Errorf("the unknown roles of %s are %q, want %q", name, got, want)
+	}
+	for _, person := range must(c.Roster(c.t.Context(), name)).People {
+		if person.Name == name && !slices.Equal(person.UnknownRoles, want) {
+			c.t.Errorf("the roster gives %s the unknown roles %q, want %q", name, person.UnknownRoles, want)
+		}
+	}
+}
+
+func TestHiddenMembersAreNotTakenForNone(t *testing.T) {
+	hide := func(dn, attribute string) string {
+		return `access to dn.exact="` + dn + `" attrs=` + attribute + " by * none\n"
+	}
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{Database: hide(modelersDN, "member") + hide(readersDN, "uniqueMember,cn")})
+	server.Apply(t, "dn: cn=empty"+groups+"\nobjectClass: posixGroup\ngidNumber: 1\n")
+	mapped := func(o *Options) {
+		o.MemberAttributes, o.Roles["empty"] = []string{"member", "uniqueMember", "memberUid"}, []string{"cn=empty" + groups}
+	}
+	c := connect(t, server, mapped)
+	c.doubts("hank", "modelers")
+	if gaps := must(c.Roster(t.Context(), "")).Gaps; len(gaps) != 1 || !strings.Contains(gaps[0], modelersDN) {
+		t.Errorf("the roster's gaps are %q", gaps)
+	}
+	connect(t, server, mapped, func(o *Options) { o.GroupFilter = "(cn=stardog*)" }).doubts("beth", "modelers", "queryers")
+}
+
+func TestPOSIXGroupsOfSomebodyWithTwoUIDs(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	server.AddPerson(t, "cn=someone"+people, "secret", "uid: sam", "uid: samuel", "mail: sam@example.com")
+	server.Apply(t, "dn: cn=posix"+groups+"\nobjectClass: posixGroup\ngidNumber: 1\nmemberUid: sam\n")
+	posix := func(o *Options) {
+		o.MemberAttributes, o.Roles = []string{"memberUid"}, map[string][]string{"posix": {"cn=posix" + groups}}
+	}
+	c := connect(t, server, searching("(mail={0})"), posix)
+	c.lookupFails("sam@example.com", authn.ErrUnavailable)
+	if listed := must(c.Roster(t.Context(), "")).People; len(listed) != 1 || !strings.Contains(listed[0].Refusal, "uid") {
+		t.Errorf("the roster has %+v", listed)
+	}
+	connect(t, server, searching("(mail={0})")).finds("sam@example.com", "sam@example.com")
 }

@@ -66,11 +66,8 @@ func (d *Directory) Faults(ctx context.Context) (faults []string, err error) {
 				return err
 			}
 		}
-		var anyMember string
-		for _, attribute := range d.options.MemberAttributes {
-			anyMember += "(" + attribute + "=*)"
-		}
-		if c.forest != nil && d.groups.hasAttribute("member") {
+		anyMember := d.groups.hasAnyMember()
+		if d.groups.hasPrimaryGroups(c) {
 			anyMember += "(objectSid=*)" // a primary group lists nobody
 		}
 		for _, g := range d.groups.groups {

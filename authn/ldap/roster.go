@@ -204,6 +204,8 @@ func (d *Directory) listed(u *user, groups *groupIndex) authn.Listed {
 	switch {
 	case u.namesake != "":
 		person.Refusal = "two directory entries have this name"
+	case d.groups.cannotMatchUID(u):
+		person.Refusal = severalUIDs
 	case u.disabled():
 		person.Refusal = "the account is disabled in the directory"
 	case !person.Ends.IsZero() && !d.cache.now().Before(person.Ends):

@@ -140,8 +140,14 @@ func (f userFinder) byTemplates(ctx context.Context, c *conn, name string) (*use
 	var first *user
 	for _, template := range f.options.Templates {
 		found, err := c.search(ctx, template.forName(name), ldap.ScopeBaseObject, allOf(f.options.UserFilter), f.attributes...)
+		if errors.Is(err, errNoBase) {
+			err = nil
+			if first == nil { // "no such user" has the same code as a parent that is missing or hidden
+				_, err = c.searchBelow(ctx, template.parent, ldap.ScopeBaseObject, anyEntry, noAttributes)
+			}
+		}
 		switch {
-		case err != nil && !errors.Is(err, errNoBase):
+		case err != nil:
 			return nil, err
 		case len(found) == 0:
 		case first == nil:
@@ -152,20 +158,7 @@ func (f userFinder) byTemplates(ctx context.Context, c *conn, name string) (*use
 			first.namesake = found[0].DN
 		}
 	}
-	if first == nil {
-		return nil, f.seesABase(ctx, c)
-	}
 	return first, nil
-}
-
-// seesABase tells "no such user" from a directory that is empty, or hides everybody: both return the same code.
-func (f userFinder) seesABase(ctx context.Context, c *conn) (err error) {
-	for _, base := range f.bases {
-		if _, err = c.searchBelow(ctx, base, ldap.ScopeBaseObject, anyEntry, noAttributes); !errors.Is(err, authn.ErrUnavailable) {
-			break
-		}
-	}
-	return err
 }
 
 // only finds the one entry that matches below any of the bases.

@@ -2,6 +2,7 @@ package ldap
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/go-ldap/ldap/v3"
@@ -177,10 +178,17 @@ func TestADirectoryThatShowsNobodyIsAnOutage(t *testing.T) {
 	blind := connect(t, server, func(o *Options) { o.ServiceDN, o.ServicePassword = "uid=hank"+people, "hankpassword" })
 	blind.fails("beth", "bethpassword", authn.ErrUnavailable, "may not see it")
 	blind.lookupFails("beth", authn.ErrUnavailable)
+}
 
-	templates, err := ParseTemplates(`"uid={0},ou=gone,dc=example,dc=com", "uid={0}` + people + `"`)
-	if err != nil {
-		t.Fatal(err)
-	}
-	connect(t, server, func(o *Options) { o.Templates = templates }).fails("nobody", "secret", authn.ErrWrong, "no such user")
+func TestOneHiddenParentIsAnOutageForWhoeverMayBeBelowIt(t *testing.T) {
+	server := testbed.StartLDAP(t, testbed.LDAPSetup{Database: `access to dn.subtree="` + contractors[1:] + `" by * none`})
+	c := connect(t, server)
+	c.fails("beth", "bethpassword", authn.ErrUnavailable, contractors[1:])
+	c.lookupFails("beth", authn.ErrUnavailable)
+	c.logsIn("hank", "hankpassword", "hank modelers")
+
+	// The name must not pass to a namesake under a later template.
+	server.AddPerson(t, "uid=beth"+people, "otherpassword")
+	c = connect(t, server, func(o *Options) { slices.Reverse(o.Templates) })
+	c.fails("beth", "otherpassword", authn.ErrUnavailable, contractors[1:])
 }
