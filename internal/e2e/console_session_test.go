@@ -193,6 +193,47 @@ func TestConsoleGrantsNoWholeDatabaseWithOneGraph(t *testing.T) {
 	wantNone(t, root.Get(t, "/admin/permissions/role/auditors").Want(t, 200, "http://x/a").Body, `"resource_type":"db"`)
 }
 
+func TestConsoleSharesAGraphAndNoMore(t *testing.T) {
+	store := testbed.StartRecorder(t)
+	g := testbed.StartGateway(t, testbed.Setup{
+		Properties: store.Properties("db") + "\n" + store.Properties("open") + "\ndb.db.security.named.graphs = true\n",
+		Policy:     consolePolicy,
+	})
+	root := g.As("root", testbed.Password)
+	for _, name := range []string{"old", "new"} {
+		root.Do(t, "POST", "/admin/users", `{"username": "`+name+`", "password": "a long password"}`).Want(t, 201)
+	}
+	root.Do(t, "PUT", "/admin/permissions/user/old", `{"action": "read", "resource_type": "db", "resource": ["db"]}`).Want(t, 201)
+	b := openConsole(t, g.URL)
+	b.logIn("root", testbed.Password)
+	b.waitForPage("Access")
+	b.goTo("#/share?database=db&graph=http://x/a", "Share a graph")
+	b.enter("End date", "2999-01-01")
+	session := startSession(t, root, "/login")
+	share := func(user, database string) string {
+		b.enter("Colleague", user)
+		b.enter("Database", database)
+		evaluate[bool](b, `document.querySelector("main form").requestSubmit(), true`)
+		b.see(`Granted read named-graph:` + database + `\http://x/a to ` + user)
+		return session.do(t, "GET", "/people/"+user, "").Want(t, 200).Body
+	}
+
+	for user, dated := range map[string]int{"old": 1, "new": 2} {
+		if held := share(user, "db"); strings.Count(held, "2999-01-01") != dated {
+			t.Errorf("%s should have %d grants with the end date: %s", user, dated, held)
+		}
+	}
+	for _, database := range []string{"*", "open"} {
+		if held := share("new", database); strings.Count(held, `"resource_type":"db"`) != 1 {
+			t.Errorf("a graph in %s brought a database without graph security: %s", database, held)
+		}
+	}
+
+	const offer = "/database-grant?database=db&user=new"
+	session.do(t, "GET", offer, "").Want(t, 200, "2999-01-01")
+	wantNone(t, startSession(t, g.As("plain", testbed.Password), "/login").do(t, "GET", offer, "").Want(t, 200).Body, "READ")
+}
+
 // Any writer chooses graph names and literals. A regular expression that backtracks on them would freeze the page.
 func TestConsoleShowsVeryLongNamesAndLiterals(t *testing.T) {
 	g, store := startConsole(t)

@@ -117,6 +117,7 @@ func (s *Service) ownRows() []route.Route {
 		{Method: "GET", Path: "/status", Need: route.AnyLogin, Handle: s.status, Summary: "As much of the gateway's state as the caller may know"},
 		{Method: "GET", Path: "/databases/{db}/graphs", Need: readDB, Handle: s.suggestGraphs, Summary: "Some of the graphs that the caller may read"},
 		{Method: "GET", Path: "/databases/{db}/access", Need: readDB, Handle: s.access, Summary: "One page of the access grid"},
+		{Method: "GET", Path: "/database-grant", Need: route.AnyLogin, Handle: s.describeDatabaseGrant, Summary: "What granting a database beside a graph would do"},
 		{Method: "GET", Path: "/names/{name}", Need: route.AnyLogin, Handle: s.spellName, Summary: "The name that somebody has who types this one"},
 		{Method: "POST", Path: "/explain/{database}", Need: route.AnyLogin, Handle: s.explain, Summary: "Explains a query or an update, and runs neither"},
 	}

@@ -16,9 +16,13 @@ import (
 
 const maxSuggestions = 20
 
-// readableDatabases names the configured databases that the caller may read, and those of an upstream server that
-// their permissions, or the roles that they may see, mention.
 func (s *Service) readableDatabases(call *route.Call) []string {
+	return slices.DeleteFunc(s.knownDatabases(call), func(name string) bool { return !call.Subject.May(policy.Read, policy.TypeDB.Named(name)) })
+}
+
+// knownDatabases names the configured databases, and those of an upstream server that the caller's permissions,
+// or the roles that they may see, mention.
+func (s *Service) knownDatabases(call *route.Call) []string {
 	names := []string{}
 	for _, db := range s.Enforcer.Databases.Configured() {
 		names = append(names, db.Name)
@@ -39,15 +43,7 @@ func (s *Service) readableDatabases(call *route.Call) []string {
 		}
 		slices.Sort(names)
 	}
-	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return !call.Subject.May(policy.Read, policy.TypeDB.Named(name)) })
-}
-
-// withoutGraphSecurity returns those databases on which a right covers every graph.
-func (s *Service) withoutGraphSecurity(names []string) []string {
-	return slices.DeleteFunc(append([]string{}, names...), func(name string) bool {
-		db := s.Enforcer.Databases.Find(name)
-		return db == nil || db.GraphSecurity
-	})
+	return slices.Compact(names)
 }
 
 // graphView is what the caller may know of one database's graphs.

@@ -89,12 +89,10 @@ func (s *Service) describe(call *route.Call) object {
 	holds := func(action policy.Action) bool {
 		return caller.Superuser() || slices.ContainsFunc(holdings, func(h policy.Holding) bool { return h.Permission.Action.Includes(action) })
 	}
-	databases := s.readableDatabases(call)
 	session := object{
 		"name":       caller.Name(),
 		"superuser":  caller.Superuser(),
-		"databases":  databases,
-		"whole":      s.withoutGraphSecurity(databases),
+		"databases":  s.readableDatabases(call),
 		"upstream":   s.Upstream,
 		"directory":  s.Logins.HasDirectory(),
 		"editable":   s.Policy.Editable(),

@@ -15,9 +15,7 @@ import (
 	"sparqlgate/proxy/internal/route"
 )
 
-const (
-	probeTime = 5 * time.Second
-)
+const probeTime = 5 * time.Second
 
 type health struct {
 	Up bool `json:"up"`

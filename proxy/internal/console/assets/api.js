@@ -5,7 +5,6 @@
  * @property {string} name
  * @property {boolean} superuser
  * @property {string[]} databases those that the user may read
- * @property {string[]} whole those of them without graph security
  * @property {boolean} upstream whether there may be further databases
  * @property {boolean} directory
  * @property {boolean} editable whether there is a policy store
@@ -132,6 +131,15 @@ export const change = (method, route, body) =>
  * @returns {Promise<boolean>} whether the user holds the permission
  */
 export const may = (action, type, resource) => get("/permissions/check", { action, resource_type: type, resource });
+
+/**
+ * Says what granting a database beside one of its graphs would do.
+ * @param {string} database
+ * @param {string} [user]
+ * @returns {Promise<{whole: string[], mayGive: string[], held: Record<string, string | undefined>}>}
+ * the databases where it would give every graph, the actions that one may grant, and when the user's own grants of those end
+ */
+export const databaseGrant = (database, user = "") => get("/database-grant", { database, user });
 
 /**
  * @param {"user" | "role"} kind

@@ -1,10 +1,10 @@
 // The permissions of a user or a role: listing, granting and revoking them.
-import { change, codes, findGraphs, findNames, get, may, messageOf } from "./api.js";
+import { change, codes, databaseGrant, findGraphs, findNames, get, messageOf } from "./api.js";
 import { fill, h, path } from "./dom.js";
 import { confirmChange } from "./effects.js";
 import { askForExpiry, expiryBadge, expiryField, expiryInput, isAboutExpiry } from "./expiry.js";
 import { ask, checkbox, field, input, options, suggestingField } from "./forms.js";
-import { badge, button, card, empty, holderLink, longList, notice, rowButton, table, toast } from "./widgets.js";
+import { badge, button, card, empty, holderLink, longList, notice, onPause, rowButton, table, toast } from "./widgets.js";
 
 /** @typedef {import("./api.js").Context} Context */
 /** @typedef {import("./api.js").Permission} Permission */
@@ -96,26 +96,27 @@ async function grant({ session, reload, signal }, kind, name, held) {
     if (chosen === "dbms-admin") return serverOperations;
     return namedAfterDatabases.has(chosen) ? session.databases : [];
   };
-  // There a right on the database would give every graph, not just this one.
-  const withoutGraphSecurity = () => session.whole.filter((whole) => type.value === graphType && [whole, "*"].includes(database.value));
   const namedDatabase = () => (type.value === graphType ? database.value : namedAfterDatabases.has(type.value) ? resource.value.trim() : "");
   const unknownDatabase = () => !session.upstream && !["", "*", ...session.databases].includes(namedDatabase()) &&
     `There is no database ${namedDatabase()}${session.superuser ? "" : " that you can read"}, so this may do nothing.`;
   /** @type {(wanted: string) => boolean} */
   const has = (wanted) =>
     held.some((p) => !p.expired && [wanted, "ALL"].includes(p.action) && ["db", "*"].includes(p.resource_type) && [database.value, "*"].includes(p.resource[0]));
-  /** @type {() => Permission[]} */
-  const missingOnDatabase = () => {
-    if (type.value !== graphType || withoutGraphSecurity().length > 0 || unknownDatabase()) return [];
-    return ["READ", "WRITE"].filter((wanted) => [wanted, "ALL"].includes(action.value) && !has(wanted))
-      .map((wanted) => ({ action: wanted, resource_type: "db", resource: [database.value] }));
+  /** Finds the rights on the database that the graph's grant lacks. Without graph security they would give every graph. */
+  const onDatabase = async () => {
+    const [db, chosen, unknown] = [database.value, action.value, unknownDatabase()];
+    if (type.value !== graphType || unknown) return { unknown, whole: "", missing: [], allowed: true };
+    const lacking = ["READ", "WRITE"].filter((wanted) => [wanted, "ALL"].includes(chosen) && !has(wanted));
+    const { whole, mayGive } = await databaseGrant(db);
+    const missing = whole.length > 0 ? [] : lacking.map((wanted) => ({ action: wanted, resource_type: "db", resource: [db] }));
+    return { unknown, whole: whole.join(", "), missing, allowed: missing.every((p) => mayGive.includes(p.action)) };
   };
-  /** @type {(missing: Permission[]) => Promise<boolean>} */
-  const mayGive = async (missing) => missing.length === 0 || session.superuser ||
-    (await Promise.all(["grant", ...missing.map((p) => p.action)].map((verb) => may(verb, "db", database.value).catch(() => false)))).every(Boolean);
+  let latest = 0;
   const offerCompanion = async () => {
-    const allowed = await mayGive(missingOnDatabase());
-    const [whole, missing, unknown] = [withoutGraphSecurity().join(", "), missingOnDatabase(), unknownDatabase()];
+    const mine = ++latest;
+    const found = await onDatabase().catch(() => undefined); // a refusal shows when the form is sent
+    if (!found || mine !== latest) return;
+    const { unknown, whole, missing, allowed } = found;
     companion.hidden = missing.length === 0 || !allowed;
     fill(warning,
       unknown && notice("warn", unknown),
@@ -133,7 +134,8 @@ async function grant({ session, reload, signal }, kind, name, held) {
     void offerCompanion();
   };
   type.addEventListener("change", adapt);
-  for (const control of [action, database, resource]) control.addEventListener("input", offerCompanion);
+  action.addEventListener("input", offerCompanion);
+  for (const control of [database, resource]) onPause(control, offerCompanion);
   adapt();
 
   ask({
@@ -142,10 +144,10 @@ async function grant({ session, reload, signal }, kind, name, held) {
     async submit() {
       const named = resource.value.trim();
       const permission = { action: action.value, resource_type: type.value, resource: type.value === graphType ? [database.value, named] : [named] };
-      // The graph comes first: where an empty list allows every graph, the database alone would open them all.
-      const missing = missingOnDatabase();
-      const companions = withDatabase.checked && (await mayGive(missing)) ? missing : [];
       const until = end.value ? { expires: end.value } : {};
+      const { missing, allowed } = await onDatabase();
+      const companions = withDatabase.checked && allowed ? missing : [];
+      // The graph comes first: where an empty list allows every graph, the database alone would open them all.
       await change("PUT", path`/permissions/${kind}/${name}`, { ...permission, ...until });
       await Promise.all(companions.map((p) => change("PUT", path`/permissions/${kind}/${name}`, { ...p, ...until }))).catch(async (error) => {
         await reload();

@@ -1,8 +1,8 @@
 // Passing on a graph, for somebody who may grant it and need not be able to read the colleague's account.
-import { change, codes, findGraphs, findNames, may } from "./api.js";
+import { change, databaseGrant, findGraphs, findNames } from "./api.js";
 import { confirmChange } from "./effects.js";
 import { fill, h, path } from "./dom.js";
-import { expiryField, expiryInput, isAboutExpiry } from "./expiry.js";
+import { expiryBadge, expiryField, expiryInput, isAboutExpiry } from "./expiry.js";
 import { field, form, input, options, suggestingField } from "./forms.js";
 import { permissionText } from "./permissions.js";
 import { button, empty, heading, notice, onPause } from "./widgets.js";
@@ -27,15 +27,13 @@ export async function sharePage({ session, params }) {
   const onDatabase = () => ({ action: action.value, resource_type: "db", resource: [database.value] });
   const route = () => path`/permissions/user/${user.value.trim()}`;
 
-  // Without graph security, a right on the database would give every graph.
-  const mayGiveDatabase = async () => !session.whole.includes(database.value) &&
-    (await Promise.all(["grant", action.value].map((verb) => may(verb, "db", database.value).catch(() => false)))).every(Boolean);
-  const withDatabase = h("input", { type: "checkbox", name: "withDatabase" });
+  const withDatabase = h("input", { type: "checkbox", name: "withDatabase", checked: true });
   const advise = async () => {
     const needed = permissionText(onDatabase());
-    withDatabase.checked = await mayGiveDatabase();
-    if (session.whole.includes(database.value)) fill(advice, notice("warn", "Graph security is off for this database, so a graph's grant does nothing there."));
-    else if (withDatabase.checked) fill(advice, h("label", { class: "check" }, withDatabase, `Grant ${needed} too, without which a graph's grant does nothing`));
+    const found = await databaseGrant(database.value).catch(() => undefined); // a refusal shows when the form is sent
+    if (!found || needed !== permissionText(onDatabase())) return;
+    if (found.whole.length > 0) fill(advice, notice("warn", `Graph security is off for ${found.whole.join(", ")}, so a graph's grant does nothing there.`));
+    else if (found.mayGive.includes(action.value)) fill(advice, h("label", { class: "check" }, withDatabase, `Grant ${needed} too, without which a graph's grant does nothing`));
     else fill(advice, notice("warn", `This works only for somebody who holds ${needed}. You may not grant that: if they lack it, an administrator must grant the database.`));
   };
   onPause(database, advise);
@@ -45,13 +43,18 @@ export async function sharePage({ session, params }) {
   const submit = async () => {
     fill(outcome);
     const until = end.value ? { expires: end.value } : {};
-    await change("PUT", route(), { ...permission(), ...until });
-    if (withDatabase.checked) {
-      await change("PUT", route(), { ...onDatabase(), ...until }).catch((error) => {
-        if (error.code !== codes.exists) throw new Error(`The graph is granted, but not its database. ${error.message}`);
+    const [name, to, shared, needed] = [user.value.trim(), route(), permission(), onDatabase()];
+    const { whole, mayGive, held } = await databaseGrant(database.value, name);
+    const heldUntil = held[needed.action];
+    await change("PUT", to, { ...shared, ...until });
+    // Without graph security, a right on the database would give every graph. One that they hold keeps its end date.
+    if (withDatabase.checked && whole.length === 0 && mayGive.includes(needed.action) && !heldUntil) {
+      await change("PUT", to, { ...needed, ...until }).catch((error) => {
+        throw new Error(`The graph is granted, but not its database. ${error.message}`);
       });
     }
-    fill(outcome, notice("good", `Granted ${permissionText(permission())} to ${user.value.trim()}.`));
+    fill(outcome, notice("good", `Granted ${permissionText(shared)} to ${name}.`),
+      heldUntil && heldUntil !== "never" && notice("warn", `It counts only together with ${permissionText(needed)}. `, expiryBadge(heldUntil)));
   };
   const takeBack = () => editor.reportValidity() && confirmChange({
     title: `Revoke this from ${user.value.trim()}?`,
