@@ -105,7 +105,7 @@ func TestFailuresSlowOneNameFromOneAddress(t *testing.T) {
 			g.refuses(from(stranger, basic(spelling, "guess")), authn.ErrWrong, "")
 		}
 		for _, want := range []string{"1", "2", "4", "8", "16", "32", "60", "60"} {
-			// The right password gets the same answer, although it is in the cache for another address.
+			// The right password gets the same response, although it is in the cache for another address.
 			_, header, err := g.Authenticate(t.Context(), from(neighbour, right))
 			if !errors.Is(err, authn.ErrSlowDown) || header.Get("Retry-After") != want {
 				t.Fatalf("got %v, %v; want a wait of %s seconds", err, header, want)

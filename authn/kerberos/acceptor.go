@@ -160,7 +160,7 @@ func (a *Acceptor) Accept(token []byte, client netip.Addr) (login Login, err err
 		return Login{}, fmt.Errorf("token of %s: %w", login.Principal, err)
 	}
 	if login.Reply, err = req.reply(); err != nil {
-		return Login{}, fmt.Errorf("cannot answer %s: %w", login.Principal, err)
+		return Login{}, fmt.Errorf("cannot reply to %s: %w", login.Principal, err)
 	}
 	return login, nil
 }

@@ -24,7 +24,7 @@ func negotiate(t *testing.T, initiator *Initiator) Offer {
 	return offer
 }
 
-// mitServer accepts the header with MIT's library, and prints the client's name and the answer's header.
+// mitServer accepts the header with MIT's library, and prints the client's name and the response's header.
 func mitServer(t *testing.T, kdc *testbed.KDC, keytab, header string) (client, reply string) {
 	t.Helper()
 	env := testbed.Tickets{"KRB5_CONFIG=" + kdc.Conf, "KRB5_KTNAME=" + keytab, "KRB5RCACHETYPE=none"}

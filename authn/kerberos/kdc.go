@@ -41,7 +41,7 @@ func loadConf(path, realm string) (*config.Config, error) {
 func (i *Initiator) fetch(service string) (t ticket, err error) {
 	defer func() {
 		if recover() != nil {
-			t, err = ticket{}, errors.New("the KDC's answer is malformed")
+			t, err = ticket{}, errors.New("the KDC's response is malformed")
 		}
 	}()
 	kdc, err := i.newClient()

@@ -12,7 +12,7 @@ import (
 	"sparqlgate/internal/testbed"
 )
 
-// serve answers each token with the user's name and the reply, or with the refusal.
+// serve responds to each token with the user's name and the reply, or with the refusal.
 func serve(t *testing.T, acceptor *Acceptor) (url string) {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		token, _ := io.ReadAll(r.Body)
@@ -35,12 +35,12 @@ for mech in "1.2.840.113554.1.2.2", "1.3.6.1.5.5.2":
     for mutual in True, False:
         flags = gssapi.RequirementFlag.mutual_authentication if mutual else gssapi.RequirementFlag.integrity
         context = gssapi.SecurityContext(name=service, mech=gssapi.OID.from_int_seq(mech), flags=flags, usage="initiate")
-        answer = urllib.request.urlopen(sys.argv[1], context.step())
-        if reply := answer.read():
+        response = urllib.request.urlopen(sys.argv[1], context.step())
+        if reply := response.read():
             context.step(reply)
-        assert context.complete, answer.headers["User"]
+        assert context.complete, response.headers["User"]
         assert mutual == (gssapi.RequirementFlag.mutual_authentication in context.actual_flags)
-        print(answer.headers["User"])
+        print(response.headers["User"])
 `
 
 func TestMITClientWithEachCipher(t *testing.T) {

@@ -117,21 +117,21 @@ func randomTranslations(count int) []translationCase {
 func TestTranslationAgreesWithJava(t *testing.T) {
 	t.Parallel()
 	cases := append(randomTranslations(10_000), translations...)
-	var questions strings.Builder
+	var input strings.Builder
 	for _, tc := range cases {
-		questions.WriteString(tc.expression + "\t" + tc.name + "\n")
+		input.WriteString(tc.expression + "\t" + tc.name + "\n")
 	}
 	in, out := filepath.Join(t.TempDir(), "in"), filepath.Join(t.TempDir(), "out")
-	testbed.WriteFile(t, in, questions.String())
+	testbed.WriteFile(t, in, input.String())
 	if output, status := testbed.Run(t, exec.Command("java", "-XX:TieredStopAtLevel=1", "testdata/ReplaceAll.java", in, out)); status != 0 {
 		t.Fatal(output)
 	}
-	answers := strings.Split(testbed.ReadFile(t, out), "\n")
+	results := strings.Split(testbed.ReadFile(t, out), "\n")
 	for i, tc := range cases {
 		translation, err := ParseTranslation(tc.expression)
 		check(t, err)
-		if got, _ := translation.apply(tc.name); got != answers[i] {
-			t.Errorf("%s on %s: got %q, and Java %q", tc.expression, tc.name, got, answers[i])
+		if got, _ := translation.apply(tc.name); got != results[i] {
+			t.Errorf("%s on %s: got %q, and Java %q", tc.expression, tc.name, got, results[i])
 		}
 	}
 }

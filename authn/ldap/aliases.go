@@ -44,7 +44,7 @@ func (d *Directory) Resolve(ctx context.Context, alias, realm string) (string, e
 	if result == nil {
 		var err error
 		result, err = d.resolving.Do(ctx, key, func(ctx context.Context) (*lookupResult, error) {
-			return d.consult(ctx, d.aliases, key, func(c *conn) (*authn.Entry, time.Time, error) {
+			return d.searchAndCache(ctx, d.aliases, key, func(c *conn) (*authn.Entry, time.Time, error) {
 				entry, err := d.users.resolve(ctx, c, alias, realm)
 				return entry, time.Time{}, err
 			})

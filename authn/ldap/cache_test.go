@@ -63,7 +63,7 @@ func TestWhatEndsACachedLogin(t *testing.T) {
 	}
 }
 
-func TestSlowAnswerDoesNotUndoNewerNews(t *testing.T) {
+func TestSlowResultDoesNotReplaceANewerOne(t *testing.T) {
 	cache := must(newResultCache(10, time.Hour))
 	slow := func() *lookupResult {
 		return &lookupResult{asked: time.Now().Add(-time.Second), entry: &authn.Entry{Roles: []string{"old"}}}
@@ -72,12 +72,12 @@ func TestSlowAnswerDoesNotUndoNewerNews(t *testing.T) {
 	overtaken := slow()
 	cache.put("hank", overtaken)
 	if overtaken.entry.Current() || len(cache.get("hank", time.Time{}).entry.Roles) != 0 {
-		t.Error("an older answer replaced a newer one")
+		t.Error("an older result replaced a newer one")
 	}
 	cache.forget("beth")
 	flushed := slow()
 	cache.put("beth", flushed)
 	if flushed.entry.Current() || cache.get("beth", time.Time{}) != nil {
-		t.Error("an answer from before a flush was kept")
+		t.Error("a result from before a flush was kept")
 	}
 }

@@ -122,7 +122,7 @@ func (d *Directory) Lookup(ctx context.Context, name string, since time.Time) (*
 	result := d.cache.get(name, since)
 	if result == nil {
 		var err error
-		result, err = d.lookups.Do(ctx, since.String()+name, func(ctx context.Context) (*lookupResult, error) { return d.ask(ctx, name) })
+		result, err = d.lookups.Do(ctx, since.String()+name, func(ctx context.Context) (*lookupResult, error) { return d.readEntry(ctx, name) })
 		if err != nil {
 			return nil, err
 		}
@@ -130,8 +130,8 @@ func (d *Directory) Lookup(ctx context.Context, name string, since time.Time) (*
 	return result.entry, result.refusal
 }
 
-func (d *Directory) ask(ctx context.Context, name string) (*lookupResult, error) {
-	return d.consult(ctx, d.cache, name, func(c *conn) (*authn.Entry, time.Time, error) {
+func (d *Directory) readEntry(ctx context.Context, name string) (*lookupResult, error) {
+	return d.searchAndCache(ctx, d.cache, name, func(c *conn) (*authn.Entry, time.Time, error) {
 		u, err := d.users.byName(ctx, c, name)
 		if err == nil && u == nil {
 			err = d.users.refuseLeftOut(ctx, c, name)
@@ -148,14 +148,14 @@ func (d *Directory) ask(ctx context.Context, name string) (*lookupResult, error)
 	})
 }
 
-// question finds an entry, or nil, and the time at which it ends.
-type question func(*conn) (*authn.Entry, time.Time, error)
+// entrySearch finds an entry, or nil, and the time at which it ends.
+type entrySearch func(*conn) (*authn.Entry, time.Time, error)
 
-// consult puts a question to the directory, and keeps the entry or the refusal in cache.
-func (d *Directory) consult(ctx context.Context, cache *resultCache, key string, ask question) (*lookupResult, error) {
+// searchAndCache keeps the entry that a search finds, or its refusal, in cache.
+func (d *Directory) searchAndCache(ctx context.Context, cache *resultCache, key string, search entrySearch) (*lookupResult, error) {
 	result := &lookupResult{asked: cache.now()}
 	err := d.searches.use(ctx, func(c *conn) (err error) {
-		result.entry, result.ends, err = ask(c)
+		result.entry, result.ends, err = search(c)
 		return err
 	})
 	if errors.Is(err, authn.ErrWrong) {

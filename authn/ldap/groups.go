@@ -21,8 +21,8 @@ const (
 	memberNames = "memberUid"
 	// maxNesting bounds the walk from a user up through their groups. Past it the login fails: a deny may lie beyond.
 	maxNesting = 32
-	// questionsAtOnce keeps a long list of mappings from costing a round trip each.
-	questionsAtOnce = 8
+	// searchesAtOnce keeps a long list of mappings from costing a round trip each.
+	searchesAtOnce = 8
 )
 
 // group is a DN that the configuration gives a meaning to.
@@ -140,10 +140,10 @@ func (f groupFinder) addRights(ctx context.Context, c *conn, membership string, 
 		return nil
 	}
 	member, missing := make([]bool, len(f.groups)), make([]bool, len(f.groups))
-	var questions errgroup.Group
-	questions.SetLimit(questionsAtOnce)
+	var searches errgroup.Group
+	searches.SetLimit(searchesAtOnce)
 	for i, g := range f.groups {
-		questions.Go(func() error {
+		searches.Go(func() error {
 			found, err := c.search(ctx, g.dn, ldap.ScopeBaseObject, f.groupWith(membership), noAttributes)
 			if member[i] = len(found) > 0; err == nil && !member[i] {
 				err = f.checkVisible(ctx, c, g)
@@ -156,7 +156,7 @@ func (f groupFinder) addRights(ctx context.Context, c *conn, membership string, 
 			return err
 		})
 	}
-	if err := questions.Wait(); err != nil {
+	if err := searches.Wait(); err != nil {
 		return err
 	}
 	for i, g := range f.groups {

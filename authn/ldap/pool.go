@@ -86,7 +86,7 @@ func (p *pool) failOver(ctx context.Context, first int, exchange func(*conn) err
 		return authn.Unavailable("the directory is up, but a search takes longer than %s: %s",
 			p.options.Timeout, strings.Join(outages, "; "))
 	}
-	return authn.Unavailable("the directory does not answer: %s", strings.Join(outages, "; "))
+	return authn.Unavailable("the directory does not respond: %s", strings.Join(outages, "; "))
 }
 
 func isResponse(err error) bool {

@@ -122,7 +122,7 @@ func (d *Directory) readMembers(ctx context.Context, groups *groupIndex, have []
 	for start := 0; start < len(dns); start += batch {
 		err := d.searches.use(ctx, func(c *conn) error {
 			var reads errgroup.Group
-			reads.SetLimit(questionsAtOnce)
+			reads.SetLimit(searchesAtOnce)
 			for i := start; i < min(start+batch, len(dns)); i++ {
 				reads.Go(func() (err error) {
 					found[i], err = c.search(ctx, dns[i], ldap.ScopeBaseObject, filter, attributes...)

@@ -162,7 +162,7 @@ func (s *keySet) get(ctx context.Context, url string, document any) error {
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s answers %s", url, response.Status)
+		return fmt.Errorf("%s responds with %s", url, response.Status)
 	}
 	if err := json.NewDecoder(io.LimitReader(response.Body, maxDocumentBytes)).Decode(document); err != nil {
 		return fmt.Errorf("%s does not give JSON of at most %d bytes: %w", url, maxDocumentBytes, err)

@@ -12,7 +12,7 @@ import (
 // longest bounds the work, which no caller can cancel.
 const longest = 30 * time.Second
 
-// Group is a set of questions under way. The zero value is ready for use.
+// Group is a set of calls under way. The zero value is ready for use.
 type Group[T any] struct {
 	calls singleflight.Group
 }

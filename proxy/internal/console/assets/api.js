@@ -104,7 +104,7 @@ export async function send(method, route, init = {}) {
   if (signal.aborted) return never();
   if (!response) throw new Refusal("The gateway cannot be reached. Check the connection, and try again.");
   if (response.ok) return response;
-  throw new Refusal(body.message ?? `The gateway answered with status ${response.status}.`, response.status, body.code);
+  throw new Refusal(body.message ?? `The gateway responded with status ${response.status}.`, response.status, body.code);
 }
 
 /** @typedef {Record<string, string | number | boolean>} Params */

@@ -24,7 +24,7 @@ async function readBounded(response) {
     },
   });
   const text = await new Response(response.body?.pipeThrough(bound)).text().catch(() => {
-    throw new Error("The answer broke off before its end.");
+    throw new Error("The response broke off before its end.");
   });
   return bytes > maxBytes ? undefined : text;
 }
