@@ -184,12 +184,13 @@ func TestActiveDirectoryGroups(t *testing.T) {
 		{"CN=G300" + groups, "true", "jmueller", "jmueller"},
 		{"CN=Ontologists" + groups, "false", "jmueller", "jmueller"},
 		{domainUsers, "false", "plain", "plain modelers"},
-		{"CN=Users,CN=Builtin," + testbed.CorpDomain, "true", "plain", "plain modelers"}, // which has Domain Users in it
+		{"CN=Domain Computers,CN=Users," + testbed.CorpDomain, "false", "plain", "plain"}, // which lists nobody
+		{"CN=Users,CN=Builtin," + testbed.CorpDomain, "true", "plain", "plain modelers"},  // which has Domain Users in it
 		{"CN=Users,CN=Builtin," + testbed.CorpDomain, "false", "plain", "plain"},
 	} {
 		c := startCorp(t, fmt.Sprintf("ldap.role.mappings = \"modelers\": %q\nldap.group.nested = %s", test.group, test.nested))
 		wantLogins(t, test.want, map[string]login{fmt.Sprint(test): c.password(test.user)})
-		wantNone(t, c.Log(), "do not fit the directory")
+		wantNone(t, c.Log(), "do not fit the directory", "gives nobody its role")
 	}
 }
 
