@@ -149,3 +149,21 @@ func TestAMissingGroupLiftsNoDeny(t *testing.T) {
 	wantCaller(t, superuser, "superuser")
 	superuser.Get(t, "/admin/status/whoami", "SD-Run-As", "hank").Want(t, http.StatusServiceUnavailable)
 }
+
+func TestAMissingGroupEmptiesNoListOfGraphs(t *testing.T) {
+	directory := testbed.StartLDAP(t, testbed.LDAPSetup{})
+	store := testbed.SharedStore(t, testbed.Oxigraph)
+	store.Update(t, `INSERT DATA { GRAPH <http://unconfined.example/secret> { <urn:s> <http://unconfined.example/in> "secret" } }`)
+	g := testbed.StartGateway(t, testbed.Setup{
+		Properties: store.Properties("test") + directory.Properties() + "security.realms = ldap\nldap.cache.invalidate.time = 0ms\n" +
+			"security.named.graphs = true\nsecurity.named.graphs.empty.allows.access = true\nsecurity.roles.everyone = staff\n",
+		Policy: `roles: {staff: [read db:test], modelers: ['read named-graph:test\urn:model'], queryers: ['read named-graph:test\urn:public']}`,
+	})
+	const query = "SELECT ?o { GRAPH ?g { ?s <http://unconfined.example/in> ?o } }"
+	hank, beth := g.As("hank", "hankpassword"), g.As("beth", "bethpassword")
+	wantNone(t, hank.Query(t, "test", query).Want(t, http.StatusOK).Body, "secret")
+	directory.Delete(t, modelersGroup)
+	hank.Query(t, "test", query).Want(t, http.StatusServiceUnavailable)
+	wantNone(t, beth.Query(t, "test", query).Want(t, http.StatusOK).Body, "secret") // her own role confines her
+	g.As("superuser", "superpassword").Query(t, "test", query).Want(t, http.StatusOK, "secret")
+}

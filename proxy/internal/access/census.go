@@ -181,8 +181,8 @@ func (c *Census) whyBlocked(p *Person) string {
 	case namesake.Disabled || namesake.Expired:
 		return "the entry " + folded + " is disabled or has expired"
 	}
-	if role := route.UnknownDenyingRole(c.Snapshot, p.InDirectory.UnknownRoles, p.Subject); role != "" {
-		return "the role " + role + " holds a deny, and the directory does not show a group that gives it"
+	if err := p.Subject.CheckUnknownRoles(p.InDirectory.UnknownRoles); err != nil {
+		return err.Error()
 	}
 	return ""
 }

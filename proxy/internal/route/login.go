@@ -3,7 +3,6 @@ package route
 import (
 	"errors"
 	"net/http"
-	"slices"
 
 	"sparqlgate/authn"
 	"sparqlgate/policy"
@@ -19,23 +18,12 @@ func SubjectOf(snapshot *policy.Snapshot, identity authn.Identity) policy.Subjec
 	return subject
 }
 
-// RequireKnownRoles returns a 503 if a deny may apply to somebody through a role that their realm cannot rule out.
+// RequireKnownRoles returns a 503 if a role that somebody's realm cannot rule out would take a right away.
 func (c *Call) RequireKnownRoles(identity authn.Identity, subject policy.Subject) error {
-	if role := UnknownDenyingRole(c.Snapshot, identity.UnknownRoles, subject); role != "" {
-		return c.LoginFailed(authn.Unavailable("the role %s holds a deny, and the directory does not show a group that gives it", role))
+	if err := subject.CheckUnknownRoles(identity.UnknownRoles); err != nil {
+		return c.LoginFailed(authn.Unavailable("%v", err))
 	}
 	return nil
-}
-
-// UnknownDenyingRole returns one of the unknown roles whose denies could bind the subject, or "".
-func UnknownDenyingRole(snapshot *policy.Snapshot, unknown []string, subject policy.Subject) string {
-	for _, name := range unknown {
-		role, _ := snapshot.Role(name)
-		if len(role.Denies) > 0 && !subject.Superuser() && !slices.Contains(subject.Roles(), name) {
-			return name
-		}
-	}
-	return ""
 }
 
 // LoginFailed returns the response to an error of the Authenticator. The reason goes to the audit log alone.
