@@ -78,7 +78,7 @@ func (r *Rewriter) confine(request Request, parsed *tree.Node, form Form, view V
 	if err != nil {
 		return Result{}, err
 	}
-	rights := view.internal()
+	rights := r.rights(view)
 	out, err := r.store.Confine(confine.Input{
 		Text: request.Text, Tree: parsed, Bindings: bindings,
 		Parameters: confine.Parameters{Defaults: request.DefaultGraphs, Named: request.NamedGraphs},

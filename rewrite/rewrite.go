@@ -66,7 +66,7 @@ func New(options Options) (*Rewriter, error) {
 	maps.Copy(prefixes, options.Prefixes)
 	store := &confine.Store{
 		Profile:         kind,
-		Union:           options.DefaultGraph == "union" || options.DefaultGraph == "" && kind.Union,
+		Union:           options.DefaultGraph == "union" || options.DefaultGraph == "" && kind.UsuallyUnion,
 		TakesParameters: options.DatasetParameters,
 		Services:        slices.Clone(options.AllowServices),
 		Loads:           slices.Clone(options.AllowLoads),

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"sparqlgate/rewrite/internal/confine"
 	"sparqlgate/rewrite/internal/jsonld"
 	"sparqlgate/rewrite/internal/rdfterm"
 	"sparqlgate/rewrite/internal/rdfxml"
@@ -108,13 +109,13 @@ func (r *Rewriter) readStatements(document Document, view View, write visitor) (
 	if err != nil {
 		return nil, err
 	}
-	checksPredicates := r.checksPredicates(view)
+	checksPredicates, rights := r.checksPredicates(view), r.rights(view)
 	visit := func(graph sparql.Term, statement *tree.Node) error {
 		if err := graphs.check(graph); err != nil {
 			return err
 		}
 		if checksPredicates {
-			if err := r.checkPredicates(statement, document.Target, view); err != nil {
+			if err := r.checkPredicates(statement, document.Target, rights); err != nil {
 				return err
 			}
 		}
@@ -127,17 +128,17 @@ func (r *Rewriter) readStatements(document Document, view View, write visitor) (
 }
 
 // checkPredicates also judges what a relative predicate would mean to RDF4J, whose base is the name of the target.
-func (r *Rewriter) checkPredicates(statement *tree.Node, target string, view View) (err error) {
+func (r *Rewriter) checkPredicates(statement *tree.Node, target string, rights confine.View) (err error) {
 	tree.Walk(statement, func(node *tree.Node) bool {
 		for predicate := range node.Predicates() {
-			err = cmp.Or(err, r.mayWritePredicate(predicate.Text, view))
+			err = cmp.Or(err, r.store.MayWritePredicate(predicate.Text, rights))
 			if resolved := sparql.Resolve(target, predicate.Text); resolved != predicate.Text {
-				err = cmp.Or(err, r.mayWritePredicate(resolved, view))
+				err = cmp.Or(err, r.store.MayWritePredicate(resolved, rights))
 			}
 		}
 		return err == nil
 	})
-	return err
+	return r.classify(err)
 }
 
 func (r *Rewriter) classifyUpload(err error) error {
@@ -163,7 +164,7 @@ func (r *Rewriter) classifyUpload(err error) error {
 // MayWriteTriples is MayWrite for a change that names its triples, or a pattern for them. Such a change can keep to
 // the unnamed graph of RDF4J, whose default graph as a whole is all its graphs together.
 func (r *Rewriter) MayWriteTriples(graph string, view View) error {
-	if graph == DefaultGraph && r.store.NamesUnnamedInDelete() && view.internal().Write.HasUnnamed() {
+	if graph == DefaultGraph && r.store.NamesUnnamedInDelete() && r.rights(view).Write.HasUnnamed() {
 		return nil
 	}
 	return r.MayWrite(graph, view)

@@ -43,10 +43,15 @@ const GraphListQuery = "SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } FILTER(
 
 func holdsAll(set Graphs) bool { return set != nil && set.All() }
 
-func (v View) internal() confine.View {
-	hidden := v.HiddenProperties
-	if !slices.IsSorted(hidden) {
-		hidden = slices.Sorted(slices.Values(hidden))
+// rights returns a view as it holds on this store.
+func (r *Rewriter) rights(v View) confine.View {
+	view := confine.View{Read: graphset.Of(v.Read), Write: graphset.Of(v.Write), Hidden: v.HiddenProperties, Stored: v.Stored, Trusted: v.Trusted}
+	if !slices.IsSorted(view.Hidden) {
+		view.Hidden = slices.Sorted(slices.Values(view.Hidden))
 	}
-	return confine.View{Read: graphset.Of(v.Read), Write: graphset.Of(v.Write), Hidden: hidden, Stored: v.Stored, Trusted: v.Trusted}
+	if r.store.FoldsNames {
+		view.Read, view.Write = view.Read.Folding(), view.Write.Folding()
+		view.HiddenSpellings = graphset.SpellingsOf(slices.Clone(view.Hidden), nil)
+	}
+	return view
 }

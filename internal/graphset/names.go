@@ -70,19 +70,26 @@ var reserved = []string{
 
 // IsOrdinary reports whether every store takes the name, as it is written, for one graph of that name.
 func IsOrdinary(iri string) bool {
+	found := scan(iri)
+	isPrintable := found&unprintable == 0 && (found&wide == 0 || utf8.ValidString(iri))
+	return isPrintable && hasScheme(iri) && !isReserved(iri) && (found&dot == 0 || !HasDotSegment(iri))
+}
+
+func isReserved(iri string) bool {
 	for _, start := range reserved {
-		if last := len(start) - 1; last < len(iri) && iri[last] == start[last] && strings.HasPrefix(iri, start) {
-			return false
+		// Most start alike, so their last byte tells soonest.
+		last := len(start) - 1
+		if last < len(iri) && iri[last] == start[last] && strings.HasPrefix(iri, start) {
+			return true
 		}
 	}
-	found := scan(iri)
-	return found&unprintable == 0 && hasScheme(iri) && (found&wide == 0 || utf8.ValidString(iri)) && (found&dot == 0 || !HasDotSegment(iri))
+	return false
 }
 
 // What scan finds.
 const (
 	unprintable = 1 << iota // a byte that cannot stand between angle brackets
-	wide                    // one outside ASCII
+	wide                    // DEL, or one outside ASCII
 	dot                     // a . or a % that could start a segment
 	separator   = dot << 4
 )
@@ -92,7 +99,7 @@ var classes = func() (table [256]uint8) {
 		switch {
 		case c <= ' ' || strings.ContainsRune("<>\"{}|^`\\", rune(c)):
 			table[c] = unprintable
-		case c >= utf8.RuneSelf:
+		case c > '~':
 			table[c] = wide
 		case c == '.' || c == '%':
 			table[c] = dot

@@ -3,6 +3,8 @@ package graphset
 import (
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Rules are one caller's grants on the graphs of a database, less their denies.
@@ -23,10 +25,28 @@ type Denies interface {
 
 // Set is the ordinary graphs that Rules allow. Contains, List and Test give the same set in three ways.
 // The zero Set is empty.
-type Set struct{ rules Rules }
+type Set struct {
+	rules Rules
+	folds bool
+	// denied is nil unless folds is set.
+	denied *Spellings
+}
 
 // Of returns the set for rules, which may be nil.
-func Of(rules Rules) Set { return Set{rules} }
+func Of(rules Rules) Set { return Set{rules: rules} }
+
+// Folding returns the set for a store that folds names. It lacks every spelling of a denied or reserved graph.
+func (s Set) Folding() Set {
+	s.folds, s.denied = true, SpellingsOf(s.denies())
+	return s
+}
+
+func (s Set) denies() (names, prefixes []string) {
+	if denies, ok := s.rules.(Denies); ok {
+		return denies.Denied()
+	}
+	return nil, nil
+}
 
 // All reports whether the rules allow everything, even names that are not ordinary.
 func (s Set) All() bool { return s.rules != nil && s.rules.All() }
@@ -36,7 +56,13 @@ func (s Set) HasUnnamed() bool { return s.rules != nil && s.rules.Contains(Unnam
 
 // Contains reports whether the graph is in the set.
 func (s Set) Contains(iri string) bool {
-	return s.rules != nil && IsOrdinary(iri) && s.rules.Contains(iri)
+	return s.rules != nil && IsOrdinary(iri) && s.rules.Contains(iri) && (!s.folds || IsPlain(iri) || s.containsSpelling(iri))
+}
+
+func (s Set) containsSpelling(iri string) bool {
+	// An accent right after a granted prefix would change its last letter.
+	staysGranted := s.rules.Contains(norm.NFC.String(iri)) || slices.Contains(s.rules.Names(), iri)
+	return staysGranted && !isReserved(Fold(iri)) && !s.denied.Has(iri)
 }
 
 // Test describes a Set by conditions that a store can evaluate on a graph's name. All its lists are sorted.
@@ -46,6 +72,8 @@ func (s Set) Contains(iri string) bool {
 type Test struct {
 	Names, Prefixes             []string
 	ExceptNames, ExceptPrefixes []string
+	// ExceptPattern, if it is set, is a further exception. It also takes out some graphs that are in the set.
+	ExceptPattern string
 }
 
 // Test returns the shortest conditions for the set.
@@ -59,17 +87,17 @@ func (s Set) Test() Test {
 	}
 	var test Test
 	if len(granted) > 0 {
-		var deniedNames, deniedPrefixes []string
-		if denies, ok := s.rules.(Denies); ok {
-			deniedNames, deniedPrefixes = denies.Denied()
-		}
+		deniedNames, deniedPrefixes := s.denies()
 		excepted := outermost(append(deniedPrefixes, reserved...))
 		test.Prefixes = slices.DeleteFunc(outermost(granted), func(prefix string) bool { return covers(excepted, prefix) })
 		test.ExceptPrefixes = slices.DeleteFunc(excepted, func(prefix string) bool { return !covers(test.Prefixes, prefix) })
 		test.ExceptNames = Sorted(slices.DeleteFunc(deniedNames, func(iri string) bool { return !test.coversByPrefix(iri) }))
+		if slices.ContainsFunc(test.Prefixes, s.denied.overlaps) {
+			test.ExceptPattern = s.denied.Pattern()
+		}
 	}
 	test.Names = Sorted(slices.DeleteFunc(s.rules.Names(), func(iri string) bool {
-		return !s.Contains(iri) || test.coversByPrefix(iri)
+		return !s.Contains(iri) || test.coversByPrefix(iri) && (test.ExceptPattern == "" || IsPlain(iri))
 	}))
 	return test
 }

@@ -159,9 +159,13 @@ func (sc *Scope) JudgeProbe(rows []store.Row) error {
 	}
 	refusal := apierror.Forbidden("The update would write the graph <%.500s>, on which %s has no WRITE. Nothing was changed",
 		name, user)
-	if !graphset.IsOrdinary(name) { // as a predicate, it may be a command to the store
+	switch {
+	case !graphset.IsOrdinary(name): // as a predicate, it may be a command to the store
 		refusal = apierror.Forbidden("The update would write <%.500s> as a graph or a predicate, and that name is reserved "+
 			"or is no plain IRI. Nothing was changed", name)
+	case !graphset.IsPlain(name) && (sc.write.Contains(name) || len(sc.hidden) > 0):
+		refusal = apierror.Forbidden("The update would write <%.500s> through a variable. %s may not write it, or the store could take "+
+			"that spelling for a name that is denied: write the name out in the template. Nothing was changed", name, user)
 	}
 	return &Refusal{refusal.For("graph"), Facts{Refused: []string{name}}}
 }

@@ -116,6 +116,7 @@ func MayBeIn(namespaces []string, iri string) bool {
 	if len(namespaces) == 0 {
 		return false
 	}
+	iri = graphset.Fold(iri)
 	// The store would resolve these, perhaps into such a namespace.
 	if strings.HasPrefix(iri, "//") || graphset.HasDotSegment(iri) {
 		return true

@@ -26,9 +26,15 @@ func substituteBindings(op *Operation) {
 		case n.Op == tree.Select:
 			for i, column := range n.Kids[0].Kids {
 				if isBound(column) {
-					restoreColumns = append(restoreColumns, func() { n.Kids[0].Kids[i] = tree.New(tree.As, bindings[column.Text], column) })
+					name := column
+					if n != op.Node { // the grammar lets a variable be assigned once
+						name = op.Unique("bound")
+					}
+					restoreColumns = append(restoreColumns, func() { n.Kids[0].Kids[i] = tree.New(tree.As, bindings[column.Text], name) })
 				}
 			}
+		case n.Op == tree.Group && n.Kid(tree.Minus) != nil:
+			op.keepMinusShared(n, isBound)
 		case n.Op == tree.GroupBy, n.Op == tree.OrderBy:
 			for i, key := range n.Kids {
 				if isBound(key) { // some stores take a number here for a column's place
@@ -48,6 +54,26 @@ func substituteBindings(op *Operation) {
 	for _, restore := range restoreColumns {
 		restore()
 	}
+}
+
+// keepMinusShared gives both sides of a MINUS a new variable to share, in place of a bound one.
+// Without any, it would remove nothing.
+func (op *Operation) keepMinusShared(group *tree.Node, isBound func(*tree.Node) bool) {
+	var elements []*tree.Node
+	left := map[string]bool{}
+	for _, element := range group.Kids {
+		isShared := func(variable *tree.Node) bool { return isBound(variable) && left[variable.Text] }
+		if element.Op == tree.Minus && slices.ContainsFunc(element.Last().InScope(), isShared) {
+			shared, one := op.Unique("shared"), tree.Named(tree.Literal, "1")
+			elements = append(elements, tree.New(tree.Bind, one, shared))
+			element.Kids[0] = tree.New(tree.Group, element.Last(), tree.New(tree.Bind, one, shared))
+		}
+		for _, variable := range element.InScope() {
+			left[variable.Text] = true
+		}
+		elements = append(elements, element)
+	}
+	group.Kids = elements
 }
 
 // checkBindings refuses a value where the grammar has no place for it.

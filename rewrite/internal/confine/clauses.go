@@ -137,7 +137,7 @@ func (op *Operation) restrict(clause *tree.Node, graphs selection, anchored bool
 			binding.Text = CopyBinding
 			return groupOf(tree.New(tree.Graph, name, body), binding, op.existenceTest(name, anchored))
 		})
-	case op.JoinsValues:
+	case op.JoinsValues || op.NoFilters:
 		op.spendOn(names)
 		values := tree.NewValues(variable, op.iris(names)...)
 		values.Text = GraphTest

@@ -84,7 +84,7 @@ func renameShadowed(op *Operation) {
 func renameInputs(query *tree.Node, renamed map[string]*tree.Node) {
 	rename := func(term *tree.Node) *tree.Node {
 		if other := renamed[term.Text]; other != nil && term.Op == tree.Variable {
-			return other
+			return tree.NewVariable(other.Text) // narrowing tells the places apart by their nodes
 		}
 		return term
 	}

@@ -54,6 +54,9 @@ func (op *Operation) allowed(g guard) *tree.Node {
 		op.spendOn(op.Hidden)
 		condition.Kids = append(condition.Kids, op.isNotHidden(variable), tree.Named(tree.Compare, "!=", variable, tree.NewIRI(noProperty)))
 	}
+	if op.HiddenSpellings != nil && !op.matchedPredicates[g.variable] {
+		condition.Kids = append(condition.Kids, tree.Not(tree.NewCall("REGEX", tree.NewCall("STR", variable), NewString(op.HiddenSpellings.Pattern()))))
+	}
 	for _, namespace := range op.Commands {
 		if !op.Trusted {
 			condition.Kids = append(condition.Kids, tree.Not(tree.NewCall("STRSTARTS", tree.NewCall("STR", variable), NewString(namespace))))
@@ -77,8 +80,8 @@ func addProbes(op *Operation) {
 				tree.NewCall("BOUND", variable), tree.Not(tree.NewCall("isLiteral", variable)), tree.Named(tree.Compare, "=", verdict, zero))))
 		dataset := tree.New(tree.Dataset, op.Node.Kid(tree.Dataset).Kids...)
 		probe := tree.New(tree.Request, tree.New(tree.Select, tree.New(tree.Projection, variable), dataset, where, tree.Named(tree.Limit, "1")))
-		if op.base != nil {
-			probe.Kids = slices.Insert(probe.Kids, 0, op.base)
+		if op.Base != nil {
+			probe.Kids = slices.Insert(probe.Kids, 0, op.Base)
 		}
 		op.Probed = true
 		op.Output.Probes = append(op.Output.Probes, probe)

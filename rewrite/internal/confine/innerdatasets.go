@@ -22,12 +22,8 @@ func (op *Operation) removeInnerDatasets() {
 	}
 	outer := &Parameters{graphset.Sorted(slices.Clone(op.asked.Defaults)), graphset.Sorted(slices.Clone(op.asked.Named))}
 	parts := op.takeDatasets(op.Node, outer, false)
-	differsFrom := func(one *Parameters) func(part) bool {
-		return func(p part) bool {
-			return p.dataset != one && (!slices.Equal(p.dataset.Defaults, one.Defaults) || !slices.Equal(p.dataset.Named, one.Named))
-		}
-	}
-	if !slices.ContainsFunc(parts, differsFrom(outer)) {
+	isInner := differsFrom(outer)
+	if !slices.ContainsFunc(parts, isInner) {
 		return
 	}
 	if common := parts[0].dataset; op.Node.Op != tree.Describe && !slices.ContainsFunc(parts, differsFrom(common)) {
@@ -35,23 +31,38 @@ func (op *Operation) removeInnerDatasets() {
 		return
 	}
 	namesMatter := op.Node.Op == tree.Describe || op.Node.Has(tree.Graph)
+	op.asked.Named = slices.Clip(op.asked.Named)
 	for _, p := range parts {
 		graphs := p.dataset.Defaults
 		switch {
-		case op.err != nil, !differsFrom(outer)(p):
-		case p.node.Op == tree.Graph, outer.given() && namesMatter, len(graphs) != 1 && p.node.Any(staysTogether):
-			op.Refuse("beside GRAPH, a path or a text search, a sub-select cannot have graphs of its own; name them in the outer FROM, or with GRAPH")
+		case op.err != nil, !isInner(p):
+		case p.node.Op == tree.Graph, outer.given() && namesMatter, len(graphs) != 1 && staysWhole(p.node):
+			op.Refuse("beside GRAPH, a path, a text search or triples without a variable, a sub-select cannot have graphs of its own; " +
+				"name them in the outer FROM, or with GRAPH")
 		default:
 			op.matchIn(p.node, graphs)
 			if outer.given() {
-				op.asked.Named = slices.Concat(op.asked.Named, graphs)
+				op.asked.Named = append(op.asked.Named, graphs...)
 			}
 		}
 	}
 }
 
-func staysTogether(n *tree.Node) bool {
-	return n.Op == tree.Blank || n.Op == tree.Score || n.Op == tree.Triple && n.Kids[1].IsPath()
+// differsFrom compares each dataset once, however many parts it has.
+func differsFrom(one *Parameters) func(part) bool {
+	known := map[*Parameters]bool{one: false}
+	return func(p part) bool {
+		if _, found := known[p.dataset]; !found {
+			known[p.dataset] = !slices.Equal(p.dataset.Defaults, one.Defaults) || !slices.Equal(p.dataset.Named, one.Named)
+		}
+		return known[p.dataset]
+	}
+}
+
+// staysWhole is true for triples that matchIn cannot spread over several graphs.
+func staysWhole(triples *tree.Node) bool {
+	hasPath := tree.Only(tree.Triple).Any(triples, func(triple *tree.Node) bool { return triple.Kids[1].IsPath() })
+	return hasPath || triples.Has(tree.Blank, tree.Score) || !triples.Has(tree.Variable)
 }
 
 // takeDatasets removes the datasets of the sub-selects below parent.

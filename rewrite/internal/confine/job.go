@@ -17,6 +17,8 @@ type View struct {
 	Read, Write graphset.Set
 	// Hidden are the sorted properties whose triples do not exist for the caller.
 	Hidden []string
+	// HiddenSpellings are their other spellings, on a store that folds names.
+	HiddenSpellings *graphset.Spellings
 	// Stored returns the sorted names of the store's graphs.
 	Stored func() ([]string, error)
 	// Trusted callers need no allowlist.
@@ -58,8 +60,8 @@ type Job struct {
 	// room is how many more bytes the passes may add.
 	room   int
 	copied int
-	// base is the BASE in force, or nil.
-	base *tree.Node
+	// Base is the BASE in force, or nil.
+	Base *tree.Node
 
 	// hash is that of the client's text, which the text itself cannot hold. stem starts each fresh name.
 	hash, stem string
@@ -121,6 +123,8 @@ type Needs struct {
 	Lists bool
 	// NoTests is true if the graphs must be listed for another reason.
 	NoTests bool
+	// NoFilters is true if a graph variable must be restricted by VALUES.
+	NoFilters bool
 	// NoLists is true if the pattern should confine itself wherever it can.
 	NoLists bool
 	// MaxGraphs is the most graphs that FROM or FROM NAMED can list. Zero means no limit.
@@ -138,6 +142,7 @@ func (s *Store) Confine(input Input, view View) (Output, error) {
 	j := &Job{Store: s, View: view, input: input, room: s.MaxGrowth, Output: Output{Tree: input.Tree}}
 	j.input.Defaults, j.input.Named = j.checkParameter(input.Defaults), j.checkParameter(input.Named)
 	j.checkParameter(append([]string{input.Write, input.Where}, input.Delete...))
+	j.checkDepth()
 	if len(view.Hidden) > 0 {
 		j.spellOutManagement()
 	}
@@ -148,7 +153,7 @@ func (s *Store) Confine(input Input, view View) (Output, error) {
 	}
 	for _, part := range input.Tree.Kids {
 		if part.Op == tree.Base {
-			j.base = part
+			j.Base = part
 		} else if part.Op.IsQuery() || part.Op.IsUpdate() {
 			j.run(&Operation{Job: j, Node: part})
 		}

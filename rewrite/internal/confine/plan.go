@@ -68,7 +68,8 @@ func (op *Operation) prefersTests(asks *survey) bool {
 	}
 	test := op.ReadTest()
 	isLong := len(test.Prefixes) > 0 || len(test.Names) > fewGraphs
-	return (isLong || op.NoLists) && len(test.Prefixes)+len(test.ExceptPrefixes) <= maxPrefixes
+	isExact := test.ExceptPattern == ""
+	return (isLong || op.NoLists) && isExact && len(test.Prefixes)+len(test.ExceptPrefixes) <= maxPrefixes
 }
 
 func (op *Operation) survey(asks *survey, pattern *tree.Node, nested bool) {

@@ -2,6 +2,7 @@ package confine
 
 import (
 	"fmt"
+	"slices"
 
 	"sparqlgate/internal/graphset"
 	"sparqlgate/rewrite/internal/tree"
@@ -11,8 +12,8 @@ import (
 func (s *Store) MayWritePredicate(iri string, view View) error {
 	switch {
 	case view.isHidden(iri):
-		return &Refusal{Kind: Denied, Message: fmt.Sprintf("you may not write the property <%.300s>: it is sensitive, or a store could resolve it to one that is", iri)}
-	case iri == noProperty:
+		return &Refusal{Kind: Denied, Message: fmt.Sprintf("you may not write the property <%.300s>: it is sensitive, or a store could take it for one that is", iri)}
+	case graphset.Fold(iri) == noProperty:
 		return &Refusal{Kind: Denied, Message: "the property <" + noProperty + "> is reserved"}
 	case !view.Trusted && MayBeIn(s.Commands, iri) && !s.Functions.allows(iri):
 		return deny(Function, iri, "a triple with the predicate %s is a command to the store, and is not allowed")
@@ -60,7 +61,14 @@ func (j *Job) spellOutManagement() {
 		source := part.Kid(tree.Source).Last()
 		same := j.graphName(source) == j.graphName(target)
 		if part.Text != "ADD" && !same {
-			parts = append(parts, j.moveTriples("DELETE", target, target))
+			emptying := j.moveTriples("DELETE", target, target)
+			if part.Kid(tree.Keyword) == nil && j.graphName(source) != graphset.Unnamed {
+				// Stores fail on a source that does not exist, so a mistyped one must not cost the target.
+				exists := j.AnyTriple(source)
+				where := emptying.Last()
+				where.Kids = slices.Insert(where.Kids, 0, tree.SubSelect("", exists.InScope(), tree.New(tree.Group, exists), tree.Named(tree.Limit, "1")))
+			}
+			parts = append(parts, emptying)
 		}
 		parts = append(parts, j.moveTriples("INSERT", source, target))
 		if part.Text == "MOVE" && !same {

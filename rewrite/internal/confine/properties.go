@@ -11,13 +11,13 @@ import (
 // noProperty stands where a hidden property would. Nobody can write a triple with it through the gateway.
 const noProperty = graphset.Empty
 
-// isHidden also holds for an IRI that a store could resolve to another one.
+// isHidden also holds for an IRI that a store could take for a hidden one.
 func (v View) isHidden(property string) bool {
 	if len(v.Hidden) == 0 {
 		return false
 	}
 	_, found := slices.BinarySearch(v.Hidden, property)
-	return found || !sparql.IsIRI(property) || graphset.HasDotSegment(property)
+	return found || !sparql.IsIRI(property) || graphset.HasDotSegment(property) || v.HiddenSpellings.Has(property)
 }
 
 // hideProperties keeps every triple pattern from matching a triple with a hidden property.

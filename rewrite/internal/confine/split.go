@@ -109,7 +109,7 @@ func (s splitter) group(group *tree.Node, mustBind bool) (binds bool) {
 		group.Kids = []*tree.Node{tree.New(tree.Group, query)}
 	}
 	joinBasicPatterns(group)
-	listsFirst := false
+	listsFirst, searches := false, s.searchesIn(group)
 	for i, element := range group.Kids {
 		if !element.HasHere(tree.Triples) {
 			binds = binds || element.Op == tree.Graph && element.Kids[0].Is(tree.Variable, s.name.Text)
@@ -117,7 +117,7 @@ func (s splitter) group(group *tree.Node, mustBind bool) (binds bool) {
 		}
 		switch element.Op {
 		case tree.Triples:
-			group.Kids[i], binds = s.clause(append([]*tree.Node{element}, s.takeSearches(group, element)...)...), true
+			group.Kids[i], binds = s.clause(append([]*tree.Node{element}, s.takeSearches(searches, element)...)...), true
 			if anyHolds(s.Copy, element) {
 				group.Kids[i].Text = toCopy
 			}
@@ -145,15 +145,28 @@ func (s splitter) group(group *tree.Node, mustBind bool) (binds bool) {
 	return binds
 }
 
-// takeSearches takes from a group the text searches that are about these triples.
-func (s splitter) takeSearches(group, triples *tree.Node) (searches []*tree.Node) {
-	for i, element := range group.Kids {
-		if element.Op == tree.Filter && s.IsTextSearch(element.Last().Unbracketed()) && UsesOnly(element, triples.Variables()) {
-			searches = append(searches, element)
-			group.Kids[i] = tree.New(tree.Filter, tree.Named(tree.Literal, "true"))
+// searchesIn returns the filters of a group that are text searches, by the variable that they search.
+func (s splitter) searchesIn(group *tree.Node) map[string][]*tree.Node {
+	searches := map[string][]*tree.Node{}
+	for _, element := range group.Kids {
+		if element.Op == tree.Filter && s.IsTextSearch(element.Last().Unbracketed()) {
+			variable := element.Last().Unbracketed().Kids[1].Text
+			searches[variable] = append(searches[variable], element)
 		}
 	}
 	return searches
+}
+
+// takeSearches returns those that are about these triples, and leaves filters that always hold in their places.
+func (s splitter) takeSearches(searches map[string][]*tree.Node, triples *tree.Node) (taken []*tree.Node) {
+	for _, variable := range triples.InScope() {
+		for _, filter := range searches[variable.Text] {
+			taken = append(taken, tree.New(tree.Filter, filter.Last()))
+			filter.Kids[0] = tree.Named(tree.Literal, "true")
+		}
+		delete(searches, variable.Text)
+	}
+	return taken
 }
 
 // exists splits the patterns in an expression. They take the variable from the solution that they test.

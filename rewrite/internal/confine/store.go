@@ -4,8 +4,8 @@ import "sparqlgate/rewrite/internal/tree"
 
 // Profile is all that is known of a kind of store.
 type Profile struct {
-	// Union is the usual meaning of the default graph.
-	Union bool
+	// UsuallyUnion is the usual meaning of the default graph.
+	UsuallyUnion bool
 	// Unnamed is the store's name for its unnamed graph in FROM and USING, if it has one.
 	Unnamed string
 	// UnnamedInUnion is true if that name still means the unnamed graph alone when the default graph is a union.
@@ -22,6 +22,8 @@ type Profile struct {
 	DescribesIncoming bool
 	// RepeatsRows is true if a triple in two graphs of the default graph matches twice.
 	RepeatsRows bool
+	// FoldsNames is true if the store takes several spellings of an IRI for one term. graphset.Fold says which.
+	FoldsNames bool
 	// KeepsPrefixes is true if the store shows the prefixes of an update to all its readers.
 	KeepsPrefixes bool
 	// DeletesEverywhere is true if a triple outside GRAPH is deleted from every graph.

@@ -57,6 +57,9 @@ func (j *Job) graphTest(variable *tree.Node, test graphset.Test) *tree.Node {
 		exceptions = append(exceptions, j.isOneOf(variable, test.ExceptNames))
 	}
 	exceptions = append(exceptions, tree.NewCall("REGEX", name, NewString(graphset.DotSegmentPattern)))
+	if test.ExceptPattern != "" {
+		exceptions = append(exceptions, tree.NewCall("REGEX", name, NewString(test.ExceptPattern)))
+	}
 	byPrefix.Kids = append(byPrefix.Kids, tree.Not(joinedFlat(tree.Or, exceptions)))
 	if len(test.Names) == 0 {
 		return byPrefix
@@ -127,14 +130,15 @@ func deferTests(op *Operation) {
 	})
 }
 
-// ownConditions returns the first few conditions of a group's filters that the client wrote, and that hold no pattern.
+// ownConditions returns the first few short conditions of a group's filters that the client wrote, and that hold no pattern.
 func ownConditions(group *tree.Node) (conditions []*tree.Node) {
-	const few = 8
+	const few, short = 8, 100
 	for _, element := range group.Kids {
 		if element.Is(tree.Filter, "") && !element.Has(tree.Exists) {
 			conditions = append(conditions, element.Last().Conjuncts()...)
 		}
 	}
+	conditions = slices.DeleteFunc(conditions, func(condition *tree.Node) bool { return countNodes(condition) > short })
 	return conditions[:min(len(conditions), few)]
 }
 

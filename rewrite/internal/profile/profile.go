@@ -32,7 +32,7 @@ var jena = confine.Profile{
 			"floor", "lower-case", "matches", "normalize-space", "not", "replace", "round", "starts-with", "string-length",
 			"substring", "substring-after", "substring-before", "upper-case"),
 	),
-	Passes: []confine.Pass{quirks.LostGraph, quirks.UnstartedJoin},
+	Passes: []confine.Pass{quirks.LostGraph, quirks.UnstartedJoin, quirks.ResolvedAgain},
 }
 
 var oxigraph = confine.Profile{
@@ -47,7 +47,7 @@ var oxigraph = confine.Profile{
 }
 
 var virtuoso = confine.Profile{
-	Union:             true,
+	UsuallyUnion:      true,
 	DescribesIncoming: true,
 	RepeatsRows:       true,
 	Magic:             []string{"bif:", "sql:", "http://www.openlinksw.com/schemas/bif#", "http://www.openlinksw.com/schemas/sql#"},
@@ -64,7 +64,7 @@ var virtuoso = confine.Profile{
 
 // rdf4j also serves GraphDB.
 var rdf4j = confine.Profile{
-	Union:          true,
+	UsuallyUnion:   true,
 	Unnamed:        "http://rdf4j.org/schema/rdf4j#nil",
 	UnnamedInUnion: true,
 	Aliases: map[string]confine.Meaning{
@@ -82,14 +82,15 @@ var rdf4j = confine.Profile{
 	Commands: []string{"http://www.ontotext.com/"},
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.EmptyPathLosesGraph, quirks.UndefBesideFilter, quirks.EmptyClause, quirks.QuotedTriples,
-		quirks.MovedFilter, quirks.UnboundGraph,
+		quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
 	},
 }
 
 var blazegraph = confine.Profile{
-	Union:             true,
+	UsuallyUnion:      true,
 	DescribesIncoming: true,
 	DeletesEverywhere: true,
+	FoldsNames:        true,
 	Magic:             []string{"http://www.bigdata.com/"},
 	Passes: []confine.Pass{
 		quirks.MagicVariable, quirks.NoQuotedWrites, quirks.LostGraph, quirks.PathLeavesGraph, quirks.EmptyClause,
@@ -106,16 +107,16 @@ var stardog = confine.Profile{
 	Prefixes:          map[string]string{"stardog": "tag:stardog:api:"},
 	Passes: []confine.Pass{
 		quirks.Untested, quirks.LostGraph, quirks.LostGraphInSubquery, quirks.PathLeavesGraph, quirks.QuotedTriples,
-		quirks.OuterExists, quirks.MovedFilter, quirks.UnboundGraph,
+		quirks.OuterExists, quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
 	},
 }
 
 // generic takes every precaution that a tested profile takes, and relies on nothing that only some stores offer.
 func generic(known ...confine.Profile) confine.Profile {
 	all := confine.Profile{
-		Union:  true,
-		Magic:  []string{"http://franz.com/ns/", "http://qlever.cs.uni-freiburg.de/", "https://qlever.cs.uni-freiburg.de/"},
-		Passes: []confine.Pass{quirks.UpdatesWithoutUsing, quirks.ProbesWithoutFrom},
+		UsuallyUnion: true,
+		Magic:        []string{"http://franz.com/ns/", "http://qlever.cs.uni-freiburg.de/", "https://qlever.cs.uni-freiburg.de/"},
+		Passes:       []confine.Pass{quirks.UpdatesWithoutUsing, quirks.ProbesWithoutFrom},
 	}
 	// These write what only their own store reads, are replaced by the two above, or refuse what cannot leak.
 	leftOut := []confine.Pass{
@@ -126,6 +127,7 @@ func generic(known ...confine.Profile) confine.Profile {
 		all.Magic = graphset.Sorted(slices.Concat(all.Magic, profile.Magic))
 		all.Commands = graphset.Sorted(slices.Concat(all.Commands, profile.Commands))
 		all.KeepsPrefixes = all.KeepsPrefixes || profile.KeepsPrefixes
+		all.FoldsNames = all.FoldsNames || profile.FoldsNames
 		for _, pass := range profile.Passes {
 			isSame := func(other confine.Pass) bool { return other.Name == pass.Name }
 			if !slices.ContainsFunc(all.Passes, isSame) && !slices.ContainsFunc(leftOut, isSame) {

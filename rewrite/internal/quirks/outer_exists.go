@@ -19,6 +19,10 @@ var OuterExists = pass("EXISTS outside WHERE", confine.Repair, func(op *confine.
 		op.Refuse("this store cannot be trusted with EXISTS outside WHERE; move it into a BIND or a FILTER")
 		return
 	}
+	if query.Kids[0].Kid(tree.Brackets) != nil {
+		op.Refuse("beside EXISTS outside WHERE, each column needs a name; write (expression AS ?name)")
+		return
+	}
 	dataset := query.Kid(tree.Dataset)
 	query.Kids = slices.DeleteFunc(query.Kids, func(clause *tree.Node) bool { return clause == dataset })
 	query.Wrap(func(inner *tree.Node) *tree.Node {

@@ -11,7 +11,7 @@ func (c *checker) isHidden(iri *tree.Node) bool {
 	return found
 }
 
-func (c *checker) properties(triples, group *tree.Node) {
+func (c *checker) properties(triples *tree.Node, tests *groupTests) {
 	if len(c.Hidden) == 0 {
 		return
 	}
@@ -25,7 +25,7 @@ func (c *checker) properties(triples, group *tree.Node) {
 			c.require(c.avoidsHidden(predicate), "a hidden property", n)
 			return true
 		}
-		tested[predicate.Text] = tested[predicate.Text] || slices.ContainsFunc(group.Kids, func(element *tree.Node) bool {
+		tested[predicate.Text] = tested[predicate.Text] || tests.any(predicate.Text, func(element *tree.Node) bool {
 			return element.Op == tree.Filter && c.excludesHidden(element.Last(), predicate.Text)
 		})
 		c.require(tested[predicate.Text], "a predicate variable without a test", n)

@@ -136,7 +136,7 @@ func (p *prover) covers(test *graphset.Test) bool {
 		wanted := p.set.Test()
 		p.wanted = &wanted
 	}
-	return isSubset(test.Prefixes, p.wanted.Prefixes) &&
+	return isSubset(test.Prefixes, p.wanted.Prefixes) && (p.wanted.ExceptPattern == "" || test.ExceptPattern == p.wanted.ExceptPattern) &&
 		isSubset(p.wanted.ExceptPrefixes, test.ExceptPrefixes) && isSubset(p.wanted.ExceptNames, test.ExceptNames)
 }
 
@@ -179,7 +179,11 @@ func (s subject) prefixTest(parts []*tree.Node) *graphset.Test {
 		}
 		for _, exception := range possible(part.Last()) {
 			pattern, _ := s.argument(exception, "REGEX")
-			noDots = noDots || pattern == graphset.DotSegmentPattern
+			if pattern == graphset.DotSegmentPattern {
+				noDots = true
+			} else if pattern != "" {
+				test.ExceptPattern = pattern
+			}
 			test.ExceptPrefixes = append(test.ExceptPrefixes, s.prefixes(exception)...)
 			test.ExceptNames = append(test.ExceptNames, s.names(exception)...)
 		}

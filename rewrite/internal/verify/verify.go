@@ -105,9 +105,10 @@ func (c *checker) operation(operation *tree.Node) {
 
 // pattern checks all that is below parent. confined says whether the graph in which it is matched is.
 func (c *checker) pattern(parent *tree.Node, confined bool) {
+	tests := groupTests{group: parent}
 	for _, n := range parent.Kids {
 		switch n.Op {
-		case tree.Template, tree.Service:
+		case tree.Template, tree.Service, tree.IRI, tree.Variable, tree.Literal:
 		case tree.Dataset:
 			c.require(c.Read.All() || parent == c.current, "a dataset in a sub-select", n)
 		case tree.Filter:
@@ -117,14 +118,14 @@ func (c *checker) pattern(parent *tree.Node, confined bool) {
 				c.pattern(n, confined)
 			}
 		case tree.Graph:
-			c.require(c.Read.All() || c.isConfinedGraph(n.Kids[0], parent), "a GRAPH clause without a test", n)
+			c.require(c.Read.All() || c.isConfinedGraph(n.Kids[0], &tests), "a GRAPH clause without a test", n)
 			// Most stores lose the variable on the way into a sub-select.
 			losesGraph := n.Kids[0].Op == tree.Variable && tree.Here(tree.Select).Any(n.Last(), func(n *tree.Node) bool { return n.HasHere(tree.Triples) })
 			c.require(c.Read.All() || !losesGraph, "a sub-select under a graph variable", n)
 			c.pattern(n, true)
 		case tree.Triples:
 			c.require(confined, "a pattern in the store's own default graph", n)
-			c.properties(n, parent)
+			c.properties(n, &tests)
 		default:
 			c.pattern(n, confined)
 		}
@@ -145,20 +146,16 @@ func existenceOf(filter, group *tree.Node) *tree.Node {
 }
 
 // isConfinedGraph needs a test of a variable in the clause's own group, even beside a dataset.
-func (c *checker) isConfinedGraph(name, group *tree.Node) bool {
+func (c *checker) isConfinedGraph(name *tree.Node, tests *groupTests) bool {
 	if name.Op == tree.IRI {
 		return c.isReadable(name.Text) || name.Text == c.AllNamed && name.Text != "" && c.hasDataset
 	}
-	// Our tests come last, so this ends early.
-	for _, element := range slices.Backward(group.Kids) {
-		switch {
-		case element.Op == tree.Filter && c.reads.proves(element.Last(), name.Text):
-			return true
-		case element.Op == tree.Values && len(element.Kids[0].Kids) == 1 && element.Kids[0].Last().Text == name.Text:
-			if !slices.ContainsFunc(element.Kids[1:], func(row *tree.Node) bool { return !c.reads.allows(row.Last()) }) {
-				return true
-			}
+	return tests.any(name.Text, func(test *tree.Node) bool {
+		if test.Op == tree.Filter {
+			return c.reads.proves(test.Last(), name.Text)
 		}
-	}
-	return false
+		variables, rows := test.Kids[0].Kids, test.Kids[1:]
+		return len(variables) == 1 && variables[0].Text == name.Text &&
+			!slices.ContainsFunc(rows, func(row *tree.Node) bool { return !c.reads.allows(row.Last()) })
+	})
 }

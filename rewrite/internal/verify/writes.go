@@ -31,6 +31,7 @@ func (c *checker) isWritable(graph *tree.Node) bool {
 }
 
 func (c *checker) template(template, operation *tree.Node) {
+	guards, isWritable, isVisible := guardsOf(operation), remembered(c.writes.proves), remembered(c.excludesHidden)
 	for _, block := range template.Kids {
 		graph := tree.Named(tree.Keyword, "DEFAULT")
 		if block.Op == tree.Quads {
@@ -41,7 +42,7 @@ func (c *checker) template(template, operation *tree.Node) {
 		switch hasName := c.DeletesEverywhere && c.Unnamed != ""; {
 		case c.Write.All():
 		case graph.Op == tree.Variable:
-			c.require(isGuarded(graph, operation, c.writes.proves), "a graph variable without a guard", block)
+			c.require(guards.hold(graph, isWritable), "a graph variable without a guard", block)
 		case hasName && (graph.Op == tree.Keyword || graph.Text == c.Unnamed):
 			c.require(c.Write.HasUnnamed() && (graph.Op == tree.IRI) == (template.Text == "DELETE"), "more than the unnamed graph", block)
 		default:
@@ -56,57 +57,10 @@ func (c *checker) template(template, operation *tree.Node) {
 			c.require(!c.isHidden(predicate), "a hidden property in a template", predicate)
 		}
 		if n.Op == tree.Triple && n.Kids[1].Op == tree.Variable {
-			c.require(isGuarded(n.Kids[1], operation, c.excludesHidden) || c.isFixed(n.Kids[1], operation), "a predicate variable without a guard", n)
+			value := guards[n.Kids[1].Text].value
+			isFixed := value != nil && value.Op == tree.IRI && !c.isHidden(value)
+			c.require(isFixed || guards.hold(n.Kids[1], isVisible), "a predicate variable without a guard", n)
 		}
 		return true
 	})
-}
-
-// assignment returns the arguments of "BIND(IF(condition, value, ?unbound) AS variable)" at the end of the operation's
-// pattern. No other part of the pattern can then bind the variable.
-func assignment(variable, operation *tree.Node) (condition, value *tree.Node) {
-	where := operation.Kid(tree.Group)
-	if where == nil || len(where.Kids) == 0 {
-		return nil, nil
-	}
-	binds := where.Kids[1:]
-	for _, bind := range binds {
-		if bind.Op != tree.Bind {
-			return nil, nil
-		}
-	}
-	for _, bind := range binds {
-		choice := bind.Kids[0]
-		if bind.Last().Text != variable.Text || !choice.Is(tree.Call, "IF") || choice.Last().Op != tree.Variable {
-			continue
-		}
-		for _, bound := range where.InScope() {
-			if bound.Text == choice.Last().Text {
-				return nil, nil
-			}
-		}
-		return choice.Kids[0], choice.Kids[1]
-	}
-	return nil, nil
-}
-
-// isGuarded follows a variable through its guards, to one whose condition proves what is needed of the value.
-func isGuarded(variable, operation *tree.Node, proves func(condition *tree.Node, variable string) bool) bool {
-	for range 2 {
-		condition, value := assignment(variable, operation)
-		if value == nil || value.Op != tree.Variable {
-			return false
-		}
-		if proves(condition, value.Text) {
-			return true
-		}
-		variable = value
-	}
-	return false
-}
-
-// isFixed reports whether a variable is either unbound or one visible property.
-func (c *checker) isFixed(variable, operation *tree.Node) bool {
-	_, value := assignment(variable, operation)
-	return value != nil && value.Op == tree.IRI && !c.isHidden(value)
 }
