@@ -142,7 +142,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	// A client that leaves makes whatever it was waiting for fail, in that part's own words.
 	left := failure.Status >= http.StatusInternalServerError &&
 		(call.R.Context().Err() != nil || x.writer.status != 0 && errors.Is(failure, context.Canceled))
-	denied := failure.Status == http.StatusUnauthorized || failure.Status == http.StatusForbidden || failure.Reason == "graph"
+	denied := failure.Status == http.StatusUnauthorized || failure.Status == http.StatusForbidden || failure.Reason == apierror.GraphReason
 
 	forward.Note(record, enforce.FactsOf(err))
 	if failure.Status < http.StatusInternalServerError {
@@ -160,7 +160,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 	}
 	record.Reason = cmp.Or(record.Reason, failure.Message)
 	if failure.Reason != "" {
-		p.options.Metrics.Denied(failure.Reason)
+		p.options.Metrics.Denied(string(failure.Reason))
 	}
 	failure = p.logFailure(call, failure)
 	if x.writer.status == 0 {
@@ -169,7 +169,7 @@ func (p *Proxy) fail(x *exchange, err error) metrics.Outcome {
 		x.armDeadline(time.Now())
 		writeError(call, failure)
 	}
-	if failure.Reason == "limit" {
+	if failure.Reason == apierror.LimitReason {
 		return metrics.Limited
 	}
 	return metrics.OutcomeOf(failure.Status)

@@ -16,7 +16,7 @@ func checkHeaderSize(call *route.Call) error {
 	}
 	if bound := call.Limits.Header; int64(size) > bound.Max {
 		return apierror.New(http.StatusRequestHeaderFieldsTooLarge, apierror.BadArgument,
-			"The URL and headers are too large (%s). Send a long query by POST", bound).For("limit")
+			"The URL and headers are too large (%s). Send a long query by POST", bound).For(apierror.LimitReason)
 	}
 	return nil
 }

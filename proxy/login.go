@@ -74,7 +74,7 @@ func (p *Proxy) impersonate(call *route.Call) error {
 
 // inviteLogin turns a refusal of the anonymous user into a challenge: a client that has a password sends it only then.
 func (p *Proxy) inviteLogin(call *route.Call, refusal *apierror.Error) *apierror.Error {
-	if call.Identity.Realm != authn.RealmAnonymous || refusal.Status != http.StatusForbidden || refusal.Reason == "cross_site" {
+	if call.Identity.Realm != authn.RealmAnonymous || refusal.Status != http.StatusForbidden || refusal.Reason == apierror.CrossSiteReason {
 		return refusal
 	}
 	maps.Copy(call.W.Header(), p.options.Logins.Challenges())

@@ -72,7 +72,7 @@ func (o *origins) refuseCrossSite(call *route.Call) error {
 
 // explainDistrust tells a superuser why they were refused what they may usually do.
 func explainDistrust(call *route.Call, refusal *apierror.Error) *apierror.Error {
-	if !call.CrossSite || call.Actor == "" || !call.Subject.Superuser() || refusal.Status != http.StatusForbidden || refusal.Reason == "cross_site" {
+	if !call.CrossSite || call.Actor == "" || !call.Subject.Superuser() || refusal.Status != http.StatusForbidden || refusal.Reason == apierror.CrossSiteReason {
 		return refusal
 	}
 	explained := *refusal

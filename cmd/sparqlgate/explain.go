@@ -114,6 +114,9 @@ func (f *explainFlags) subject(ctx context.Context, cfg *config.Config, log *slo
 		return subject, false, fmt.Errorf("finding the roles of %s: %w; name them with --role to go on without the directory", f.user, err)
 	}
 	subject = snapshot.Subject(identity.Name, identity.Roles, identity.Superuser).WithGroups(identity.Groups)
+	if err := subject.CheckUnknownRoles(identity.UnknownRoles); err != nil {
+		return subject, false, fmt.Errorf("every request of %s gets 503: %w", f.user, err)
+	}
 	return subject, known || identity.Realm != authn.RealmNone, nil
 }
 

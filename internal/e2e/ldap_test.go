@@ -148,6 +148,12 @@ func TestAMissingGroupLiftsNoDeny(t *testing.T) {
 	wantLoginStatus(t, hank, http.StatusServiceUnavailable)
 	wantCaller(t, superuser, "superuser")
 	superuser.Get(t, "/admin/status/whoami", "SD-Run-As", "hank").Want(t, http.StatusServiceUnavailable)
+
+	explain := testbed.Command(t, "explain", "--home", g.Home, "--db", "test", "--user", "hank")
+	explain.Stdin = strings.NewReader("ASK { }")
+	if output, status := testbed.Run(t, explain); status != 1 || !strings.Contains(output, "503: the role modelers holds a deny") {
+		t.Errorf("explain exits with %d: %s", status, output)
+	}
 }
 
 func TestAMissingGroupEmptiesNoListOfGraphs(t *testing.T) {

@@ -36,13 +36,27 @@ const (
 	Other                Code = "000012"
 )
 
+// Reason is the kind of a refusal, and its label in the metrics.
+type Reason string
+
+// The reasons.
+const (
+	LoginReason      Reason = "login"
+	RunAsReason      Reason = "run_as"
+	PermissionReason Reason = "permission"
+	GraphReason      Reason = "graph"
+	PropertyReason   Reason = "property"
+	CrossSiteReason  Reason = "cross_site"
+	LimitReason      Reason = "limit"
+)
+
 // Error is a refusal or a failure, as the client is told of it.
 type Error struct {
 	Status  int
 	Code    Code
 	Message string
-	// Reason sorts refusals for the metrics. It is a constant, never a client's text.
-	Reason string
+	// Reason is empty for an error that is no refusal.
+	Reason Reason
 	// Detail follows the message for the client, and stays out of every log.
 	Detail string
 	// Cause goes to the server's log and never to the client.
@@ -69,7 +83,7 @@ func BadRequest(format string, args ...any) *Error {
 
 // Forbidden returns a 403 for a missing permission.
 func Forbidden(format string, args ...any) *Error {
-	return New(http.StatusForbidden, NotAuthorized, format, args...).For("permission")
+	return New(http.StatusForbidden, NotAuthorized, format, args...).For(PermissionReason)
 }
 
 // Unavailable returns a 503 for a dependency that is down.
@@ -84,7 +98,7 @@ func (e *Error) Because(cause error) *Error {
 }
 
 // For sets the reason, and returns e.
-func (e *Error) For(reason string) *Error {
+func (e *Error) For(reason Reason) *Error {
 	e.Reason = reason
 	return e
 }
@@ -118,10 +132,10 @@ func (e *Error) Write(w http.ResponseWriter) {
 
 // TooLarge returns the 413 for a request past a size.
 func TooLarge(bound limit.Limit[int64]) error {
-	return New(http.StatusRequestEntityTooLarge, BadArgument, "The request is too large (%s). Send it in parts", bound).For("limit")
+	return New(http.StatusRequestEntityTooLarge, BadArgument, "The request is too large (%s). Send it in parts", bound).For(LimitReason)
 }
 
 // CrossSite returns the 403 for a change that another site's page may have set off.
 func CrossSite() *Error {
-	return Forbidden("A page from another origin may not change anything, unless that origin is listed for CORS").For("cross_site")
+	return Forbidden("A page from another origin may not change anything, unless that origin is listed for CORS").For(CrossSiteReason)
 }

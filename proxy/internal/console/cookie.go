@@ -89,7 +89,7 @@ func requireOwnPage(call *route.Call) error {
 	asChange := *call.R
 	asChange.Method = http.MethodPost
 	if crossOrigin.Check(&asChange) != nil {
-		return apierror.Forbidden("Only the console's own pages may use its session").For("cross_site")
+		return apierror.Forbidden("Only the console's own pages may use its session").For(apierror.CrossSiteReason)
 	}
 	return nil
 }

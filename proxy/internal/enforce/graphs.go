@@ -38,7 +38,7 @@ func (sc *Scope) DecideFetch(graph string) (GraphPlan, error) {
 		return GraphPlan{BySPARQL: true}, nil
 	case graph != "" && !sc.MayRead(graph):
 		hidden := *ErrNoGraph
-		return GraphPlan{}, &Refusal{hidden.For("graph"), Facts{Refused: []string{graph}, Reason: sc.read.Decide(graph).Reason()}}
+		return GraphPlan{}, &Refusal{hidden.For(apierror.GraphReason), Facts{Refused: []string{graph}, Reason: sc.read.Decide(graph).Reason()}}
 	}
 	plan := sc.graphPlan(graph, false)
 	plan.Facts.Read.Graphs = []string{cmp.Or(graph, policy.Wildcard)}

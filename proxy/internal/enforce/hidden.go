@@ -18,7 +18,7 @@ func (sc *Scope) RequireEveryProperty(what string) error {
 		return nil
 	}
 	return apierror.Forbidden(`%s could reach sensitive properties, so it needs READ on sensitive-properties:%s\*, which %s lacks`,
-		what, sc.DB.Name, sc.Subject.Name()).For("property")
+		what, sc.DB.Name, sc.Subject.Name()).For(apierror.PropertyReason)
 }
 
 // CheckReasoning returns a 403 if the parameters ask for reasoning, which could infer visible triples from hidden ones.
@@ -42,7 +42,7 @@ func (sc *Scope) checkBoundIRI(variable, iri string) error {
 // RequireUndenied returns a 403 if a deny covers any of the graphs, whatever the caller's grants on them.
 func RequireUndenied(caller policy.Subject, action policy.Action, graphs policy.Resource) error {
 	if decision := caller.DecideByDenies(action, graphs); !decision.Allowed {
-		return apierror.Forbidden("%s", decision.Reason()).For("graph")
+		return apierror.Forbidden("%s", decision.Reason()).For(apierror.GraphReason)
 	}
 	return nil
 }

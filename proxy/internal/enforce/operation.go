@@ -155,7 +155,7 @@ func (sc *Scope) JudgeProbe(rows []store.Row) error {
 	name, user := rows[0].Only().Value, sc.Subject.Name()
 	if slices.Contains(sc.hidden, name) {
 		return apierror.Forbidden("The update would write the sensitive property <%.500s>, on which %s has no READ. "+
-			"Nothing was changed", name, user).For("property")
+			"Nothing was changed", name, user).For(apierror.PropertyReason)
 	}
 	refusal := apierror.Forbidden("The update would write the graph <%.500s>, on which %s has no WRITE. Nothing was changed",
 		name, user)
@@ -167,5 +167,5 @@ func (sc *Scope) JudgeProbe(rows []store.Row) error {
 		refusal = apierror.Forbidden("The update would write <%.500s> through a variable. %s may not write it, or the store could take "+
 			"that spelling for a name that is denied: write the name out in the template. Nothing was changed", name, user)
 	}
-	return &Refusal{refusal.For("graph"), Facts{Refused: []string{name}}}
+	return &Refusal{refusal.For(apierror.GraphReason), Facts{Refused: []string{name}}}
 }

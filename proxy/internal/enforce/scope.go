@@ -78,5 +78,5 @@ func (sc *Scope) RequireEveryGraph(action policy.Action) error {
 		}
 	}
 	return apierror.Forbidden("The gateway cannot confine this request to some graphs, so it needs %s on db:%s and on named-graph:%[2]s\\*, which %s lacks",
-		strings.ToUpper(action.String()), sc.DB.Name, sc.Subject.Name()).For("graph")
+		strings.ToUpper(action.String()), sc.DB.Name, sc.Subject.Name()).For(apierror.GraphReason)
 }

@@ -40,7 +40,7 @@ func (sc *Scope) appendOthers(form []store.Field, given []store.Field, result re
 			// They form a dataset, which a server may put in the place of the text's.
 			if !sc.ReadsEverything() || !sc.view.Write.All() || !isStored(field.Value) {
 				err = apierror.Forbidden("The parameter %s is for callers who may read and write every graph, and takes the IRI of a stored graph. "+
-					"Name the graph in the update, with GRAPH or WITH", name).For("graph")
+					"Name the graph in the update, with GRAPH or WITH", name).For(apierror.GraphReason)
 			}
 		default:
 			err = ForSuperusers("The parameter %.40q", name)
@@ -100,7 +100,7 @@ func (sc *Scope) checkBinding(result rewrite.Result, variable, term string) (str
 	term, iri := iris[len(iris)-1][0], iris[len(iris)-1][1]
 	namesGraph := slices.ContainsFunc(graphVariable.FindAllStringSubmatch(result.Text, -1), func(match []string) bool { return match[1] == variable })
 	if namesGraph && !sc.DB.Rewriter.MayRead(iri, sc.view) {
-		return "", apierror.Forbidden("$%s names the graph %.500s, on which %s has no READ", variable, term, sc.Subject.Name()).For("graph")
+		return "", apierror.Forbidden("$%s names the graph %.500s, on which %s has no READ", variable, term, sc.Subject.Name()).For(apierror.GraphReason)
 	}
 	return term, sc.checkBoundIRI(variable, iri)
 }

@@ -27,9 +27,9 @@ func (c *Caller) RequireTransaction(open *limit.Transactions, tx limit.Transacti
 		open.Renew(tx, c.Limits)
 		return nil
 	case owner.User == c.Subject.Name():
-		return apierror.New(http.StatusForbidden, "SEIPT2", "Transaction %s was not begun with this API key", tx.ID).For("permission")
+		return apierror.New(http.StatusForbidden, "SEIPT2", "Transaction %s was not begun with this API key", tx.ID).For(apierror.PermissionReason)
 	case owner.User != "":
-		return apierror.New(http.StatusForbidden, "SEIPT2", "Transaction %s belongs to another user", tx.ID).For("permission")
+		return apierror.New(http.StatusForbidden, "SEIPT2", "Transaction %s belongs to another user", tx.ID).For(apierror.PermissionReason)
 	}
 	return apierror.New(http.StatusNotFound, UnknownTransaction,
 		"Transaction %.40q is not known here: it has ended, went unused for too long (%s), or began before a restart or on another replica. Begin a new one",

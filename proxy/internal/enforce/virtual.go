@@ -40,7 +40,7 @@ func (sc *Scope) WithoutVirtual(graph string) (string, error) {
 		}
 		return graph, nil
 	}
-	return "", apierror.Forbidden("%.200q could stand for a virtual graph, which needs READ on virtual-graph:*. Give the full IRI of a stored graph", graph).For("graph")
+	return "", apierror.Forbidden("%.200q could stand for a virtual graph, which needs READ on virtual-graph:*. Give the full IRI of a stored graph", graph).For(apierror.GraphReason)
 }
 
 // Readable returns the graphs of a database that a user's queries can read.

@@ -111,7 +111,7 @@ func (b *clientBody) Read(p []byte) (int, error) {
 	case err == io.EOF:
 		b.err = err
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		b.err = apierror.New(http.StatusRequestTimeout, apierror.Other, "The request's body came too slowly (%s)", timeout).For("limit")
+		b.err = apierror.New(http.StatusRequestTimeout, apierror.Other, "The request's body came too slowly (%s)", timeout).For(apierror.LimitReason)
 	case err != nil:
 		b.err = apierror.BadRequest("The request's body broke off: %v", err)
 	case b.progress+n >= Stride:

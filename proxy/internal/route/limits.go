@@ -57,5 +57,5 @@ func (c *Call) Release() {
 // Busy returns the 429 for a limit that other requests have used up.
 func (c *Call) Busy(what, bound string) error {
 	c.W.Header().Set("Retry-After", "1")
-	return apierror.New(http.StatusTooManyRequests, apierror.Other, "%s (%s). Try again shortly", what, bound).For("limit")
+	return apierror.New(http.StatusTooManyRequests, apierror.Other, "%s (%s). Try again shortly", what, bound).For(apierror.LimitReason)
 }

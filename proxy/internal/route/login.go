@@ -38,9 +38,9 @@ func (c *Call) LoginFailed(err error) error {
 	}
 	switch {
 	case errors.Is(failed, authn.ErrWrong):
-		return apierror.New(http.StatusUnauthorized, apierror.AuthenticationFailed, "Authentication failed: %v", authn.ErrWrong).For("login")
+		return apierror.New(http.StatusUnauthorized, apierror.AuthenticationFailed, "Authentication failed: %v", authn.ErrWrong).For(apierror.LoginReason)
 	case errors.Is(failed, authn.ErrSlowDown):
-		return apierror.New(http.StatusTooManyRequests, apierror.AuthenticationFailed, "Authentication failed: %v", authn.ErrSlowDown).For("login")
+		return apierror.New(http.StatusTooManyRequests, apierror.AuthenticationFailed, "Authentication failed: %v", authn.ErrSlowDown).For(apierror.LoginReason)
 	}
 	return apierror.Unavailable(failed, "Authentication is unavailable: %v", authn.ErrUnavailable)
 }
@@ -68,4 +68,4 @@ func (c *Call) ActAs(logins *authn.Authenticator, name string) (identity authn.I
 	return identity, target, c.RequireKnownRoles(identity, target)
 }
 
-func refuseActing(reason string) error { return apierror.Forbidden("%s", reason).For("run_as") }
+func refuseActing(reason string) error { return apierror.Forbidden("%s", reason).For(apierror.RunAsReason) }

@@ -46,7 +46,7 @@ func (c *Call) Text(status int, mediaType, body string) error {
 func (c *Call) Send(part []byte, last bool) error {
 	switch err := c.send(part, last); {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return apierror.New(http.StatusRequestTimeout, apierror.Other, "The client stopped taking the response (%s)", c.Limits.ClientTime).For("limit")
+		return apierror.New(http.StatusRequestTimeout, apierror.Other, "The client stopped taking the response (%s)", c.Limits.ClientTime).For(apierror.LimitReason)
 	case err != nil:
 		return context.Canceled
 	}

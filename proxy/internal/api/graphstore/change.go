@@ -86,7 +86,7 @@ func impliedTarget(session *forward.Session) (target string, isNew bool, err err
 	target = newGraphName()
 	if session.MayWrite(target) != nil {
 		return "", false, apierror.Forbidden(`A POST that names no graph creates one, which needs WRITE on named-graph:%s\%s*. Name the graph with ?graph=IRI or ?default`,
-			session.DB.Name, newGraphPrefix).For("graph")
+			session.DB.Name, newGraphPrefix).For(apierror.GraphReason)
 	}
 	return target, true, nil
 }
