@@ -68,4 +68,6 @@ func (c *Call) ActAs(logins *authn.Authenticator, name string) (identity authn.I
 	return identity, target, c.RequireKnownRoles(identity, target)
 }
 
-func refuseActing(reason string) error { return apierror.Forbidden("%s", reason).For(apierror.RunAsReason) }
+func refuseActing(reason string) error {
+	return apierror.Forbidden("%s", reason).For(apierror.RunAsReason)
+}
