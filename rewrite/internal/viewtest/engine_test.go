@@ -25,7 +25,7 @@ type engine struct {
 	wanted []string
 	// complaint is the start of the last error that the store gave, and sent is the last rewritten text.
 	complaint, sent string
-	// frozen, if it is set, labels plans that Virtuoso is to keep.
+	// frozen, if it is set, labels plans that the store is to keep.
 	frozen string
 	// widened adds every graph to the named graphs of the dataset, which leaves the GRAPH clauses to hold alone.
 	widened bool
@@ -117,7 +117,10 @@ func (e *engine) post(result rewrite.Result) (body string, outcome answer) {
 		client.URL = e.UpdateURL
 		form = url.Values{"update": {result.Text}, "using-graph-uri": result.DefaultGraphs, "using-named-graph-uri": result.NamedGraphs}
 	}
-	if e.frozen != "" {
+	if e.frozen != "" && e.Engine == testbed.Blazegraph {
+		text := inWrittenOrder(e.t, result.Text)
+		form.Set(map[bool]string{false: "query", true: "update"}[result.Form == rewrite.Update], text)
+	} else if e.frozen != "" {
 		return e.postFrozen(result.Text, accept != "application/sparql-results+json")
 	}
 	if e.patient {

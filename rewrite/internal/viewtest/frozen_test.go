@@ -8,6 +8,9 @@ import (
 
 	"sparqlgate/internal/testbed"
 	"sparqlgate/rewrite"
+	"sparqlgate/rewrite/internal/confine"
+	"sparqlgate/rewrite/internal/tree"
+	"sparqlgate/rewrite/sparql"
 )
 
 // Virtuoso plans a query by statistics over all graphs, and miscomputes some plans. To tell that from a leak, one
@@ -53,6 +56,24 @@ func (e *engine) postFrozen(text string, givesGraph bool) (body string, outcome 
 	return "", failed
 }
 
+// inWrittenOrder tells Blazegraph to join patterns in the order of the text, whatever its statistics say.
+func inWrittenOrder(t *testing.T, text string) string {
+	request, err := sparql.ParseTree(text, sparql.Options{MaxNesting: 1000, MaxGrowth: 1 << 24})
+	if err != nil {
+		t.Fatal(err)
+	}
+	const hints = "http://www.bigdata.com/queryHints#"
+	for _, operation := range request.Kids {
+		if where := operation.Kid(tree.Group); where != nil {
+			if where.Kid(tree.Select) != nil {
+				where.Kids = []*tree.Node{tree.New(tree.Group, where.Kids...)}
+			}
+			where.Kids = append(where.Kids, tree.NewTriple(tree.NewIRI(hints+"Query"), tree.NewIRI(hints+"optimizer"), confine.NewString("None")))
+		}
+	}
+	return request.String()
+}
+
 // explain tells the limits that docs/stores.md states from any other leak. compare repeats the trial, and
 // runInOtherState sends the request to the data that compare does not begin with.
 func (s subject) explain(found finding, runInOtherState func(), compare func() finding) finding {
@@ -64,10 +85,16 @@ func (s subject) explain(found finding, runInOtherState func(), compare func() f
 	if s.Engine == testbed.GraphDB && restsOnDataset {
 		found.verdict = replanned
 	}
+	defer func() { s.frozen = "" }()
+	if s.Engine == testbed.Blazegraph {
+		s.frozen = "in written order"
+		if compare().verdict != leaks {
+			found.verdict = replanned
+		}
+	}
 	if s.Engine != testbed.Virtuoso {
 		return found
 	}
-	defer func() { s.frozen = "" }()
 	for _, first := range []func(){runInOtherState, func() {}} {
 		s.SQL(s.t, frozenProcedure)
 		s.frozen = rand.Text()
@@ -98,5 +125,15 @@ func TestAFrozenPlanStillShowsALeak(t *testing.T) {
 		if found := s.checkQueries(w, []request{{text: prologue + form + where, plain: prologue + form + where}})[0]; found.verdict != leaks {
 			t.Errorf("%s: %s\n%s", form, found.verdict, found.detail)
 		}
+	}
+}
+
+func TestAFixedOrderStillShowsALeak(t *testing.T) {
+	s := newSubject(t, testbed.Blazegraph, changedProfile(t, "blazegraph", without("a group without a triple under GRAPH")))
+	w := &world{view: viewFor("read :a"), triples: map[string][]string{":a": {":n1 :p :n2"}}, sensitive: map[string][]string{":a": {":n1 :h :n2"}}}
+	w.view.HiddenProperties = []string{iriOf(sensitive)}
+	const text = prologue + `SELECT (COUNT(*) AS ?n) { GRAPH :a { BIND(1 AS ?x) } }`
+	if found := s.checkQueries(w, []request{{text: text, plain: text}})[0]; found.verdict != leaks {
+		t.Errorf("%s\n%s", found.verdict, found.detail)
 	}
 }

@@ -3,6 +3,7 @@ package viewtest
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -209,6 +210,10 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return s.updateAs(s.viewOf(w), r.text, probe), before, s.quads()
 	}
 
+	// A 403 that needs not even the list of graphs cannot depend on the data, and nothing is sent.
+	if _, err := s.rewriter.Update(rewrite.Request{Text: r.text}, w.view); testbed.KindOf(err) == rewrite.Denied {
+		return finding{verdict: holds}
+	}
 	outcome, before, after := run(true, w.insertion(true), w.insertion(false))
 	if outcome == refused || outcome == crashed {
 		return finding{verdict: untried(outcome).verdict, detail: s.complaint}
@@ -236,7 +241,9 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return answer(fmt.Sprint(e.quads()))
 	}
 	return s.judge(answer(fmt.Sprint(alone)), w.view, r,
-		func(e *engine, text string) answer { return leaves(e, func() { e.update(text) }) },
+		func(e *engine, _ string) answer {
+			return leaves(e, func() { e.update(s.sameMeaningOn(e, w, r)) })
+		},
 		func(e *engine, _ rewrite.View, text string) answer {
 			// Where the subject's probe failed, another engine's may deny; that is no fault of the text either.
 			return leaves(e, func() {
@@ -245,4 +252,19 @@ func (s subject) compareUpdate(w *world, r request) finding {
 				}
 			})
 		})
+}
+
+var deletionOutsideGraph = regexp.MustCompile(`^DELETE \{ ([^{}]*) \}`)
+
+// sameMeaningOn spells out, for another engine, that the subject deletes a triple outside GRAPH from every graph.
+func (s subject) sameMeaningOn(e *engine, w *world, r request) string {
+	deletion := deletionOutsideGraph.FindStringSubmatch(strings.TrimPrefix(r.plain, prologue))
+	if e == s.engine || deletion == nil || !profile.ByName[s.Profile()].DeletesEverywhere || strings.Contains(r.text, "USING") {
+		return r.plain
+	}
+	blocks := ""
+	for _, graph := range slices.DeleteFunc(w.visible(), func(graph string) bool { return !w.writable(graph) }) {
+		blocks += "GRAPH " + graph + " { " + deletion[1] + " } "
+	}
+	return strings.Replace(r.plain, deletion[0], "DELETE { "+blocks+"}", 1)
 }

@@ -31,6 +31,9 @@ const (
 func (s subject) run(t *testing.T, count int, random *rand.Rand) map[verdict]int {
 	tally, reported := map[verdict]int{}, 0
 	for ; count > 0; count -= queriesPerWorld + updatesPerWorld {
+		if done := total(tally); s.Profile() == "oxigraph" && done > 0 && done%2000 == 0 {
+			s.restart() // it gets slower with each triple that it has deleted
+		}
 		w := newWorld(random, s.features())
 		generate := func(kind func(*generator) request, c *choices) request {
 			return kind(&generator{choices: c, world: w, features: s.features()})
