@@ -10,13 +10,23 @@ import (
 // can end the query, or call out, that tells of a hidden value. A sub-select with a LIMIT is an optimizer barrier: no
 // store may move a condition into it, or an expression out of it.
 
+const noLimit = "2147483647"
+
 // Barrier returns the elements of a group behind an optimizer barrier.
 func (j *Job) Barrier(elements ...*tree.Node) *tree.Node {
 	where := tree.New(tree.Group, elements...)
 	columns := where.InScope()
 	j.spendOnTree(tree.New(tree.Projection, columns...))
-	return tree.SubSelect("", columns, where, tree.Named(tree.Limit, "2147483647"))
+	return tree.SubSelect("", columns, where, tree.Named(tree.Limit, noLimit))
 }
+
+// IsBarrier reports whether a node is a sub-select with a LIMIT that only serves as a barrier.
+func IsBarrier(n *tree.Node) bool {
+	return n.Op == tree.Group && len(n.Kids) == 1 && n.Last().Op == tree.Select && n.Last().Last().Is(tree.Limit, noLimit)
+}
+
+// Revisit pays for going over a tree once more.
+func (j *Job) Revisit(n *tree.Node) { j.spendOnTree(n) }
 
 // ShutIn puts an element of a group, or a group, behind a barrier.
 func (j *Job) ShutIn(n *tree.Node) {

@@ -95,7 +95,7 @@ func (op *Operation) confineClause(clause *tree.Node, anchored bool) *tree.Node 
 	case treatment == asDefault:
 		return body
 	default:
-		return op.hide(clause)
+		return op.Hide(clause)
 	}
 }
 
@@ -129,7 +129,7 @@ func (op *Operation) restrict(clause *tree.Node, graphs selection, anchored bool
 	names := op.list(graphs)
 	switch {
 	case len(names) == 0:
-		return op.hide(clause)
+		return op.Hide(clause)
 	case clause.Text == toCopy:
 		return op.copies(body, names, 1, func(body *tree.Node, one []string) *tree.Node {
 			name := tree.NewIRI(one[0])

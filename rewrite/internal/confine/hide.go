@@ -7,9 +7,9 @@ import (
 	"sparqlgate/rewrite/internal/tree"
 )
 
-// hide returns a clause with no solution, and with the same variables in scope. Nothing else of the pattern is left for
+// Hide returns a clause with no solution, and with the same variables in scope. Nothing else of the pattern is left for
 // the store to get wrong. A false FILTER would do too, but makes Virtuoso fail beside a path.
-func (op *Operation) hide(clause *tree.Node) *tree.Node {
+func (op *Operation) Hide(clause *tree.Node) *tree.Node {
 	empty := tree.NewIRI(graphset.Empty)
 	triples := tree.New(tree.Triples)
 	for _, variable := range clause.InScope() {
@@ -44,7 +44,7 @@ func (op *Operation) hideIn(n *tree.Node) bool {
 		if !op.hideIn(n.Last()) && treatment != hidden {
 			return false
 		}
-		*n = *op.hide(n)
+		*n = *op.Hide(n)
 		return true
 	case tree.Group:
 		return op.hideInGroup(n)
@@ -79,15 +79,13 @@ func (op *Operation) hideInGroup(group *tree.Node) (hides bool) {
 			return op.hideIn(element.Last()) && op.namesItsColumns()
 		case condition.Op == tree.Exists:
 			hides = op.hideIn(condition.Last()) || hides
-		case element.Op == tree.Filter && op.NeverHolds[condition]:
-			hides = true
 		default:
 			hides = op.hideIn(element) || hides
 		}
 		return false
 	})
 	if hides {
-		group.Kids = []*tree.Node{op.hide(whole)}
+		group.Kids = []*tree.Node{op.Hide(whole)}
 	}
 	return hides
 }

@@ -131,8 +131,6 @@ type Needs struct {
 	MaxGraphs int
 	// OwnBarriers is true if a Repair pass keeps hidden triples away from all that can fail.
 	OwnBarriers bool
-	// NeverHolds has the conditions that are false for every solution.
-	NeverHolds map[*tree.Node]bool
 	// NodeMustExist is true if a path of length zero matches a constant only where some triple holds it.
 	NodeMustExist bool
 }

@@ -25,6 +25,8 @@ const (
 	Check Stage = iota
 	// Declare sets the operation's Needs.
 	Declare
+	// Simplify takes from the client's pattern what can have no solution, or no effect.
+	Simplify
 	// Prepare changes the client's pattern into one that means the same.
 	Prepare
 	// Confine holds the pattern to the caller's view.
@@ -47,10 +49,11 @@ func Passes(quirks ...Pass) []Pass {
 		{"rights to properties", Check, checkWrittenPredicates},
 		{"requested graphs", Check, selectGraphs},
 
-		{"DESCRIBE", Prepare, spellOutDescribe},
-		{"columns", Prepare, spellOutColumns},
-		{"narrowing", Prepare, narrowGraphVariables},
-		{"hidden graphs", Prepare, hideClauses},
+		{"DESCRIBE", Simplify, spellOutDescribe},
+		{"columns", Simplify, spellOutColumns},
+		{"narrowing", Simplify, narrowGraphVariables},
+		{"hidden graphs", Simplify, hideClauses},
+
 		{"empty paths", Prepare, confineEmptyPaths},
 		{"splitting", Prepare, splitClauses},
 

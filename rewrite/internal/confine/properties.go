@@ -27,7 +27,7 @@ func hideProperties(op *Operation) {
 	}
 	op.Walk(func(n *tree.Node) bool {
 		if n.Op == tree.Group {
-			joinBasicPatterns(n)
+			JoinBasicPatterns(n)
 		}
 		if n.Op == tree.Triples {
 			op.hidePropertiesIn(n)
@@ -115,7 +115,7 @@ func confineEmptyPaths(op *Operation) {
 		return
 	}
 	op.Each(tree.Group, func(group *tree.Node) bool {
-		joinBasicPatterns(group)
+		JoinBasicPatterns(group)
 		for _, element := range slices.Clone(group.Kids) {
 			if element.Op == tree.Triples {
 				op.confineEmptyPathsOf(element, group)

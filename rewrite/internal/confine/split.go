@@ -108,7 +108,7 @@ func (s splitter) group(group *tree.Node, mustBind bool) (binds bool) {
 	if query := group.Kid(tree.Select); query != nil {
 		group.Kids = []*tree.Node{tree.New(tree.Group, query)}
 	}
-	joinBasicPatterns(group)
+	JoinBasicPatterns(group)
 	listsFirst, searches := false, s.searchesIn(group)
 	for i, element := range group.Kids {
 		if !element.HasHere(tree.Triples) {
@@ -220,8 +220,8 @@ func (s splitter) renameInside(query *tree.Node) {
 	})
 }
 
-// joinBasicPatterns joins triples that only filters part. They may share blank nodes, so they must stay together.
-func joinBasicPatterns(group *tree.Node) {
+// JoinBasicPatterns joins triples that only filters part. They may share blank nodes, so they must stay together.
+func JoinBasicPatterns(group *tree.Node) {
 	var open *tree.Node
 	group.Kids = slices.DeleteFunc(group.Kids, func(element *tree.Node) bool {
 		switch {
@@ -248,7 +248,7 @@ func (j *Job) MoveDown(clause *tree.Node) {
 		case n.Op == tree.Triples:
 			n.Wrap(func(triples *tree.Node) *tree.Node { return tree.NewGraph(name, triples) })
 		case n.Op == tree.Group:
-			joinBasicPatterns(n)
+			JoinBasicPatterns(n)
 			return true
 		default:
 			return n.Op != tree.Graph && n.Op != tree.Service

@@ -58,7 +58,7 @@ func confineTriples(op *Operation) {
 	var levels, basic []*tree.Node
 	op.Node.AnyHere(func(n *tree.Node) bool {
 		if n.Op == tree.Group {
-			joinBasicPatterns(n)
+			JoinBasicPatterns(n)
 		}
 		if isLevel(n) && op.mustMerge() && needsMerging(n) {
 			levels = append(levels, n)

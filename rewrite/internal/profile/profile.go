@@ -56,9 +56,10 @@ var virtuoso = confine.Profile{
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.LongLists, quirks.SubqueryNeedsDataset,
 		quirks.SharedPredicate, quirks.SharedGraph,
-		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.EmptyClause, quirks.NestedOptional,
+		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.NestedExists, quirks.EmptyClause, quirks.NestedOptional,
 		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
-		quirks.EarlyEvaluation, quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
+		quirks.LiteralAsIRI, quirks.EarlyEvaluation, quirks.OptionalBarrier, quirks.NestedPath,
+		quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
 	},
 }
 

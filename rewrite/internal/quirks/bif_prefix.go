@@ -18,6 +18,9 @@ var BuiltInPrefix = pass("the prefix bif", confine.Finish, func(op *confine.Oper
 		if part.Is(tree.Prefix, "bif:") && part.Last().Text != "bif:" {
 			return
 		}
+		if part.Op.IsUpdate() {
+			break // the parser keeps no later declaration
+		}
 	}
 	confine.Local(tree.Function, tree.Triple).Walk(op.Node, func(n *tree.Node) bool {
 		place := 1

@@ -13,7 +13,7 @@ import (
 //	SELECT * { GRAPH ?g { ?s :p ?o BIND(?g AS ?h) OPTIONAL { ?s :q ?x FILTER(?h IN (:a, :b)) } } }
 var BindUnderGraph = pass("BIND under GRAPH", confine.Declare, func(op *confine.Operation) {
 	op.Split = append(op.Split, func(pattern *tree.Node) bool {
-		return pattern.AnyHere(func(n *tree.Node) bool {
+		return pattern.Any(func(n *tree.Node) bool {
 			return n.MayFail() && !op.IsTextSearch(n) || n.Op == tree.Exists || n.Op == tree.Minus || hasInnerBind(n)
 		})
 	})

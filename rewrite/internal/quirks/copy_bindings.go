@@ -1,6 +1,8 @@
 package quirks
 
 import (
+	"slices"
+
 	"sparqlgate/rewrite/internal/confine"
 	"sparqlgate/rewrite/internal/tree"
 )
@@ -30,24 +32,32 @@ var CopyBindings = pass("VALUES of one row", confine.Repair, func(op *confine.Op
 //
 //	SELECT * { GRAPH ?g { ?x :p ?z } MINUS { GRAPH ?g { ?x :q ?y . :n :p+ ?x } } }
 var SharedCopies = pass("copies under EXISTS or MINUS", confine.Repair, func(op *confine.Operation) {
+	var everywhere map[string]int
 	confine.Local(tree.Exists, tree.Minus).Walk(op.Node, func(subquery *tree.Node) bool {
-		copied := map[string]bool{}
-		tree.Walk(subquery, func(n *tree.Node) bool {
-			if n.Is(tree.Values, confine.CopyBinding) {
-				copied[n.Kids[0].Last().Text] = true
-			}
-			return true
-		})
-		if len(copied) == 0 {
-			return false
+		inside, copied := graphVariables(subquery)
+		if len(copied) > 0 && everywhere == nil {
+			everywhere, _ = graphVariables(op.Node)
 		}
-		op.Walk(func(n *tree.Node) bool {
-			if n.Op == tree.Graph && n.Kids[0].Op == tree.Variable && copied[n.Kids[0].Text] || n.Is(tree.Values, confine.CopyBinding) && copied[n.Kids[0].Last().Text] {
-				op.Refuse("this store gives wrong rows for a repeated path or a sub-select under GRAPH ?g in an EXISTS or a MINUS, "+
-					"if ?g also names a graph outside; name the graph: %s", excerpt(subquery))
-			}
-			return n != subquery
-		})
+		if slices.ContainsFunc(copied, func(name string) bool { return inside[name] < everywhere[name] }) {
+			op.Refuse("this store gives wrong rows for a repeated path or a sub-select under GRAPH ?g in an EXISTS or a MINUS, "+
+				"if ?g also names a graph outside; name the graph: %s", excerpt(subquery))
+		}
 		return false
 	})
 })
+
+// graphVariables counts the clauses and the copies in which each variable names a graph, and lists those of the copies.
+func graphVariables(pattern *tree.Node) (uses map[string]int, copied []string) {
+	uses = map[string]int{}
+	confine.Local(tree.Graph, tree.Values).Walk(pattern, func(n *tree.Node) bool {
+		switch name := n.Kids[0]; {
+		case n.Is(tree.Values, confine.CopyBinding):
+			uses[name.Last().Text]++
+			copied = append(copied, name.Last().Text)
+		case name.Op == tree.Variable:
+			uses[name.Text]++
+		}
+		return true
+	})
+	return uses, copied
+}

@@ -53,7 +53,7 @@ func (b groupBarriers) query(query *tree.Node) {
 	}
 	// What a query selects is computed last, unless HAVING or VALUES makes a condition of it.
 	if b.computes(query) && (query.Kid(tree.Having) != nil || query.Kid(tree.Values) != nil) {
-		where.Kids = append(b.barrier(where.Kids), keepGroup())
+		where.Kids = b.barrier(where.Kids)
 	}
 }
 
@@ -81,7 +81,7 @@ func (b groupBarriers) group(group *tree.Node, seesOutside bool) {
 		computes := b.computes(query)
 		b.query(query)
 		if computes {
-			group.Kids = append(b.barrier(group.Kids), keepGroup())
+			group.Kids = b.barrier(group.Kids)
 		}
 		return
 	}
@@ -98,7 +98,7 @@ func (b groupBarriers) group(group *tree.Node, seesOutside bool) {
 	}
 	if hasRiskyFilter && !seesOutside {
 		// Virtuoso may take the filter's variables from the outer group, which has no barrier.
-		group.Kids = []*tree.Node{b.Barrier(group.Kids...), keepGroup()}
+		group.Kids = b.barrier(group.Kids)
 	}
 }
 
@@ -113,11 +113,12 @@ func (b groupBarriers) elements(elements []*tree.Node) []*tree.Node {
 	}
 	conditions := b.conditionsOf(filters)
 	shut := func() {
+		b.Revisit(tree.New(tree.Group, conditions...))
 		conditions, open = b.takeHarmless(conditions, open)
 		done, open = b.barrier(append(done, open...)), nil
 	}
 	for _, n := range elements {
-		if n.Op == tree.Filter {
+		if n.Op == tree.Filter || b.Failed() {
 			continue
 		}
 		if len(open) > 0 && b.of[open[len(open)-1]] && open[len(open)-1].Op == tree.Bind && n.Op != tree.Bind {
@@ -202,7 +203,7 @@ func (b groupBarriers) withConditions(elements, conditions []*tree.Node) []*tree
 	if len(plain) > 0 && slices.ContainsFunc(rest, func(n *tree.Node) bool { return n.Has(tree.Exists) }) {
 		elements, plain = b.barrier(append(elements, plain...)), nil
 	}
-	return slices.Concat(elements, []*tree.Node{keepGroup()}, plain, rest)
+	return slices.Concat(elements, plain, rest)
 }
 
 func (b groupBarriers) barrier(elements []*tree.Node) []*tree.Node {
@@ -212,6 +213,3 @@ func (b groupBarriers) barrier(elements []*tree.Node) []*tree.Node {
 func holdsData(elements []*tree.Node) bool {
 	return slices.ContainsFunc(elements, func(n *tree.Node) bool { return n.Op != tree.Filter && n.Has(tree.Triples) })
 }
-
-// keepGroup changes nothing, but without it Virtuoso 7.2.5 turns an OPTIONAL around a lone sub-select into a plain join.
-func keepGroup() *tree.Node { return tree.New(tree.Optional, tree.New(tree.Group)) }

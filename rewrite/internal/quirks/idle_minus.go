@@ -11,7 +11,7 @@ import (
 // Virtuoso compares it with the variables of outer groups instead.
 //
 //	SELECT * { ?s :p ?o GRAPH :a { MINUS { ?s :q ?x } } }
-var IdleMinus = pass("MINUS without a shared variable", confine.Declare, func(op *confine.Operation) {
+var IdleMinus = pass("MINUS without a shared variable", confine.Simplify, func(op *confine.Operation) {
 	confine.Local(tree.Group, tree.Exists).Walk(op.Node, func(group *tree.Node) bool {
 		if group.Kid(tree.Minus) == nil {
 			return group.Op != tree.Exists // there the outer solution is shared

@@ -3,6 +3,7 @@ package quirks
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"sparqlgate/internal/graphset"
@@ -203,13 +204,25 @@ func shutInEveryTriple(op *confine.Operation, r risks, root *tree.Node, shut boo
 		case n.Op == tree.Exists || n.Op == tree.Minus:
 			shutInEveryTriple(op, r, n.Last(), r.of[n.Last()])
 		case n.Op == tree.Graph && n.Kids[0].Is(tree.IRI, graphset.Empty):
-		case !confine.IsTested(n) && !isRestrictedClause(n) && !n.Is(tree.Group, graphListing):
+		case !confine.IsTested(r.withoutHarmless(n)) && !isRestrictedClause(n) && !n.Is(tree.Group, graphListing):
 			return true
 		case shut:
 			op.ShutIn(n)
 		}
 		return false
 	})
+}
+
+// withoutHarmless returns a group without the filters that may go behind its barrier, since they cannot fail and test
+// only its own variables. Outside, they make Virtuoso fail on some unions.
+func (r risks) withoutHarmless(n *tree.Node) *tree.Node {
+	if n.Op != tree.Group || n.Kid(tree.Filter) == nil {
+		return n
+	}
+	bound := n.Certain()
+	return tree.New(tree.Group, slices.DeleteFunc(slices.Clone(n.Kids), func(element *tree.Node) bool {
+		return element.Is(tree.Filter, "") && !r.of[element] && !element.Has(tree.Exists) && confine.UsesOnly(element, bound)
+	})...)
 }
 
 // isRestrictedClause finds a GRAPH ?g with its test. A barrier inside it would lose the graph. None is needed there,

@@ -63,3 +63,15 @@ func sharingBranches(operation *tree.Node, holder tree.Op, place int) map[*tree.
 	}
 	return sharing
 }
+
+// binds reports whether a node gives a value to the variable that is its kid.
+func binds(n, variable *tree.Node) bool {
+	switch n.Op {
+	case tree.Triple, tree.TripleTerm, tree.Reified, tree.Reifier, tree.Graph, tree.Row, tree.Score:
+		return true
+	case tree.Bind, tree.As:
+		return variable == n.Last()
+	default:
+		return false
+	}
+}

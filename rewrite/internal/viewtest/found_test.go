@@ -1,7 +1,10 @@
 package viewtest
 
 import (
+	"fmt"
+	"math"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -47,5 +50,47 @@ func TestFoundLeaksStayClosed(t *testing.T) {
 				t.Fatalf("%s: %s\n%s\n%s", found.verdict, strings.TrimPrefix(requests[i].text, prologue), w, found.detail)
 			}
 		}
+	}
+}
+
+// Virtuoso can take the bits of a double for the number of an IRI. The caller here has guessed that of a hidden one.
+func TestALiteralShowsNoHiddenIRI(t *testing.T) {
+	s := newSubject(t, testbed.Virtuoso, "virtuoso")
+	const hidden = "GRAPH :s { :secret :p 1 }"
+	s.reset(hidden)
+	s.load()
+	id, err := strconv.ParseUint(strings.TrimSpace(s.SQL(t, "select iri_id_num(iri_to_id('"+iriOf(":secret")+"'));")), 10, 64)
+	if err != nil {
+		t.Fatal(err)
+	}
+	double := fmt.Sprintf("%.9e", math.Float64frombits(id))
+	s.reset(hidden, "GRAPH :a { :n1 :v "+double+" ; :p :n2 } GRAPH :b { :n2 :q :n3 }")
+	view := viewFor("read :a", "read :b")
+	shown := func() (requests []string) {
+		for _, pattern := range []string{
+			`?x :p* #`, `?x :p? #`, `?x (:p|:q)* #`, `?x (:p?|:q) #`, `?x :p*/:q* #`, `?x (:p?)+ #`, `?x :p* ?y . ?y :q* #`, `?x :p* [ :q* # ]`,
+			`?x :p* ?y VALUES ?y { # }`, `BIND(# AS ?y) ?x :p* ?y`, `?x :p* ?y FILTER(?y = #)`, `BIND(# AS ?y) OPTIONAL { ?y ^:p* ?x }`,
+			`:n1 ?r ?y . ?x :p* ?y`, `:n1 :v ?y . ?y (^:p)* ?x`, `:n1 :v ?y . ?z :p* ?y . ?z :q* ?x`, `:n1 :v/^:p* ?x`, `?x :p*/^:v :n1`, `?x (:p*/^:v)+ :n1`,
+		} {
+			for _, place := range []string{
+				`SELECT DISTINCT ?x { % }`, `SELECT ?x { { % } UNION { ?x :q ?w } }`, `SELECT ?x { GRAPH ?g { % } }`,
+				`SELECT ?x { % FILTER(` + fallible("?x") + `) }`, `SELECT ?x { % BIND(EXISTS { ?w :q ?v FILTER(?v != ?x) } AS ?e) }`,
+			} {
+				text := strings.Replace(place, "%", strings.ReplaceAll(pattern, "#", double), 1)
+				if rows := s.askAs(view, prologue+text); rows == divided || strings.Contains(string(rows), "secret") {
+					requests = append(requests, text)
+				}
+			}
+		}
+		return requests
+	}
+	for _, view.HiddenProperties = range [][]string{nil, {iriOf(sensitive)}} {
+		if requests := shown(); requests != nil {
+			t.Errorf("these show it:\n%s", strings.Join(requests, "\n"))
+		}
+	}
+	s.rewriter = newRewriter(t, changedProfile(t, "virtuoso", without("a literal taken for an IRI")), true)
+	if shown() == nil {
+		t.Error("nothing shows it without the pass")
 	}
 }

@@ -35,6 +35,10 @@ var mutants = []struct {
 	{"early evaluation", testbed.Virtuoso, `SELECT ?y { :n1 ?r ?y FILTER(` + fallible("?y") + `) }`},
 	{"EXISTS outside WHERE", testbed.Virtuoso, `SELECT (EXISTS { :n1 :p :secret } AS ?e) { }`},
 	{"an empty GRAPH clause", testbed.Virtuoso, `SELECT ?g { GRAPH ?g { } }`},
+	{"an operand that nothing binds", testbed.Virtuoso, `SELECT ?g { GRAPH ?g { BIND(` + fallible("?z") + ` AS ?b) FILTER(?b) } }`},
+	{"EXISTS around nothing but EXISTS", testbed.Virtuoso, `SELECT ?y { GRAPH ?g { ?x :p ?y FILTER EXISTS { FILTER NOT EXISTS { ?x :k :n3 } } } }`},
+	{"a path in a group of its own", testbed.Virtuoso, `SELECT DISTINCT ?x { ?x ?r ?y . ?y :k+ ?z }`},
+	{"a barrier that starts an OPTIONAL", testbed.Virtuoso, `SELECT * { ?x ?r ?y OPTIONAL { ?x ?r ?y MINUS { ?x ?r ?y FILTER(isIRI(?y)) } } FILTER(` + fallible("?y") + `) }`},
 	{"WITH beside USING", testbed.Virtuoso, `WITH :a DELETE { ?x :p ?y } USING :b WHERE { ?x :p ?y }`},
 }
 
