@@ -57,8 +57,9 @@ var virtuoso = confine.Profile{
 		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.LongLists, quirks.SubqueryNeedsDataset,
 		quirks.SharedPredicate, quirks.SharedGraph,
 		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.NestedExists, quirks.EmptyClause, quirks.NestedOptional,
+		quirks.MixedOperands,
 		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
-		quirks.LiteralAsIRI, quirks.EarlyEvaluation, quirks.OptionalBarrier, quirks.NestedPath,
+		quirks.LiteralAsIRI, quirks.EarlyEvaluation, quirks.OptionalBarrier, quirks.NestedPath, quirks.MixedColumns,
 		quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
 	},
 }
