@@ -33,6 +33,9 @@ type View struct {
 	Stored func() ([]string, error)
 	// HiddenProperties are absolute IRIs. For this caller, no triple has one as its predicate.
 	HiddenProperties []string
+	// NotVirtuoso reports whether the store is known to be another server. It may be nil. The profile generic then leaves out
+	// a precaution that slows other servers. It is called only for a request that would need that precaution.
+	NotVirtuoso func() bool
 	// Trusted needs no allowlist. It is for superusers.
 	Trusted bool
 }
@@ -45,7 +48,8 @@ func holdsAll(set Graphs) bool { return set != nil && set.All() }
 
 // rights returns a view as it holds on this store.
 func (r *Rewriter) rights(v View) confine.View {
-	view := confine.View{Read: graphset.Of(v.Read), Write: graphset.Of(v.Write), Hidden: v.HiddenProperties, Stored: v.Stored, Trusted: v.Trusted}
+	view := confine.View{Read: graphset.Of(v.Read), Write: graphset.Of(v.Write), Hidden: v.HiddenProperties, Trusted: v.Trusted}
+	view.Stored, view.NotVirtuoso = v.Stored, v.NotVirtuoso
 	if !slices.IsSorted(view.Hidden) {
 		view.Hidden = slices.Sorted(slices.Values(view.Hidden))
 	}

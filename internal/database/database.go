@@ -64,7 +64,8 @@ type Database struct {
 	Rewriter    *rewrite.Rewriter
 	Checks      Checks
 
-	flavour *flavour
+	flavour     *flavour
+	recognition *recognition
 }
 
 // Key returns the name of one of the database's properties.
@@ -111,6 +112,6 @@ func (b *backend) database(name string, endpoints Endpoints) *Database {
 		Graphs:        store.NewGraphList(client, endpoints.Query, b.options.KeepGraphs, b.options.ObserveGraphs),
 		Rewriter:      b.rewriter,
 	}
-	db.Checks, db.flavour = newChecks(db), newFlavour(db)
+	db.Checks, db.flavour, db.recognition = newChecks(db), newFlavour(db), newRecognition(db)
 	return db
 }

@@ -38,7 +38,7 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 		return err
 	}
 	// Under another server's profile, some queries of this caller, and of the one with a hidden property, make Virtuoso hang.
-	profileFits := e.db.Profile == e.server.profile || e.db.Profile == "generic"
+	profileFits := e.db.Profile == e.server.Profile || e.db.Profile == "generic"
 	if profileFits {
 		byPrefix, err := e.begin(ctx, named.byPrefix(), graphShapes)
 		if err != nil {
@@ -65,7 +65,7 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 		return err
 	}
 	// A store that refuses quoted triples cannot show them. Blazegraph takes one, and then fails on every read of its graph.
-	if e.server.profile != "blazegraph" {
+	if e.server.Profile != "blazegraph" {
 		_ = e.insert(ctx, quotedData)
 	}
 	for _, s := range graphShapes {
@@ -74,7 +74,7 @@ func (e *exam) tryLeaks(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := e.checkFeatures(ctx, named); err != nil || !profileFits && e.server.profile == "virtuoso" {
+	if err := e.checkFeatures(ctx, named); err != nil || !profileFits && e.server.Profile == "virtuoso" {
 		return err
 	}
 	return e.trySensitiveProperty(ctx, named)
@@ -105,10 +105,10 @@ func (e *exam) profileRemedy() string {
 	if e.db.Profile == "generic" {
 		return "no profile is known to be safe on this store: keep from it what some callers may not read, and report the store and its version"
 	}
-	if e.db.Profile == e.server.profile {
+	if e.db.Profile == e.server.Profile {
 		return "correct any finding above; if there is none, try " + e.key("profile") + " = generic, and report the store and its version"
 	}
-	return "the profile " + e.db.Profile + " does not fit this store: set " + e.key("profile") + " = " + cmp.Or(e.server.profile, "generic")
+	return "the profile " + e.db.Profile + " does not fit this store: set " + e.key("profile") + " = " + cmp.Or(e.server.Profile, "generic")
 }
 
 // expectToSee is the control: a store that shows nothing at all would pass every other check.

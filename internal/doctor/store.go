@@ -15,7 +15,7 @@ type exam struct {
 	db *database.Database
 	// namespace marks all that this run writes. The prologue makes it the empty prefix.
 	namespace, prologue string
-	server              server
+	server              database.Server
 	report              Report
 	// loaded is the marked data that the store is meant to hold. wroteUnnamed is set once the unnamed graph may hold some.
 	loaded       []string

@@ -91,7 +91,9 @@ func (s *Enforcer) explain(ctx context.Context, e *draft, subject policy.Subject
 		}
 		return names, err
 	}
-	if !e.offline {
+	if e.offline {
+		sc.view.NotVirtuoso = nil
+	} else {
 		_ = db.Identify(ctx) // a store that is down gets the plain rewriter, as in a real request
 	}
 	result, err := sc.Decide(r)

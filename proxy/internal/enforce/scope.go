@@ -31,6 +31,7 @@ func (s *Enforcer) Scope(ctx context.Context, caller Caller, db *database.Databa
 	sc := &Scope{Caller: caller, DB: db, enforcer: s, ctx: ctx, hidden: caller.Subject.HiddenProperties(db.Name)}
 	sc.read = Graphs(db, caller.Subject, policy.Read)
 	sc.view = rewrite.View{Read: &sc.read, Stored: sc.stored, Trusted: caller.Trusted(), HiddenProperties: sc.hidden}
+	sc.view.NotVirtuoso = func() bool { return db.NotVirtuoso(ctx) }
 	if action == policy.Write {
 		sc.write = Graphs(db, caller.Subject, policy.Write)
 		sc.view.Write = &sc.write

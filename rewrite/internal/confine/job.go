@@ -21,6 +21,8 @@ type View struct {
 	HiddenSpellings *graphset.Spellings
 	// Stored returns the sorted names of the store's graphs.
 	Stored func() ([]string, error)
+	// NotVirtuoso asks which server the store is. It may be nil.
+	NotVirtuoso func() bool
 	// Trusted callers need no allowlist.
 	Trusted bool
 }
@@ -131,6 +133,8 @@ type Needs struct {
 	MaxGraphs int
 	// OwnBarriers is true if a Repair pass keeps hidden triples away from all that can fail.
 	OwnBarriers bool
+	// OwnTests is true if each triple must be tested by itself, also where it shares the tested variable with another.
+	OwnTests bool
 	// NodeMustExist is true if a path of length zero matches a constant only where some triple holds it.
 	NodeMustExist bool
 }

@@ -1,7 +1,6 @@
 package confine
 
 import (
-	"encoding/hex"
 	"slices"
 
 	"sparqlgate/rewrite/internal/tree"
@@ -39,12 +38,12 @@ func (op *Operation) canTestTriples() bool {
 		return !op.Union && !defaults.every && len(defaults.names) == 0
 	}
 	return !op.Node.Any(func(n *tree.Node) bool {
-		return showsEveryVariable(n) || op.mustMerge() && n.Kid(tree.Group) != nil && isLevel(n) && !canMerge(n)
+		return ShowsEveryVariable(n) || op.mustMerge() && n.Kid(tree.Group) != nil && isLevel(n) && !canMerge(n)
 	})
 }
 
-// showsEveryVariable finds a * that could not be spelled out, and would show the variables that we add.
-func showsEveryVariable(n *tree.Node) bool {
+// ShowsEveryVariable finds a * that could not be spelled out, and would show the variables that we add.
+func ShowsEveryVariable(n *tree.Node) bool {
 	isStar := n.Op == tree.Select && len(n.Kids[0].Kids) == 0
 	return isStar || n.Op == tree.Aggregate && n.Kids[0].Is(tree.Keyword, "DISTINCT") && n.Last().Is(tree.Keyword, "*")
 }
@@ -54,7 +53,11 @@ func confineTriples(op *Operation) {
 	if !d.Tested || !d.ReadsDefault || d.defaults.unnamed {
 		return
 	}
-	op.nameBlankNodes()
+	for _, clause := range op.Node.Kids {
+		if clause.Op != tree.Template {
+			op.NameBlankNodes(clause)
+		}
+	}
 	var levels, basic []*tree.Node
 	op.Node.AnyHere(func(n *tree.Node) bool {
 		if n.Op == tree.Group {
@@ -77,89 +80,17 @@ func confineTriples(op *Operation) {
 	}
 }
 
-// nameBlankNodes makes variables of the pattern's blank nodes, which cannot stand in two GRAPH clauses.
-func (op *Operation) nameBlankNodes() {
-	for _, clause := range op.Node.Kids {
-		if clause.Op != tree.Template && clause.Has(tree.Blank) {
-			clause.ReplaceTerms(func(term *tree.Node) *tree.Node {
-				if term.Op == tree.Blank {
-					return op.Fresh("b" + hex.EncodeToString([]byte(term.Text))) // a label may hold a dot or a hyphen
-				}
-				return term
-			})
-		}
-	}
-}
-
 // inNamedGraphs returns a group that matches triples in the default graph's members. It adds its variables to graphs.
 func (op *Operation) inNamedGraphs(triples []*tree.Node, graphs map[string]bool) *tree.Node {
-	group, defaults := tree.New(tree.Group), op.Dataset.defaults
-	var filters, unions []*tree.Node
-	var add func(subject, path, object *tree.Node)
-	add = func(subject, path, object *tree.Node) {
-		switch {
-		case op.err != nil:
-		case path.Op == tree.Brackets:
-			add(subject, path.Last(), object)
-		case path.Op == tree.Inverse:
-			add(object, path.Last(), subject)
-		case path.Op == tree.Sequence:
-			for _, step := range path.Kids[:len(path.Kids)-1] {
-				next := op.Unique("step")
-				add(subject, step, next)
-				subject = next
-			}
-			add(subject, path.Last(), object)
-		case path.Op == tree.Alternative:
-			union := tree.New(tree.Union)
-			for _, way := range path.Kids {
-				union.Kids = append(union.Kids, op.inNamedGraphs([]*tree.Node{tree.New(tree.Triple, subject, way, object)}, graphs))
-			}
-			unions = append(unions, union)
-		case path.Op == tree.NegatedSet && isMixed(path):
-			forward, inverse := splitNegatedSet(path)
-			add(subject, tree.New(tree.Alternative, tree.New(tree.NegatedSet, forward...), tree.New(tree.Inverse, tree.New(tree.NegatedSet, inverse...))), object)
-		case path.Op == tree.NegatedSet:
-			forward, inverse := splitNegatedSet(path)
-			if len(inverse) > 0 {
-				subject, object = object, subject
-			}
-			predicate := op.Unique("p")
-			add(subject, predicate, object)
-			filters = append(filters, tree.Named(tree.Filter, "negated set", tree.NewIn("NOT IN", predicate, append(forward, inverse...))))
-		case !defaults.every && len(defaults.names) <= 1:
+	defaults := op.Dataset.defaults
+	return op.SpellOut(triples, func(triple *tree.Node) (clause, test *tree.Node) {
+		if !defaults.every && len(defaults.names) <= 1 {
 			name := tree.NewIRI(orEmptyGraph(defaults.names)[0])
-			op.spend(len(name.Text) + len(subject.Text) + len(object.Text))
-			group.Kids = append(group.Kids, tree.NewGraph(name, tree.NewTriple(subject, path, object)))
-		default:
-			graph := op.Unique("g")
-			graphs[graph.Text] = true
-			group.Kids = append(group.Kids, tree.NewGraph(graph, tree.NewTriple(subject, path, object)))
-			filters = append(filters, op.testOf(graph, defaults))
+			op.spend(len(name.Text) + len(triple.Kids[0].Text) + len(triple.Kids[2].Text))
+			return tree.NewGraph(name, tree.New(tree.Triples, triple)), nil
 		}
-	}
-	for _, triple := range triples {
-		add(triple.Kids[0], triple.Kids[1], triple.Kids[2])
-	}
-	group.Kids = append(group.Kids, filters...)
-	// The clauses and their tests have a group to themselves, so that a barrier can go around it.
-	if len(unions) > 0 && len(group.Kids) > 0 {
-		group = tree.New(tree.Group, group)
-	}
-	group.Kids = append(group.Kids, unions...)
-	return group
+		graph := op.Unique("g")
+		graphs[graph.Text] = true
+		return tree.NewGraph(graph, tree.New(tree.Triples, triple)), op.testOf(graph, defaults)
+	})
 }
-
-// splitNegatedSet returns the IRIs of a negated property set, by direction.
-func splitNegatedSet(set *tree.Node) (forward, inverse []*tree.Node) {
-	for _, member := range set.Kids {
-		if member.Op == tree.Inverse {
-			inverse = append(inverse, member.Last())
-		} else {
-			forward = append(forward, member)
-		}
-	}
-	return forward, inverse
-}
-
-func isMixed(set *tree.Node) bool { return set.Kid(tree.IRI) != nil && set.Kid(tree.Inverse) != nil }

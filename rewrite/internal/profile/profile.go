@@ -54,13 +54,13 @@ var virtuoso = confine.Profile{
 	Prefixes:          virtuosoPrefixes,
 	Dialect:           tree.UnnamedColumns | tree.LooseColumns | tree.InnerDatasets | tree.EarlyUpdates | tree.TextScores,
 	Passes: []confine.Pass{
-		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.LongLists, quirks.SubqueryNeedsDataset,
-		quirks.SharedPredicate, quirks.SharedGraph,
-		quirks.OwnBarriers, quirks.UnboundOperand, quirks.IdleMinus, quirks.NestedExists, quirks.EmptyClause, quirks.NestedOptional,
-		quirks.MixedOperands,
+		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.SharedTests, quirks.LongLists,
+		quirks.SubqueryNeedsDataset, quirks.SharedPredicate, quirks.SharedGraph, quirks.OwnBarriers,
+		quirks.ValuesInExists, quirks.UnboundOperand, quirks.IdleMinus, quirks.NestedExists,
+		quirks.SingleTriples, quirks.EmptyClause, quirks.NestedOptional, quirks.MixedOperands,
 		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
-		quirks.LiteralAsIRI, quirks.EarlyEvaluation, quirks.OptionalBarrier, quirks.NestedPath, quirks.MixedColumns,
-		quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
+		quirks.EmptyBranch, quirks.LiteralAsIRI, quirks.EarlyEvaluation, quirks.OptionalBarrier, quirks.NestedPath,
+		quirks.OwnSubSelects, quirks.MixedColumns, quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
 	},
 }
 

@@ -31,11 +31,15 @@ func looseVariables(op *confine.Operation) map[string]bool {
 	}
 	loose := map[string]bool{}
 	confine.Local(tree.Optional, tree.Union, tree.Bind, tree.As).Walk(op.Node, func(n *tree.Node) bool {
-		tree.Only(tree.Variable).Walk(n, func(variable *tree.Node) bool {
-			loose[variable.Text] = true
+		if n.Op == tree.Bind || n.Op == tree.As {
+			loose[n.Last().Text] = true
 			return true
-		})
-		return false
+		}
+		op.Revisit(n)
+		for _, variable := range n.InScope() {
+			loose[variable.Text] = true
+		}
+		return !op.Failed()
 	})
 	return loose
 }

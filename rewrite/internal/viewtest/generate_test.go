@@ -57,13 +57,13 @@ func (g *generator) graphVariable() string { return g.pick("?g", "?g", "?h") }
 func (g *generator) query() request {
 	where := g.where(3)
 	var text string
-	forms := 12
+	forms := 13
 	if g.style == pointed && !g.oneIn(2) {
 		forms = 1 // the one that shows most
 	}
 	switch g.below(forms) {
 	default:
-		text = "SELECT * " + datasetMark + where
+		text = g.pick("SELECT * ", "SELECT * ", "SELECT * ", "SELECT DISTINCT * ") + datasetMark + where
 	case 4:
 		text = "SELECT DISTINCT ?x ?g " + datasetMark + where
 	case 5:
@@ -80,6 +80,8 @@ func (g *generator) query() request {
 		text = "DESCRIBE " + g.pick(":n1", "?x") + " " + datasetMark + "WHERE " + where
 	case 11:
 		text = "SELECT * " + datasetMark + where + " " + g.values()
+	case 12:
+		text = "SELECT ?x (BOUND(?y) AS ?hasY) (BOUND(?z) AS ?hasZ) " + datasetMark + where + g.pick("", " GROUP BY ?x ?y ?z")
 	}
 	sent, plain := g.dataset("FROM")
 	return g.request(strings.Replace(text, datasetMark, sent, 1), strings.Replace(text, datasetMark, plain, 1))
@@ -151,7 +153,7 @@ func (g *generator) pointedElements(depth int) string {
 	}
 	switch g.below(8) {
 	default:
-		return g.pick("?x ?r ?y", "?y ?r ?z", "?x :q ?y")
+		return g.pick("?x ?r ?y", "?y ?r ?z", "?x :q ?y", ":n1 ?r ?y . ?y :p ?z")
 	case 2:
 		return g.pick("?x ?r :secret", ":secret ?r ?y")
 	case 3:

@@ -186,12 +186,22 @@ func (s subject) judge(got answer, view rewrite.View, r request,
 	if isOurOwn || !slices.Contains(opinions[1:], opinions[0]) || opinions[0] != failed && slices.Contains(opinions, failed) {
 		return finding{verdict: disputed, detail: detail}
 	}
+	var others []answer
 	for _, e := range s.references {
-		if slices.Contains(opinions, rewritten(e, view, r.text)) {
-			return finding{verdict: miscomputed, detail: detail}
-		}
+		others = append(others, rewritten(e, view, r.text))
+	}
+	switch {
+	// Jena merges a triple that is in two graphs. Oxigraph says how often a store that does not should repeat Jena's rows.
+	case len(others) == 2 && got == others[1] && others[0] == opinions[1] && distinct(got) == distinct(opinions[1]):
+		return finding{verdict: holds}
+	case slices.ContainsFunc(others, func(other answer) bool { return slices.Contains(opinions, other) }):
+		return finding{verdict: miscomputed, detail: detail}
 	}
 	return finding{verdict: differs, detail: detail}
+}
+
+func distinct(rows answer) string {
+	return strings.Join(slices.Compact(strings.Split(string(rows), "\n")), "\n")
 }
 
 func (s subject) compareUpdate(w *world, r request) finding {
