@@ -23,6 +23,8 @@ var costly = []struct{ name, profile, grant, text string }{
 	{"inner datasets", "virtuoso", "x:a", "ASK «FROM :g# » { ?s ?p ?o { SELECT * FROM :b { «?s?p?o{}» } } }"},
 	{"deferred tests", "jena", "x:t/*", "ASK { «GRAPH?g{?s?p?o}» FILTER(?s IN («:a,» :a) || ?z = 1) }"},
 	{"barriers", "virtuoso", "x:a", "ASK { ?s ?p ?o «BIND(?o+1 AS ?b#){}» «FILTER(CONTAINS(?z,'a'))» ?z ?p ?o }"},
+	{"shared tests", "virtuoso", "x:t/*", "ASK { GRAPH ?g { ?s «?p ?o#;:a/:b [];» «OPTIONAL{?s?p?x#}FILTER(?x#!=?g)» } }"},
+	{"loose columns", "virtuoso", "x:a", "ASK { «{SELECT DISTINCT ?s ?x# {?s a ?o OPTIONAL{?s a ?x#}}}» }"},
 	{"nested stars", "jena", "x:a", strings.Repeat("SELECT*{", 190) + "GRAPH ?g { ?s ?p «1,» 1 }" + strings.Repeat("}", 190)},
 	{"nested groups", "generic", "x:t/*", "ASK {GRAPH?g{" + strings.Repeat("OPTIONAL{", 190) + "?s ?p «1,» 1" + strings.Repeat("}", 192)},
 }

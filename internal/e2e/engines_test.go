@@ -166,3 +166,26 @@ func TestRealClientsReadAndWrite(t *testing.T) {
 	run([]string{"<literal>open</literal>", "'python'"}, "/usr/bin/python3", "-c", sparqlWrapperClient, base, testbed.Password)
 	run([]string{"open", "node", "streamed"}, "node", "--input-type=module", "-e", httpClientClient, base, testbed.Password)
 }
+
+func TestGenericSparesOnlyARecognizedServerTheSubSelectsOfVirtuoso(t *testing.T) {
+	const join = "SELECT ?o { GRAPH ?g { ?s <http://x/p> ?o, ?other } }"
+	hasSubSelects := func(t *testing.T, g team) bool {
+		cmd := testbed.Command(t, "explain", "--home", g.Home, "--db", "db", "--user", "reader")
+		cmd.Stdin = strings.NewReader(join)
+		output, _ := testbed.Run(t, cmd)
+		wantAll(t, output, "GRAPH ?g")
+		return strings.Contains(output, "{ SELECT")
+	}
+	for _, engine := range testbed.Engines {
+		t.Run(string(engine), func(t *testing.T) {
+			g, _ := startTeamOn(t, engine, "db.db.profile = generic")
+			wantValues(t, g.user("reader").Query(t, "db", join), "open")
+			if got := hasSubSelects(t, g); got != (engine == testbed.Virtuoso) {
+				t.Errorf("sub-selects: %t", got)
+			}
+		})
+	}
+	if !hasSubSelects(t, startTeam(t, "db.db.profile = generic")) {
+		t.Error("an unknown server gets no sub-selects")
+	}
+}
