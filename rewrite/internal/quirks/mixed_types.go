@@ -63,7 +63,7 @@ func (o operands) visit(n *tree.Node, certain map[string]bool) {
 	case n.Op == tree.Bind:
 		certain = nil
 	case n.Op.IsQuery() && n.Kid(tree.GroupBy) != nil:
-		o.boundKeys(n)
+		defer o.boundKeys(n)
 	}
 	for _, kid := range n.Kids {
 		o.visit(kid, certain)
@@ -85,11 +85,11 @@ func (o operands) visit(n *tree.Node, certain map[string]bool) {
 // boundKeys spells out BOUND after GROUP BY, which would take an unbound key for a bound one.
 func (o operands) boundKeys(query *tree.Node) {
 	tree.Walker{Wanted: tree.Set(tree.Call), Skipped: tree.Set(tree.Group)}.Walk(query, func(call *tree.Node) bool {
-		if call.Text == "BOUND" && o.loose[call.Last().Text] {
-			marker := confine.NewString(o.UniqueMarker())
-			*call = *tree.New(tree.Brackets, tree.Not(tree.NewCall("sameTerm", tree.NewCall("COALESCE", call.Last(), marker), marker)))
+		if call.Text != "BOUND" || !o.loose[call.Last().Text] {
+			return true
 		}
-		return true
+		*call = *tree.NewCall("COALESCE", tree.NewCall("sameTerm", call.Last(), call.Last()), tree.Named(tree.Literal, "false"))
+		return false
 	})
 }
 
@@ -118,14 +118,13 @@ var MixedColumns = pass("columns of mixed types", confine.Repair, func(op *confi
 })
 
 func coalesceColumns(op *confine.Operation, query *tree.Node) {
-	certain, inner := query.Certain(), map[string]*tree.Node{}
-	columns := slices.Clone(query.Kids[0].Kids)
+	certain, columns, inner := query.Certain(), slices.Clone(query.Kids[0].Kids), map[string]*tree.Node{}
 	for _, column := range columns {
 		if column.Op == tree.Variable && !certain[column.Text] {
 			inner[column.Text] = op.Unique("loose")
 		}
 	}
-	// The standard wants a new name for a computed column, so the pattern gets one.
+	// The standard wants a new name for a computed column, so the pattern's variable gets one.
 	*query = *query.Clone()
 	query.ReplaceTerms(func(term *tree.Node) *tree.Node {
 		if other := inner[term.Text]; other != nil && term.Op == tree.Variable {

@@ -63,7 +63,7 @@ func (g *generator) query() request {
 	}
 	switch g.below(forms) {
 	default:
-		text = g.pick("SELECT * ", "SELECT * ", "SELECT * ", "SELECT DISTINCT * ") + datasetMark + where
+		text = g.pick("SELECT * ", "SELECT * ", "SELECT ?x ?y ", "SELECT DISTINCT * ") + datasetMark + where
 	case 4:
 		text = "SELECT DISTINCT ?x ?g " + datasetMark + where
 	case 5:

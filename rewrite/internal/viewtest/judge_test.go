@@ -133,6 +133,8 @@ func showsHidden(alone, beside answer) bool {
 	})
 }
 
+var ownSecret = regexp.MustCompile(`VALUES \?\w \{ :n1 :secret \}`)
+
 func (s subject) compareQueries(w *world, requests []request) []finding {
 	for _, e := range append(s.references, s.engine) {
 		e.reset(w.insertion(true))
@@ -155,7 +157,9 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
 			detail += "\nsent: " + s.sent
 			wrongAlone := !slices.ContainsFunc(s.references, func(e *engine) bool { return e.ask(r.plain) == alone[i] })
-			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside), wrongAlone}
+			// Whether a query divides by a value of its own can depend on the plan.
+			ownFault := beside == divided && ownSecret.MatchString(r.text)
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, wrongAlone}
 		}
 	}
 	return findings

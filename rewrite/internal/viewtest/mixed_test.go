@@ -21,7 +21,7 @@ func TestAHiddenValueOfAnotherTypeChangesNothing(t *testing.T) {
 	}
 	uses := []string{
 		`SELECT (COUNT(?y) AS ?n) { % }`, `SELECT ?x (BOUND(?y) AS ?e) { % }`, `SELECT DISTINCT ?y { % }`,
-		`SELECT (BOUND(?y) AS ?e) (COUNT(*) AS ?n) { % } GROUP BY ?y`,
+		`SELECT (BOUND(?y) AS ?e) (COUNT(*) AS ?n) { % } GROUP BY ?y`, `SELECT (?y AS ?k) (BOUND(?k) AS ?e) { % } GROUP BY ?y`,
 	}
 	for _, condition := range []string{
 		`?y != :n9`, `?y != ?z`, `?z NOT IN (?y)`, `!sameTerm(?y, ?z)`, `?y < "k"`, `?y < :n9`, `?y < ?z`, `?y >= ?z`, `?y < "a"^^:type`,

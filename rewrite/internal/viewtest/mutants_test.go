@@ -39,6 +39,7 @@ var mutants = []struct {
 	{"EXISTS around nothing but EXISTS", testbed.Virtuoso, `SELECT ?y { GRAPH ?g { ?x :p ?y FILTER EXISTS { FILTER NOT EXISTS { ?x :k :n3 } } } }`},
 	{"a path in a group of its own", testbed.Virtuoso, `SELECT DISTINCT ?x { ?x ?r ?y . ?y :k+ ?z }`},
 	{"a barrier that starts an OPTIONAL", testbed.Virtuoso, `SELECT * { ?x ?r ?y OPTIONAL { ?x ?r ?y MINUS { ?x ?r ?y FILTER(isIRI(?y)) } } FILTER(` + fallible("?y") + `) }`},
+	{"a variable that only the filter of an OPTIONAL uses", testbed.Virtuoso, `SELECT ?y { GRAPH ?g { ?x :k ?z OPTIONAL { ?x :p ?y FILTER(?y = ?z) } } }`},
 	{"WITH beside USING", testbed.Virtuoso, `WITH :a DELETE { ?x :p ?y } USING :b WHERE { ?x :p ?y }`},
 }
 
