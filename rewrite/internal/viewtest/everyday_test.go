@@ -35,6 +35,12 @@ func TestEverydayQueriesAreRight(t *testing.T) {
 		`SELECT ?g { VALUES ?g { :a :s } GRAPH ?g { ?s :v ?v } }`:               a + ".",
 		`SELECT ?v { ?s :v ?v FILTER NOT EXISTS { ?x :v ?w FILTER(?w > ?v) } }`: "v=2 .",
 		`SELECT ?g ?o { GRAPH ?g { :n1 :k+ ?o } }`:                              a + "o=http://x/n2 .",
+
+		`SELECT ?l { ?s :v ?v OPTIONAL { ?s :label ?l FILTER(?v = 1) } }`:                                       ".\nl=one .",
+		`SELECT ?s { ?s :v ?v OPTIONAL { ?x :v ?w FILTER(?w > ?v) } FILTER(!BOUND(?w)) }`:                       "s=http://x/n2 .",
+		`SELECT (COUNT(?o) AS ?n) { ?s :label ?l OPTIONAL { ?s :k ?o } FILTER(STRLEN(?l) = 3) }`:                "n=1 .",
+		`SELECT ?s (BOUND(?o) AS ?has) { ?s :v ?v OPTIONAL { ?s :k ?o } } GROUP BY ?s ?o`:                       "has=0 s=http://x/n2 .\nhas=1 s=http://x/n1 .",
+		`SELECT DISTINCT ?g { GRAPH ?g { :n1 ?p ?o . ?s :k ?o ; :label [] OPTIONAL { ?s :k/:none ?absent } } }`: a + ".",
 	}
 	for _, kind := range []testbed.Engine{testbed.OxigraphUnion, testbed.Jena, testbed.RDF4J, testbed.GraphDB, testbed.Blazegraph, testbed.Virtuoso} {
 		store := testbed.SharedStore(t, kind)

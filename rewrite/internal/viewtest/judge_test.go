@@ -136,11 +136,16 @@ func showsHidden(alone, beside answer) bool {
 var ownSecret = regexp.MustCompile(`VALUES \?\w \{ :n1 :secret \}`)
 
 func (s subject) compareQueries(w *world, requests []request) []finding {
+	view := s.viewOf(w)
+	if s.frozen != "" {
+		// One plan needs one text, and so one list of graphs. A graph can exist by hidden properties alone.
+		s.reset(w.insertion(true), w.insertion(false))
+		_, _ = view.Stored()
+	}
 	for _, e := range append(s.references, s.engine) {
 		e.reset(w.insertion(true))
 	}
 	findings, alone := make([]finding, len(requests)), make([]answer, len(requests))
-	view := s.viewOf(w)
 	for i, r := range requests {
 		alone[i] = s.askAs(view, r.text)
 		findings[i] = s.judge(alone[i], view, r, (*engine).ask, (*engine).askAs)
