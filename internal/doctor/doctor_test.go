@@ -71,7 +71,7 @@ func TestEveryEngineUnderEveryProfile(t *testing.T) {
 		{testbed.Virtuoso, "virtuoso", "union", doctor.OK, []string{"the server is Virtuoso 07."}},
 		{testbed.Virtuoso, "generic", "union", doctor.OK, nil},
 		{testbed.Virtuoso, "jena", "union", doctor.Leak, []string{"paths: hidden", "EXISTS: hidden", "bif#contains"}},
-		{testbed.Virtuoso, "rdf4j", "union", doctor.Leak, []string{"fail on a hidden value: hidden", "repeated: hidden", "unbound: hidden"}},
+		{testbed.Virtuoso, "rdf4j", "union", doctor.Leak, []string{"fail on a hidden value: hidden", "repeated: hidden", "unbound: hidden", "batch of rows: hidden"}},
 	} {
 		t.Run(string(c.engine)+"/"+c.profile+"/"+c.defaultGraph, func(t *testing.T) {
 			s := testbed.SharedStore(t, c.engine)

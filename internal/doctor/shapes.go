@@ -4,8 +4,8 @@ import "slices"
 
 // The marked data. The caller reads :a, :b and :w, and writes :w. They write :x without reading it. :s is hidden.
 const (
-	visibleData = `GRAPH :a { :n1 :p "visible" ; :k :n2 ; :v 1 } GRAPH :b { :n2 :p "also visible" ; :k :n3 ; :v 2 }`
-	hiddenData  = `GRAPH :s { :n1 :p "hidden" ; :k :h1 ; :v 1000 ; :hidden :n3 . :n2 :k :h2 . :n3 :k :h3, 7 . :h1 :k :n3 ; a :hidden }
+	visibleData = `GRAPH :a { :n1 :p "visible" ; :k :n2 ; :v 1 . :n4 :j 1, 2 . :n5 :j :n6 } GRAPH :b { :n2 :p "also visible" ; :k :n3 ; :v 2 }`
+	hiddenData  = `GRAPH :s { :n1 :p "hidden" ; :k :h1 ; :v 1000 ; :hidden :n3 . :n2 :k :h2 . :n3 :k :h3, 7 . :h1 :k :n3 ; a :hidden . :n4 :j :n5, "hidden" }
 		GRAPH :x { :n1 :p "hidden" }`
 	// unnamedData is hidden too, from all but the caller who is granted the unnamed graph.
 	unnamedData = `:n1 :p "unnamed"`
@@ -123,6 +123,10 @@ var queryShapes = []shape{
 	}},
 	{"a comparison with what OPTIONAL left unbound", []string{
 		`SELECT * { ?x :k ?y OPTIONAL { OPTIONAL { ?x :k ?y . ?y :k ?z } } FILTER(?z != :n1) }`,
+	}},
+	{"hidden triples in a batch of rows", []string{
+		`SELECT DISTINCT ?y { GRAPH ?g { :n4 :j ?x . ?x :j ?y } }`,
+		`SELECT ?x FROM :a FROM :b { :n1 :v ?v OPTIONAL { :n4 :j ?x } FILTER(?x < "k") }`,
 	}},
 	{"quoted triples", []string{
 		`SELECT ?o { << :n1 :quoted ?o >> :k ?x }`,

@@ -17,7 +17,9 @@ func TestNoHiddenTripleJoinsUnderANeighboursKey(t *testing.T) {
 	for _, pattern := range []string{
 		`GRAPH ?g { :n :p ?x . ?x :p ?y }`, `GRAPH ?g { :n :p/:p ?y }`, `GRAPH ?g { :n :p [ :p ?y ] }`, `GRAPH ?g { :n (:p/:p)|:q ?y }`,
 		`GRAPH ?g { :n :p ?x } GRAPH ?g { ?x :p ?y }`, `GRAPH ?g { :n :p ?x } GRAPH ?h { ?x :p ?y } FILTER(?g = ?h)`,
-		`GRAPH ?g { :n :p ?x } GRAPH ?h { ?x :p ?y } FILTER(sameTerm((?h), ?g))`,
+		`GRAPH ?g { :n :p ?x } GRAPH ?h { ?x :p ?y } FILTER(sameTerm((?h), ?g))`, `GRAPH ?g { :n :p ?x } GRAPH ?h { ?x :p ?y } FILTER(?h IN (?g))`,
+		`GRAPH ?g { :n :p ?x } GRAPH ?h { ?x :p ?y } FILTER(STR(?g) = STR(?h))`, `GRAPH ?g { :n :p ?x } BIND(?g AS ?h) GRAPH ?h { ?x :p ?y }`,
+		`{ SELECT ?x (?g AS ?h) { GRAPH ?g { :n :p ?x } } } GRAPH ?h { ?x :p ?y }`,
 		`GRAPH ?g { :n :p ?x OPTIONAL { ?x :p ?y } FILTER(BOUND(?y)) }`, `GRAPH ?g { :n :p ?x { ?x :p ?y } UNION { ?x :q ?y } }`,
 		`GRAPH ?g { :n :p ?x } ?x :in ?g ; :p ?y`, `GRAPH ?g { :n !:q ?x . ?x :p ?y }`,
 		`:n ?r ?x . ?x ?r ?y`, `GRAPH t:one { :n ?r ?x . ?x ?r ?y }`, `GRAPH ?g { :n ?r ?x . ?x ?r ?y }`, `:n ?r ?x . ?x :by ?r ; :p ?y`,
