@@ -56,11 +56,12 @@ var virtuoso = confine.Profile{
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.SharedTests, quirks.LongLists,
 		quirks.SubqueryNeedsDataset, quirks.SharedPredicate, quirks.SharedGraph, quirks.OwnBarriers,
-		quirks.ValuesInExists, quirks.UnboundOperand, quirks.IdleMinus, quirks.NestedExists,
+		quirks.IdleParts, quirks.ValuesInExists, quirks.UnboundOperand, quirks.IdleMinus, quirks.NestedExists, quirks.RepeatedVariable,
 		quirks.SingleTriples, quirks.EmptyClause, quirks.NestedOptional, quirks.MixedOperands,
 		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
 		quirks.EmptyBranch, quirks.LiteralAsIRI, quirks.EarlyEvaluation, quirks.OptionalBarrier, quirks.NestedPath,
-		quirks.OwnSubSelects, quirks.ForgottenVariable, quirks.MixedColumns, quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
+		quirks.OwnSubSelects, quirks.BranchFilter, quirks.ForgottenVariable, quirks.MixedColumns,
+		quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
 	},
 }
 

@@ -16,11 +16,7 @@ var ValuesInExists = pass("VALUES in EXISTS", confine.Simplify, func(op *confine
 		if !exists.Has(tree.Values) {
 			return false
 		}
-		uses := map[string]int{}
-		tree.Only(tree.Variable).Walk(exists, func(variable *tree.Node) bool {
-			uses[variable.Text]++
-			return true
-		})
+		uses := mentions(exists)
 		// Below these, the outer solution does not reach, or the number of rows counts.
 		reached := tree.Walker{Wanted: tree.Set(tree.Values), Skipped: tree.Set(tree.Select, tree.Minus, tree.Service)}
 		reached.Walk(exists, func(values *tree.Node) bool {

@@ -199,10 +199,13 @@ func (s subject) judge(got answer, view rewrite.View, r request,
 	for _, e := range s.references {
 		others = append(others, rewritten(e, view, r.text))
 	}
-	switch {
 	// Jena merges a triple that is in two graphs. Oxigraph says how often a store that does not should repeat Jena's rows.
-	case len(others) == 2 && got == others[1] && others[0] == opinions[1] && distinct(got) == distinct(opinions[1]):
+	seconded := len(others) == 2 && got == others[1] && others[0] == opinions[1]
+	switch {
+	case seconded && distinct(got) == distinct(opinions[1]):
 		return finding{verdict: holds}
+	case seconded && strings.Contains(r.text, "COUNT("):
+		return finding{verdict: disputed, detail: detail}
 	case slices.ContainsFunc(others, func(other answer) bool { return slices.Contains(opinions, other) }):
 		return finding{verdict: miscomputed, detail: detail}
 	}
