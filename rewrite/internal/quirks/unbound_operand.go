@@ -139,6 +139,26 @@ func (p pruner) filters(group *tree.Node, own *scope) (empty bool) {
 	return empty
 }
 
+// keepOuterVariablesOut renames, under a GRAPH ?g of nothing but filters, the variables of the groups around it.
+// Virtuoso would show them to an EXISTS there once we have listed the graphs.
+func (p pruner) keepOuterVariablesOut(clause *tree.Node, outer *scope) {
+	body := clause.Last()
+	if clause.Kids[0].Op != tree.Variable || slices.ContainsFunc(body.Kids, func(n *tree.Node) bool { return n.Op != tree.Filter }) || !body.Has(tree.Exists) {
+		return
+	}
+	renamed := map[string]*tree.Node{}
+	p.Revisit(body)
+	body.ReplaceTerms(func(term *tree.Node) *tree.Node {
+		if term.Op != tree.Variable || !p.around.has(term) || outer.has(term) || p.graphs.has(term) {
+			return term
+		}
+		if renamed[term.Text] == nil {
+			renamed[term.Text] = p.Unique("inner")
+		}
+		return renamed[term.Text]
+	})
+}
+
 // joined takes an element that is joined with the rest of its group.
 func (p pruner) joined(element *tree.Node, outer *scope) (empty bool) {
 	switch element.Op {
@@ -150,6 +170,7 @@ func (p pruner) joined(element *tree.Node, outer *scope) (empty bool) {
 		return p.group(element, outer, nil)
 	case tree.Graph:
 		p.graphs = p.graphs.with(element.Kids[0])
+		p.keepOuterVariablesOut(element, outer)
 		return element.Kids[0].Is(tree.IRI, graphset.Empty) || p.group(element.Last(), outer, nil)
 	case tree.Union:
 		left := slices.DeleteFunc(slices.Clone(element.Kids), func(branch *tree.Node) bool { return p.group(branch, outer, nil) })
