@@ -56,7 +56,7 @@ type splitter struct {
 func (s splitter) canSplit(body *tree.Node) bool {
 	s.spend(countNodes(body) / 16) // nested clauses are each visited again
 	assigns := tree.Only(tree.Bind, tree.As).Any(body, func(n *tree.Node) bool { return n.Last().Text == s.name.Text })
-	return !assigns && !tree.Here(tree.Group).Any(body, hasLooseMinus)
+	return !assigns && !tree.Here(tree.Group).Any(body, s.hasLooseMinus)
 }
 
 func countNodes(n *tree.Node) (count int) {
@@ -68,7 +68,7 @@ func countNodes(n *tree.Node) (count int) {
 }
 
 // hasLooseMinus finds a MINUS whose sides may share no variable. It would remove more once both bind the graph.
-func hasLooseMinus(group *tree.Node) bool {
+func (s splitter) hasLooseMinus(group *tree.Node) bool {
 	if group.Kid(tree.Minus) == nil {
 		return false
 	}
@@ -84,7 +84,7 @@ func hasLooseMinus(group *tree.Node) bool {
 		for name := range element.Last().Certain() {
 			shares = shares || left[name]
 		}
-		if !shares && element.HasHere(tree.Triples) {
+		if !shares && (element.HasHere(tree.Triples) || element.Variables()[s.name.Text]) {
 			return true
 		}
 	}

@@ -55,7 +55,7 @@ var virtuoso = confine.Profile{
 	Dialect:           tree.UnnamedColumns | tree.LooseColumns | tree.InnerDatasets | tree.EarlyUpdates | tree.TextScores,
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.BindUnderGraph, quirks.PathLeavesGraph, quirks.SharedTests, quirks.LongLists,
-		quirks.SubqueryNeedsDataset, quirks.SharedPredicate, quirks.SharedGraph, quirks.OwnBarriers,
+		quirks.SubqueryNeedsDataset, quirks.SharedGraph, quirks.OwnBarriers,
 		quirks.IdleParts, quirks.ValuesInExists, quirks.UnboundOperand, quirks.IdleMinus, quirks.NestedExists, quirks.RepeatedVariable,
 		quirks.SingleTriples, quirks.EmptyClause, quirks.NestedOptional, quirks.MixedOperands,
 		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,

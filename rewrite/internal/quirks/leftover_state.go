@@ -53,7 +53,7 @@ type riskFinder struct {
 
 func findRisks(op *confine.Operation) risks {
 	var sharing map[*tree.Node]bool
-	if len(op.Hidden) > 0 {
+	if len(op.Hidden) > 0 && op.OwnTests {
 		sharing = sharingBranches(op.Node, tree.Triple, 1)
 	}
 	if len(sharing) == 0 && !op.Node.HasFailing() && !op.Node.Has(tree.Exists, tree.Minus) {

@@ -11,14 +11,8 @@ import (
 //
 //	SELECT * { ?x :k ?y { ?x :q ?z } UNION { ?x ?p ?y GRAPH ?g { ?x ?p ?y . :n ?p ?w } } ?y ?p ?z }
 
-// SharedPredicate splits the clauses that EarlyEvaluation will put behind barriers, where that variable is a predicate.
-var SharedPredicate = pass("a predicate that a branch shares", confine.Declare, func(op *confine.Operation) {
-	if len(op.Hidden) > 0 && len(sharingBranches(op.Node, tree.Triple, 1)) > 0 {
-		op.Split = append(op.Split, func(pattern *tree.Node) bool { return !confine.IsTested(pattern) })
-	}
-})
-
-// SharedGraph lists the graphs where it is a graph, which splitting can also bring about.
+// SharedGraph lists the graphs where that variable is a graph, which splitting can also bring about.
+// Where it is a predicate, EarlyEvaluation adds barriers.
 var SharedGraph = pass("a graph that a branch shares", confine.Prepare, func(op *confine.Operation) {
 	op.Lists = op.Lists || len(sharingBranches(op.Node, tree.Graph, 0)) > 0
 })

@@ -94,7 +94,7 @@ func (p places) count(n, graph *tree.Node, inner func(*tree.Node)) {
 			p.count(kid, graph, inner)
 		}
 	}
-	if n.Op == tree.Graph && len(n.Last().Kids) == 0 && graph.Op == tree.Variable {
+	if n.Op == tree.Graph && graph.Op == tree.Variable && !n.Last().HasHere(tree.Triples) {
 		p.of[graph.Text]++
 	}
 }
