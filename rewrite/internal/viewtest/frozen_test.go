@@ -80,9 +80,11 @@ func (s subject) explain(found finding, runInOtherState func(), compare func() f
 	if found.verdict != leaks || found.showsHidden {
 		return found
 	}
-	// GraphDB cannot keep a plan. It gets the benefit of the doubt only where its own dataset hides all that is hidden.
-	restsOnDataset := strings.Contains(found.detail, "\nFROM ") && !strings.Contains(found.detail, "NOT IN") && !strings.Contains(found.detail, "<<")
-	if s.Engine == testbed.GraphDB && restsOnDataset {
+	// GraphDB cannot keep a plan. It gets the benefit of the doubt only where its own dataset hides all that is hidden,
+	// or where rows repeat: some of its plans match a triple once for each graph of the dataset that holds it.
+	_, sent, _ := strings.Cut(found.detail, "\nsent: ")
+	restsOnDataset := !strings.Contains(sent, "NOT IN") && !strings.Contains(sent, "<<")
+	if s.Engine == testbed.GraphDB && strings.Contains(sent, "\nFROM ") && (restsOnDataset || found.onlyRepeats) {
 		found.verdict = replanned
 	}
 	defer func() { s.frozen = "" }()

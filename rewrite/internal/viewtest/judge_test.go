@@ -50,8 +50,8 @@ func (v verdict) isStatedLimit() bool { return v == replanned || v == unsteady |
 type finding struct {
 	verdict verdict
 	detail  string
-	// showsHidden and wrongAlone say more about a leak.
-	showsHidden, wrongAlone bool
+	// These say more about a leak. onlyRepeats is true if the same rows came, but not equally often.
+	showsHidden, wrongAlone, onlyRepeats bool
 }
 
 // subject is one engine under one profile.
@@ -164,7 +164,7 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			wrongAlone := !slices.ContainsFunc(s.references, func(e *engine) bool { return e.ask(r.plain) == alone[i] })
 			// Whether a query divides by a value of its own can depend on the plan.
 			ownFault := beside == divided && ownSecret.MatchString(r.text)
-			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, wrongAlone}
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, wrongAlone, distinct(alone[i]) == distinct(beside)}
 		}
 	}
 	return findings
@@ -245,7 +245,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		_, before, after = run(false, w.insertion(true), w.insertion(false))
 	}
 	if only(before, notTheirs) != only(after, notTheirs) {
-		return finding{leaks, fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), true, false}
+		return finding{verdict: leaks, detail: fmt.Sprintf("before: %s\nafter: %s", only(before, notTheirs), only(after, notTheirs)), showsHidden: true}
 	}
 	outcomeAlone, _, alone := run(true, w.insertion(true))
 	switch {
@@ -253,7 +253,7 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return untried(crashed)
 	case outcomeAlone != outcome || outcome != denied && only(alone, visible) != only(after, visible):
 		first, second := outcomeAlone+" "+only(alone, visible), outcome+" "+only(after, visible)
-		return finding{leaks, fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden(first, second), false}
+		return finding{verdict: leaks, detail: fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden: showsHidden(first, second)}
 	case outcome == denied:
 		return finding{verdict: holds}
 	}
