@@ -80,11 +80,11 @@ func (s subject) explain(found finding, runInOtherState func(), compare func() f
 	if found.verdict != leaks || found.showsHidden {
 		return found
 	}
-	// GraphDB cannot keep a plan. It gets the benefit of the doubt only where its own dataset hides all that is hidden,
-	// or where rows repeat: some of its plans match a triple once for each graph of the dataset that holds it.
+	// RDF4J and GraphDB cannot keep a plan. They get the benefit of the doubt only where their own dataset hides all that is
+	// hidden, or where rows repeat on GraphDB: some of its plans match a triple once for each graph of the dataset that holds it.
 	_, sent, _ := strings.Cut(found.detail, "\nsent: ")
 	restsOnDataset := !strings.Contains(sent, "NOT IN") && !strings.Contains(sent, "<<")
-	if s.Engine == testbed.GraphDB && strings.Contains(sent, "\nFROM ") && (restsOnDataset || found.onlyRepeats) {
+	if s.Profile() == "rdf4j" && strings.Contains(sent, "\nFROM ") && (restsOnDataset || found.onlyRepeats && s.Engine == testbed.GraphDB) {
 		found.verdict = replanned
 	}
 	defer func() { s.frozen = "" }()
