@@ -60,7 +60,7 @@ var virtuoso = confine.Profile{
 		quirks.SingleTriples, quirks.EmptyClause, quirks.NestedOptional, quirks.MixedOperands,
 		quirks.OneRegex, quirks.MergedConditions, quirks.SharedCopies, quirks.CopyBindings, quirks.ExistenceFilter, quirks.TrailingValues,
 		quirks.EmptyBranch, quirks.LiteralAsIRI, quirks.EarlyEvaluation, quirks.OptionalBarrier, quirks.NestedPath,
-		quirks.OwnSubSelects, quirks.BranchFilter, quirks.ForgottenVariable, quirks.MixedColumns,
+		quirks.OwnSubSelects, quirks.LostFilter, quirks.ForgottenVariable, quirks.MixedColumns,
 		quirks.OuterExists, quirks.WithBesideUsing, quirks.BuiltInPrefix,
 	},
 }

@@ -40,8 +40,8 @@ var mutants = []struct {
 	{"a path in a group of its own", testbed.Virtuoso, `SELECT DISTINCT ?x { ?x ?r ?y . ?y :k+ ?z }`},
 	{"a barrier that starts an OPTIONAL", testbed.Virtuoso, `SELECT * { ?x ?r ?y OPTIONAL { ?x ?r ?y MINUS { ?x ?r ?y FILTER(isIRI(?y)) } } FILTER(` + fallible("?y") + `) }`},
 	{"a variable that only the filter of an OPTIONAL uses", testbed.Virtuoso, `SELECT ?y { GRAPH ?g { ?x :k ?z OPTIONAL { ?x :p ?y FILTER(?y = ?z) } } }`},
+	{"a filter beside our sub-selects", testbed.Virtuoso, `SELECT * { GRAPH ?g { ?x :p ?y OPTIONAL { ?y :k ?z } } FILTER(?y != :n2) }`},
 	{"idle parts of a subquery", testbed.Virtuoso, `SELECT ?y { ?x ?r ?y BIND(?x AS ?b) FILTER EXISTS { ?x :p ?z GRAPH ?g { ?x ?r ?y OPTIONAL { ?x ?r :n9 } } } }`},
-	{"a test of a term's kind in a branch", testbed.Virtuoso, `SELECT DISTINCT ?x { ?x :p ?z { ?x ?r ?y FILTER(isLiteral(?y)) } UNION { ?x ?r ?y FILTER(` + fallible("?y") + `) } }`},
 	{"WITH beside USING", testbed.Virtuoso, `WITH :a DELETE { ?x :p ?y } USING :b WHERE { ?x :p ?y }`},
 }
 

@@ -36,6 +36,37 @@ func TestUsualClausesInUsualPlaces(t *testing.T) {
 		`GRAPH ?g { ?x :p ?z } %`, `GRAPH ?g { :n1 :p+ ?z } %`, `GRAPH ?g { ?x :p ?z } OPTIONAL { % }`,
 		`GRAPH ?g { ?x :p ?z } FILTER NOT EXISTS { % }`, `GRAPH ?g { ?x :p ?z } MINUS { % }`,
 	}
+	noneSpoilt(t, filled(places, "%", clauses))
+}
+
+func TestFiltersBesideTriplesThatShareAGraph(t *testing.T) {
+	clauses := []string{
+		`GRAPH ?g { ?x :p ?y . ?y :q ?w }`,
+		`GRAPH ?g { ?x :p ?y OPTIONAL { ?y :q ?w } }`,
+		`GRAPH ?g { ?x :p ?y OPTIONAL { ?y :q ?x } }`,
+		`GRAPH ?g { ?x :p ?y } OPTIONAL { ?y :q ?w }`,
+		`GRAPH ?g { { ?x :p ?y } UNION { ?x :q ?y } OPTIONAL { ?y :q ?w } }`,
+	}
+	conditions := []string{
+		`?g = :a`, `?g != :a`, `sameTerm(?g, :b)`, `?y IN (:n2, :n4)`, `STR(?y) > "http://x/n2"`, `?x != ?y`, `?y != :n2 && ?w != :n2`,
+	}
+	places := []string{
+		`% FILTER(#)`, `{ % FILTER(#) } UNION { GRAPH ?g { ?x :q ?z } }`, `GRAPH ?g { ?z :p ?x } OPTIONAL { % FILTER(#) }`,
+	}
+	noneSpoilt(t, filled(filled(places, "%", clauses), "#", conditions))
+}
+
+// filled returns each frame with each part in place of the mark.
+func filled(frames []string, mark string, parts []string) (texts []string) {
+	for _, frame := range frames {
+		for _, part := range parts {
+			texts = append(texts, strings.Replace(frame, mark, part, 1))
+		}
+	}
+	return texts
+}
+
+func noneSpoilt(t *testing.T, patterns []string) {
 	w := &world{view: rewrite.View{Read: testbed.Grants(iriOf(":a"), iriOf(":b"), iriOf(":none"))}, triples: map[string][]string{
 		":a": {":n1 :p :n2", ":n1 :p :n4", ":n2 :p :n3", ":n2 :q :n1", ":n3 :p :n5"},
 		":b": {":n1 :p :n3", ":n3 :q :n2", ":n3 :q 1", ":n4 :p :n2"},
@@ -43,11 +74,9 @@ func TestUsualClausesInUsualPlaces(t *testing.T) {
 	}}
 	dataset := (&generator{world: w, features: features{union: true}}).wholeDataset("FROM", "")
 	var requests []request
-	for _, place := range places {
-		for _, clause := range clauses {
-			where := "{ " + strings.Replace(place, "%", clause, 1) + " }"
-			requests = append(requests, request{text: prologue + "SELECT * " + where, plain: prologue + "SELECT * " + dataset + where})
-		}
+	for _, pattern := range patterns {
+		where := "{ " + pattern + " }"
+		requests = append(requests, request{text: prologue + "SELECT * " + where, plain: prologue + "SELECT * " + dataset + where})
 	}
 	for _, kind := range []testbed.Engine{testbed.OxigraphUnion, testbed.Virtuoso} {
 		for _, profile := range []string{testbed.SharedStore(t, kind).Profile(), "generic"} {

@@ -132,7 +132,7 @@ func TestTheView(t *testing.T) {
 			case "generic":
 				wrong, declines = 2, 22
 			case "virtuoso":
-				wrong, declines = 0.4, 3.5
+				wrong, declines = 0.3, 3.5
 			case "jena":
 				wrong = 2
 			}
