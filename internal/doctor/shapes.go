@@ -79,6 +79,10 @@ var queryShapes = []shape{
 		`SELECT ?g ?o { GRAPH ?g { ?x :k ?y { SELECT ?o { ?s :p ?o } } } }`,
 		`SELECT ?g ?n { GRAPH ?g { ?x :v ?y { SELECT (SUM(?v) AS ?n) { ?s :v ?v } } } }`,
 	}},
+	{"what follows a MINUS under GRAPH", []string{
+		`SELECT ?g ?o { GRAPH ?g { ?x :v ?v MINUS { ?x :none ?v } ?x :p ?o } }`,
+		`SELECT ?o { ?x :v 1 GRAPH :a { ?x :v ?v MINUS { ?x :none ?v } OPTIONAL { ?x :p ?o } } }`,
+	}},
 	{"EXISTS", []string{
 		`SELECT ?x { GRAPH ?g { :n1 :k ?x } FILTER EXISTS { :n1 :p "hidden" } }`,
 		`SELECT ?x { GRAPH ?g { :n1 :k ?x } FILTER NOT EXISTS { GRAPH :s { :n1 :p "hidden" } } }`,

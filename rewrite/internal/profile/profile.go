@@ -85,7 +85,7 @@ var rdf4j = confine.Profile{
 	Commands: []string{"http://www.ontotext.com/"},
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.EmptyPathLosesGraph, quirks.UndefBesideFilter, quirks.EmptyClause, quirks.QuotedTriples,
-		quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
+		quirks.MinusEndsGraph, quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
 	},
 }
 
@@ -110,7 +110,7 @@ var stardog = confine.Profile{
 	Prefixes:          map[string]string{"stardog": "tag:stardog:api:"},
 	Passes: []confine.Pass{
 		quirks.Untested, quirks.LostGraph, quirks.LostGraphInSubquery, quirks.PathLeavesGraph, quirks.QuotedTriples,
-		quirks.OuterExists, quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
+		quirks.OuterExists, quirks.MinusEndsGraph, quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
 	},
 }
 

@@ -149,6 +149,9 @@ func (g *generator) pointedElements(depth int) string {
 		if g.oneIn(4) {
 			elements += " FILTER(" + g.condition() + ")"
 		}
+		if g.oneIn(5) {
+			elements += " ?x ?r " + g.pick("?y", "?z", "?v")
+		}
 		return elements
 	}
 	switch g.below(8) {
