@@ -30,10 +30,10 @@ soak:
 	go test ./rewrite/internal/viewtest -v -timeout 0 -variants -cases 20000 -expressions 2000 -seed $(SEED)
 	go test ./internal/faulttest -v -timeout 0 -rounds 20
 
-# Every fuzz target in turn, for FUZZTIME each.
+# Every fuzz target in turn, for FUZZTIME each. Go would otherwise spend up to a minute of it on shrinking each new input.
 fuzz:
 	grep -roE --include '*_test.go' '^func Fuzz\w+' . | sort | while IFS=': ' read -r file _ target; do \
-		go test "$$(dirname "$$file")" -timeout 0 -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit; \
+		go test "$$(dirname "$$file")" -timeout 0 -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 100x || exit; \
 	done
 
 # The tables of docs/performance.md. Needs Linux and two idle cores. PART=Proxies, say, runs one part.
