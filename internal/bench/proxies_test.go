@@ -22,10 +22,11 @@ func TestProxies(t *testing.T) {
 		s.rival(t, "nginx, no login", "nginx.conf", "/usr/sbin/nginx", "-e", "stderr", "-c"),
 		s.rival(t, "Caddy, Basic", "Caddyfile", "caddy", "run", "--adapter", "caddyfile", "--config"),
 		s.rival(t, "httpd, LDAP", "httpd.conf", "/usr/sbin/apache2", "-X", "-f"),
-		s.gateway(t),
+		s.gateway(t, "jena"),
+		s.gateway(t, "generic"),
 		s.rival(t, "net/http and our store client alone", "bare.txt", buildBare(t)),
 	}
-	for _, proxy := range proxies[1:4] {
+	for _, proxy := range proxies[1:5] {
 		proxy.As(directoryUser, "wrong").Query(t, database, testbed.TypicalQuery).Want(t, http.StatusUnauthorized)
 	}
 
@@ -36,9 +37,9 @@ func TestProxies(t *testing.T) {
 			m, shares := all[i].medians(), all[i].rateOver(all[0])
 			printRow("%s | %.0f | %.2f | %.2f to %.2f | %.2f | %.2f | %.1f", proxy.name, m.rate, median(shares), slices.Min(shares), slices.Max(shares), m.p50, m.p99, m.processor)
 		}
-		printHeader("sparqlgate against", "Times its rate")
-		for i := 1; i <= 2; i++ {
-			printRow("%s | %.2f", proxies[i].name, median(all[3].rateOver(all[i])))
+		printHeader("Times the rate of", proxies[1].name, proxies[2].name)
+		for i := 3; i <= 4; i++ {
+			printRow("%s | %.2f | %.2f", proxies[i].name, median(all[i].rateOver(all[1])), median(all[i].rateOver(all[2])))
 		}
 	})
 	t.Run("paced", func(t *testing.T) {
@@ -65,7 +66,7 @@ func TestGrants(t *testing.T) {
 
 	recorder := testbed.StartRecorder(t)
 	recorded := startGateway(t, testbed.Setup{Properties: storeAt(recorder.URL)}, accounts...)
-	gateway := newStage(t).gateway(t, accounts...)
+	gateway := newStage(t).gateway(t, "generic", accounts...)
 	var callers []target
 	var texts []string
 	for _, a := range accounts {
@@ -82,7 +83,7 @@ func TestGrants(t *testing.T) {
 
 func TestConnections(t *testing.T) {
 	s := newStage(t)
-	gateway := s.gateway(t)
+	gateway := s.gateway(t, "generic")
 	// Some traffic first, so that the first row has what any working gateway has: its code paged in, and its caches.
 	load{query: testbed.TypicalQuery, connections: 4, length: time.Second}.start(t, gateway)()
 

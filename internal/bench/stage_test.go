@@ -29,11 +29,11 @@ type stage struct {
 	Cert      *testbed.Cert
 
 	ca      *testbed.Cert
-	metrics string // the gateway's address for them
+	metrics string // their address on the gateway that started last
 }
 
 func newStage(t *testing.T) *stage {
-	s := &stage{ca: testbed.NewCA(t), metrics: testbed.Address(testbed.FreePort(t))}
+	s := &stage{ca: testbed.NewCA(t)}
 	s.Cert = s.ca.Issue(t, "localhost")
 	loadCore.hold(t, func() {
 		s.Directory = testbed.StartLDAP(t, testbed.LDAPSetup{})
@@ -72,15 +72,17 @@ func (s *stage) rival(t *testing.T, name, config string, command ...string) (pro
 }
 
 // gateway starts sparqlgate with TLS, LDAP and metrics. The directory's user reads ten graphs.
-func (s *stage) gateway(t *testing.T, others ...account) (proxy target) {
+func (s *stage) gateway(t *testing.T, profile string, others ...account) (proxy target) {
+	s.metrics = testbed.Address(testbed.FreePort(t))
 	setup := testbed.Setup{
 		Flags: []string{"--require-ssl"},
 		Properties: storeAt("http://"+s.Upstream) + s.Directory.Properties() + "security.realms = stardog, ldap\n" +
+			fmt.Sprintf("db.%s.profile = %s\n", database, profile) +
 			fmt.Sprintf("tls.cert.file = %s\ntls.key.file = %s\nmetrics.address = %s\n", s.Cert.CertFile, s.Cert.KeyFile, s.metrics),
 	}
 	proxyCore.hold(t, func() {
 		g := startGateway(t, setup, append(others, account{directoryUser, "read", firstGraphs(10)})...)
-		proxy = s.reach(t, "sparqlgate", g.Process, g.Port+1)
+		proxy = s.reach(t, "sparqlgate, "+profile, g.Process, g.Port+1)
 	})
 	return proxy
 }
