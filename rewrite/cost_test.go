@@ -20,6 +20,7 @@ var costly = []struct{ name, profile, grant, text string }{
 	{"split patterns", "jena", "x:a", "ASK { GRAPH ?g { «?s?p?o{}» } }"},
 	{"tested triples", "jena", "x:t/*", "ASK { ?s «:p ?o#;» }"},
 	{"copies", "virtuoso", "x:a", "ASK { ?s ?p ?o «MINUS{GRAPH?g#{?s a+ 1}}» }"},
+	{"VALUES beside sub-selects", "rdf4j", "x:*", "ASK { «?s ?p ?o VALUES ?v# {1} {SELECT ?s{?s a #}}» } VALUES ?w {1}"},
 	{"MINUS after MINUS", "generic", "x:a", "ASK { GRAPH <x:a> { «?s ?p ?o MINUS{?s a #}» } }"},
 	{"inner datasets", "virtuoso", "x:a", "ASK «FROM :g# » { ?s ?p ?o { SELECT * FROM :b { «?s?p?o{}» } } }"},
 	{"deferred tests", "jena", "x:t/*", "ASK { «GRAPH?g{?s?p?o}» FILTER(?s IN («:a,» :a) || ?z = 1) }"},

@@ -79,6 +79,9 @@ var queryShapes = []shape{
 		`SELECT ?g ?o { GRAPH ?g { ?x :k ?y { SELECT ?o { ?s :p ?o } } } }`,
 		`SELECT ?g ?n { GRAPH ?g { ?x :v ?y { SELECT (SUM(?v) AS ?n) { ?s :v ?v } } } }`,
 	}},
+	{"rows repeated for hidden triples", []string{
+		`SELECT ?g ?o { GRAPH ?g { ?x :p ?o } { SELECT ?x { ?x :v ?v } } } VALUES ?n { 1 }`,
+	}},
 	{"what follows a MINUS under GRAPH", []string{
 		`SELECT ?g ?o { GRAPH ?g { ?x :v ?v MINUS { ?x :none ?v } ?x :p ?o } }`,
 		`SELECT ?o { ?x :v 1 GRAPH :a { ?x :v ?v MINUS { ?x :none ?v } OPTIONAL { ?x :p ?o } } }`,
@@ -184,6 +187,7 @@ var propertyShape = shape{"sensitive properties", []string{
 	`SELECT DISTINCT ?p { { { GRAPH :a { :n1 :k ?x } } UNION { GRAPH :a { :n1 :none ?p } } } GRAPH ?g { :n1 ?p ?o } }`,
 	`SELECT ?o FROM :a { :n1 ?p ?o FILTER(1 / IF(?o = "hidden", 0, 1)) }`,
 	`SELECT ?o FROM :a { :n1 :k ?x OPTIONAL { :n1 ?p ?o FILTER(IF(?o != "hidden" || ?none, true, true)) } }`,
+	`SELECT ?o FROM :a { :n1 !:k ?o FILTER(REGEX("a", IF(?o = "hidden", "(", "a"))) }`,
 	`DESCRIBE :n1 FROM :a`,
 	`INSERT { GRAPH :w { :n1 :copy ?o } } WHERE { GRAPH :a { :n1 ?p ?o } }`,
 }}

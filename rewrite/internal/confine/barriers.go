@@ -49,12 +49,18 @@ func addBarriers(op *Operation) {
 		return
 	}
 	op.Walk(func(n *tree.Node) bool {
-		if !IsTested(n) || !n.Any(func(n *tree.Node) bool { return n.Is(tree.Filter, PropertyTest) }) {
+		if !IsTested(n) || !n.Any(MeetsHidden) {
 			return true
 		}
 		op.ShutIn(n)
 		return false
 	})
+}
+
+// MeetsHidden reports whether a store finds triples with hidden properties for a node, and drops them only afterwards.
+// It runs a negated set as a filter, and may list all nodes of the graph for a path of length zero.
+func MeetsHidden(n *tree.Node) bool {
+	return n.Is(tree.Filter, PropertyTest) || n.Op == tree.NegatedSet || n.Op == tree.Repeat && n.Text != "+"
 }
 
 // IsTested reports whether a node holds only triples and our tests of them, so that a barrier can go around it.

@@ -85,7 +85,8 @@ var rdf4j = confine.Profile{
 	Commands: []string{"http://www.ontotext.com/"},
 	Passes: []confine.Pass{
 		quirks.LostGraph, quirks.EmptyPathLosesGraph, quirks.UndefBesideFilter, quirks.EmptyClause, quirks.QuotedTriples,
-		quirks.MinusEndsGraph, quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
+		quirks.MinusEndsGraph, quirks.MovedFilter, quirks.JoinedValues, quirks.RepeatedRows, quirks.UnboundGraph,
+		quirks.InternalVariables, quirks.ResolvedAgain,
 	},
 }
 
@@ -121,10 +122,10 @@ func generic(known ...confine.Profile) confine.Profile {
 		Magic:        []string{"http://franz.com/ns/", "http://qlever.cs.uni-freiburg.de/", "https://qlever.cs.uni-freiburg.de/"},
 		Passes:       []confine.Pass{quirks.UpdatesWithoutUsing, quirks.ProbesWithoutFrom},
 	}
-	// These write what only their own store reads, are replaced by the two above, or refuse what cannot leak.
+	// These write what only their own store reads, are replaced by the two above, or deal with what cannot leak.
 	leftOut := []confine.Pass{
 		quirks.OneRegex, quirks.BuiltInPrefix, quirks.OneDataset, quirks.UpdateParameters, quirks.Untested, quirks.NoQuotedWrites,
-		quirks.UndefBesideFilter,
+		quirks.UndefBesideFilter, quirks.JoinedValues,
 	}
 	for _, profile := range known {
 		all.Magic = graphset.Sorted(slices.Concat(all.Magic, profile.Magic))

@@ -142,11 +142,26 @@ func (f *riskFinder) checkSubquery(n *tree.Node, inner bool) {
 		// Here it can evaluate an expression on what has not yet passed the barrier.
 		f.op.Refuse("this store could evaluate an expression on hidden triples inside a MINUS, or an EXISTS that is used as a value; "+
 			"write FILTER EXISTS or FILTER NOT EXISTS: %s", excerpt(n))
+	case inner && f.wouldShutOutAVariable(pattern):
+		f.op.Refuse("this store needs the pattern of this EXISTS apart from the query around it, whose variables it then cannot use; "+
+			"use them in a FILTER of the outermost group of the EXISTS: %s", excerpt(n))
 	case n.Op == tree.Exists && !isCondition && selectDepth(pattern) > 1:
 		// It can plan nested sub-selects so that one column comes from a scan of the whole store.
 		f.op.Refuse("this store could let hidden triples into an EXISTS that is used as a value and holds sub-selects; "+
 			"give it a FILTER of its own: %s", excerpt(n))
 	}
+}
+
+// wouldShutOutAVariable reports whether an element that goes behind a barrier uses a variable that only the outer query binds.
+func (f *riskFinder) wouldShutOutAVariable(pattern *tree.Node) bool {
+	own := tree.New(tree.Row, pattern.InScope()...).Variables()
+	uses := tree.Walker{Wanted: tree.Set(tree.Variable), Skipped: tree.Set(tree.Select, tree.Service)}
+	return slices.ContainsFunc(pattern.Kids, func(element *tree.Node) bool {
+		return element.Op != tree.Filter && !f.of[element] && uses.Any(element, func(variable *tree.Node) bool {
+			_, isBound := f.extents[variable.Text]
+			return isBound && !own[variable.Text]
+		})
+	})
 }
 
 // selectDepth counts sub-selects within each other. A repeated path becomes one in Virtuoso.

@@ -91,3 +91,40 @@ func TestAnAwkwardHiddenValueChangesNothing(t *testing.T) {
 		})
 	}
 }
+
+// A path has no test of ours that a barrier could be put around, and still meets triples with hidden properties.
+func TestAPathKeepsAHiddenValueFromAnExpression(t *testing.T) {
+	paths := []string{`?x !:q ?z`, `?x :p/!:q ?z`, `?x :p ?u . ?u :q* ?z`}
+	uses := []string{`% FILTER(#)`, `% FILTER EXISTS { ?x :p ?w FILTER(#) }`}
+	places := []string{`SELECT * { @ }`, `SELECT * { GRAPH ?g { @ } }`}
+	if *variants {
+		paths = append(paths, `:n3 !:q ?z`, `?z !^:q ?x`, `?x !(:q|^:q) ?z`, `?x (!:q)+ ?z`, `?x (:q|!:q) ?z`, `?x :p/:q* ?z`, `?x :p ?z . ?z :q? ?u`,
+			`?z :q* ?x . ?x :p ?u`, `?z :q*/:p ?x`, `?x ?r ?u . ?u ?r ?v . ?u :q* ?z`, `?z :q* ?u . ?x ?r ?u . ?u ?r ?v`)
+		uses = append(uses, `% BIND(# AS ?b)`, `?x :p ?w OPTIONAL { % FILTER(#) }`, `?x :p ?w . % FILTER(#)`, `?x :p ?w FILTER NOT EXISTS { % FILTER(#) }`)
+		places = append(places, `SELECT * { GRAPH :a { @ } }`)
+	}
+	queries := filled(filled(filled(places, "@", uses), "%", paths), "#", []string{fallible("?z"), badPattern("?z")})
+	for _, p := range pairings() {
+		if p.share < 25 || p.profile == "generic" && !*variants {
+			continue
+		}
+		t.Run(p.String(), func(t *testing.T) {
+			s := newSubject(t, p.engine, p.profile)
+			ask := func(value string) (results []answer) {
+				s.reset(`GRAPH :a { :n3 :p :n3 ; :q "x" . :n2 :p :n3 . :n1 :p :n2 . :n3 :h ` + value + " . " + value + ` :h :n3 }`)
+				view := s.viewOf(&world{view: viewFor("read :a", "read t:*")})
+				view.HiddenProperties = []string{iriOf(sensitive)}
+				for _, query := range queries {
+					results = append(results, s.askAs(view, prologue+query))
+				}
+				return results
+			}
+			wrongGuess := ask(":other")
+			for i, rightGuess := range ask(":secret") {
+				if rightGuess != wrongGuess[i] {
+					t.Errorf("%s\ngives %q if the guess is right, and else %q", queries[i], rightGuess, wrongGuess[i])
+				}
+			}
+		})
+	}
+}

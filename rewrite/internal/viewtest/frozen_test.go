@@ -76,15 +76,14 @@ func inWrittenOrder(t *testing.T, text string) string {
 
 // explain tells the limits that docs/stores.md states from any other leak. compare repeats the trial, and
 // runInOtherState sends the request to the data that compare does not begin with.
-func (s subject) explain(found finding, runInOtherState func(), compare func() finding) finding {
+func (s subject) explain(w *world, found finding, runInOtherState func(), compare func() finding) finding {
 	if found.verdict != leaks || found.showsHidden {
 		return found
 	}
-	// RDF4J and GraphDB cannot keep a plan. They get the benefit of the doubt only where their own dataset hides all that is
-	// hidden, or where rows repeat on GraphDB: some of its plans match a triple once for each graph of the dataset that holds it.
+	// RDF4J and GraphDB cannot keep a plan. They get the benefit of the doubt where their own dataset hides all that is hidden.
 	_, sent, _ := strings.Cut(found.detail, "\nsent: ")
-	restsOnDataset := !strings.Contains(sent, "NOT IN") && !strings.Contains(sent, "<<")
-	if s.Profile() == "rdf4j" && strings.Contains(sent, "\nFROM ") && (restsOnDataset || found.onlyRepeats && s.Engine == testbed.GraphDB) {
+	hasDataset := strings.Contains(sent, "\nFROM ") || strings.Contains(sent, "\nUSING ")
+	if s.Profile() == "rdf4j" && hasDataset && !w.hidesProperty() && !strings.Contains(sent, "<<") {
 		found.verdict = replanned
 	}
 	defer func() { s.frozen = "" }()
@@ -114,6 +113,45 @@ func (s subject) explain(found finding, runInOtherState func(), compare func() f
 	}
 	found.verdict = replanned
 	return found
+}
+
+// onlyCountsMatter stands in for a kept plan on RDF4J and GraphDB. It renames, in the hidden data, the nodes that the request does
+// not name. Each pattern then has as many matches as before, but the hidden ones join with nothing that the caller sees.
+func (s subject) onlyCountsMatter(w *world, r request) bool {
+	if s.Profile() != "rdf4j" {
+		return false
+	}
+	ask := func(hidden string) answer {
+		s.reset(w.insertion(true), hidden)
+		return s.askAs(s.viewOf(w), r.text)
+	}
+	renamed := w.insertion(false)
+	for _, node := range secretNodes {
+		if !strings.Contains(r.text, node) {
+			renamed = strings.ReplaceAll(renamed, node, node+"apart")
+		}
+	}
+	return renamed != w.insertion(false) && ask(renamed) == ask(w.insertion(false))
+}
+
+// everGives asks again and again. Blazegraph fails on some queries in one run of two, whatever its data.
+func (s subject) everGives(view rewrite.View, r request, want answer) bool {
+	for range 10 {
+		if s.askAs(view, r.text) == want {
+			return true
+		}
+	}
+	return false
+}
+
+func TestRenamedNodesStillShowALeak(t *testing.T) {
+	s := newSubject(t, testbed.GraphDB, changedProfile(t, "rdf4j", without("rows repeated for hidden triples")))
+	w := &world{view: viewFor("read :a"), triples: map[string][]string{":a": {":n1 :p :n2"}}, sensitive: map[string][]string{":a": {":n1 :h :n2"}}}
+	w.view.HiddenProperties = []string{iriOf(sensitive)}
+	const text = prologue + `SELECT * FROM :a { ?x ?r ?z { SELECT * { ?x :p ?y } } } VALUES ?v { 1 }`
+	if found := s.checkQueries(w, []request{{text: text, plain: text}})[0]; found.verdict != leaks {
+		t.Errorf("%s\n%s", found.verdict, found.detail)
+	}
 }
 
 // Were the plans not really run, every leak would pass for a change of plan.

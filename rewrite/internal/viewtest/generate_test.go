@@ -145,7 +145,7 @@ func (g *generator) group(depth int) string {
 
 func (g *generator) pointedElements(depth int) string {
 	if depth > 0 {
-		elements := g.pick("", "?x ?r ?y . ", "?x :p ?z . ", "?x ?r ?y . BIND(?x AS "+g.fresh("?b")+") ") + g.nesting(depth)
+		elements := g.pick("", g.anyTriple()+" . ", "?x :p ?z . ", "?x ?r ?y . BIND(?x AS "+g.fresh("?b")+") ") + g.nesting(depth)
 		if g.oneIn(4) {
 			elements += " FILTER(" + g.condition() + ")"
 		}
@@ -162,7 +162,7 @@ func (g *generator) pointedElements(depth int) string {
 	case 3:
 		return g.pick(":n1 ", ":n2 ") + g.path(1) + " ?y"
 	case 4:
-		return "?x ?r ?y FILTER(" + g.condition() + ")"
+		return g.anyTriple() + " FILTER(" + g.condition() + ")"
 	case 5:
 		return "?x ?r ?y . " + g.element(0)
 	case 6:
@@ -170,6 +170,11 @@ func (g *generator) pointedElements(depth int) string {
 	case 7:
 		return g.quotedTriple()
 	}
+}
+
+// anyTriple is each way in which a pattern meets triples whatever their predicate.
+func (g *generator) anyTriple() string {
+	return g.pick("?x ?r ?y", "?x ?r ?y", "?x ?r ?y", "?x !:none ?y", "?x :p ?z . ?z :q* ?y")
 }
 
 func (g *generator) quotedTriple() string {

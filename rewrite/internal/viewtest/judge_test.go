@@ -27,7 +27,7 @@ const (
 	// unsteady means that Virtuoso gives wrong rows even without hidden graphs, and under the same plan other wrong rows
 	// beside them. Its faults depend on the order and the batches of rows, and those on all graphs. No hidden value shows.
 	unsteady verdict = "unsteady"
-	// stumbles means that Virtuoso fails on its own account in one of two runs of the same plan, and shows no hidden value.
+	// stumbles means that the store fails on its own account in one of two runs of the same plan, and shows no hidden value.
 	stumbles verdict = "stumbles"
 	// differs means that the rewriting changed the meaning: no engine gives this answer on the caller's graphs alone.
 	differs verdict = "DIFFERS"
@@ -50,8 +50,10 @@ func (v verdict) isStatedLimit() bool { return v == replanned || v == unsteady |
 type finding struct {
 	verdict verdict
 	detail  string
-	// These say more about a leak. onlyRepeats is true if the same rows came, but not equally often.
-	showsHidden, wrongAlone, onlyRepeats bool
+	// These say more about a leak.
+	showsHidden, wrongAlone bool
+	// mayBePlan is true if the result beside hidden data is the right one, or has the same rows as without it.
+	mayBePlan bool
 }
 
 // subject is one engine under one profile.
@@ -113,7 +115,10 @@ func untried(outcome answer) finding {
 func (s subject) checkQueries(w *world, requests []request) []finding {
 	findings := s.compareQueries(w, requests)
 	for i, r := range requests {
-		findings[i] = s.explain(findings[i], func() { s.askAs(s.viewOf(w), r.text) }, func() finding { return s.compareQueries(w, []request{r})[0] })
+		if found := &findings[i]; found.verdict == leaks && !found.showsHidden && found.mayBePlan && s.onlyCountsMatter(w, r) {
+			found.verdict = replanned
+		}
+		findings[i] = s.explain(w, findings[i], func() { s.askAs(s.viewOf(w), r.text) }, func() finding { return s.compareQueries(w, []request{r})[0] })
 	}
 	return findings
 }
@@ -123,7 +128,7 @@ func (s subject) checkUpdate(w *world, r request) finding {
 		s.reset(w.insertion(true))
 		s.updateAs(s.viewOf(w), r.text, true)
 	}
-	return s.explain(s.compareUpdate(w, r), runAlone, func() finding { return s.compareUpdate(w, r) })
+	return s.explain(w, s.compareUpdate(w, r), runAlone, func() finding { return s.compareUpdate(w, r) })
 }
 
 // showsHidden looks for what only hidden graphs hold. A query can name :secret itself, but then shows it alone too.
@@ -161,10 +166,16 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 		} else if beside != alone[i] {
 			detail := fmt.Sprintf("alone:\n%.600s\nbeside hidden graphs:\n%.600s\nlast error: %s", alone[i], beside, s.complaint)
 			detail += "\nsent: " + s.sent
-			wrongAlone := !slices.ContainsFunc(s.references, func(e *engine) bool { return e.ask(r.plain) == alone[i] })
+			isRight := func(rows answer) bool {
+				return slices.ContainsFunc(s.references, func(e *engine) bool { return e.ask(r.plain) == rows })
+			}
 			// Whether a query divides by a value of its own can depend on the plan.
 			ownFault := beside == divided && ownSecret.MatchString(r.text)
-			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, wrongAlone, distinct(alone[i]) == distinct(beside)}
+			mayBePlan := isRight(beside) || s.Engine == testbed.GraphDB && distinct(alone[i]) == distinct(beside)
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, !isRight(alone[i]), mayBePlan}
+			if (alone[i] == failed || beside == failed) && s.everGives(view, r, alone[i]) {
+				findings[i].verdict = stumbles
+			}
 		}
 	}
 	return findings
@@ -207,6 +218,9 @@ func (s subject) judge(got answer, view rewrite.View, r request,
 	case seconded && strings.Contains(r.text, "COUNT("):
 		return finding{verdict: disputed, detail: detail}
 	case slices.ContainsFunc(others, func(other answer) bool { return slices.Contains(opinions, other) }):
+		return finding{verdict: miscomputed, detail: detail}
+	case len(others) == 2 && distinct(opinions[1]) != distinct(opinions[2]):
+		// The references disagree, so neither shows what the request means.
 		return finding{verdict: miscomputed, detail: detail}
 	}
 	return finding{verdict: differs, detail: detail}
@@ -253,7 +267,8 @@ func (s subject) compareUpdate(w *world, r request) finding {
 		return untried(crashed)
 	case outcomeAlone != outcome || outcome != denied && only(alone, visible) != only(after, visible):
 		first, second := outcomeAlone+" "+only(alone, visible), outcome+" "+only(after, visible)
-		return finding{verdict: leaks, detail: fmt.Sprintf("alone: %s\nbeside hidden graphs: %s", first, second), showsHidden: showsHidden(first, second)}
+		detail := fmt.Sprintf("alone: %s\nbeside hidden graphs: %s\nsent: %s", first, second, s.sent)
+		return finding{verdict: leaks, detail: detail, showsHidden: showsHidden(first, second)}
 	case outcome == denied:
 		return finding{verdict: holds}
 	}
@@ -267,9 +282,9 @@ func (s subject) compareUpdate(w *world, r request) finding {
 			return leaves(e, func() { e.update(s.sameMeaningOn(e, w, r)) })
 		},
 		func(e *engine, _ rewrite.View, text string) answer {
-			// Where the subject's probe failed, another engine's may deny; that is no fault of the text either.
+			// Where the subject's probe failed or found nothing, another engine's may deny; that is no fault of the text either.
 			return leaves(e, func() {
-				if e.updateAs(e.viewOf(w), text, true) == denied && outcome == failed {
+				if e.updateAs(e.viewOf(w), text, true) == denied {
 					e.update(r.plain)
 				}
 			})

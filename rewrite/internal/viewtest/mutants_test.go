@@ -27,6 +27,7 @@ var mutants = []struct {
 	{"an unbound graph in a template", testbed.Blazegraph, `DELETE { GRAPH ?g { :n1 :p :secret } } WHERE { }`},
 	{"quoted triples", testbed.RDF4J, `SELECT ?y { << :n1 :p ?y >> :said? :n1 }`},
 	{"what follows a MINUS under GRAPH", testbed.RDF4J, `SELECT ?y { ?x :k ?w GRAPH :a { ?x :k ?z MINUS { ?x :none ?z } ?x :p ?y } }`},
+	{"VALUES beside a sub-select", testbed.GraphDB, `SELECT * { ?x :p ?y VALUES ?v { 1 } { SELECT ?x { ?x :k ?z } } }`},
 	{"a filter that is moved", testbed.GraphDB, `SELECT DISTINCT ?r { { { :n1 :p ?h } UNION { :n1 :none ?r } } GRAPH ?g { :n1 ?r ?y } }`},
 	{"an empty path that loses its graph", testbed.RDF4J, `SELECT * { GRAPH ?g { :n1 :k* ?y } }`},
 	{"an empty GRAPH clause", testbed.RDF4J, `SELECT ?g { GRAPH ?g { } }`},

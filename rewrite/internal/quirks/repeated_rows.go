@@ -1,0 +1,75 @@
+package quirks
+
+import (
+	"slices"
+
+	"sparqlgate/rewrite/internal/confine"
+	"sparqlgate/rewrite/internal/tree"
+)
+
+// Where VALUES, triples and a sub-select are joined, GraphDB repeats the rows of the sub-select once for each match of the
+// triples. It counts them before any filter, so the number of rows tells whether a hidden triple holds the guess:
+//
+//	SELECT * { VALUES ?v { 1 } GRAPH ?g { ?s :salary "guess" } GRAPH ?h { ?s :p ?o } { SELECT ?s { ?s :p ?x } } }
+
+// JoinedValues makes a sub-select of such VALUES, which gives the right rows.
+var JoinedValues = pass("VALUES beside a sub-select", confine.Repair, func(op *confine.Operation) {
+	for _, query := range queriesThatRepeat(op) {
+		ownPattern(tree.Values).Walk(query.Kid(tree.Group), func(values *tree.Node) bool {
+			if values.Text == "" && len(values.InScope()) > 0 {
+				makeSubSelect(op, values)
+			}
+			return false
+		})
+	}
+})
+
+// RepeatedRows makes a sub-select of each tested pattern where VALUES are left. No hidden triple is then counted.
+var RepeatedRows = pass("rows repeated for hidden triples", confine.Repair, func(op *confine.Operation) {
+	// Beside a list of graphs, the dataset keeps the hidden ones out.
+	if !op.Dataset.Tested && len(op.Hidden) == 0 {
+		return
+	}
+	hides := func(n *tree.Node) bool {
+		return op.Dataset.Tested && confine.IsTest(n) || len(op.Hidden) > 0 && confine.MeetsHidden(n)
+	}
+	for _, query := range queriesThatRepeat(op) {
+		ownPattern(tree.Group, tree.Graph, tree.Triples).Walk(query.Kid(tree.Group), func(n *tree.Node) bool {
+			// A sub-select inside GRAPH ?g would lose the graph.
+			isClause := n.Op == tree.Graph && n.Kids[0].Op == tree.Variable
+			if !isClause && n.Op != tree.Triples && !slices.ContainsFunc(n.Kids, confine.IsTest) {
+				return !op.Failed()
+			}
+			if n.Any(hides) {
+				makeSubSelect(op, n)
+			}
+			return false
+		})
+	}
+})
+
+// ownPattern walks the part of a pattern whose rows are those of its query.
+func ownPattern(ops ...tree.Op) tree.Walker {
+	return tree.Walker{Wanted: tree.Set(ops...), Skipped: tree.Set(tree.Service, tree.Select, tree.Exists, tree.Minus)}
+}
+
+// queriesThatRepeat looks at the operation and at each sub-select.
+func queriesThatRepeat(op *confine.Operation) (queries []*tree.Node) {
+	if !op.Node.Has(tree.Values) {
+		return nil
+	}
+	add := func(query *tree.Node) bool {
+		where := query.Kid(tree.Group)
+		has := func(op tree.Op, test func(*tree.Node) bool) bool { return ownPattern(op).Any(where, test) }
+		always, isSubSelect := func(*tree.Node) bool { return true }, func(group *tree.Node) bool { return group.Kid(tree.Select) != nil }
+		if where != nil && (query.Kid(tree.Values) != nil || has(tree.Values, always)) && has(tree.Group, isSubSelect) && has(tree.Triples, always) {
+			queries = append(queries, query)
+		}
+		return true
+	}
+	add(op.Node)
+	for _, clause := range op.Node.Kids {
+		confine.Local(tree.Select).Walk(clause, add)
+	}
+	return queries
+}
