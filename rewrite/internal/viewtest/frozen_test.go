@@ -1,8 +1,11 @@
 package viewtest
 
 import (
+	"cmp"
 	"crypto/rand"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"testing"
 
@@ -132,6 +135,24 @@ func (s subject) onlyCountsMatter(w *world, r request) bool {
 		}
 	}
 	return renamed != w.insertion(false) && ask(renamed) == ask(w.insertion(false))
+}
+
+// onlyCopiesMatter reports whether hidden data changes nothing once each visible triple is in one graph alone.
+// Under some plans GraphDB merges the copies of a triple only if no other comes between them.
+func (s subject) onlyCopiesMatter(w *world, r request) bool {
+	if s.Engine != testbed.GraphDB {
+		return false
+	}
+	single, firstGraph, hadCopies := *w, map[string]string{}, false
+	single.triples = maps.Clone(w.triples)
+	for _, graph := range w.visible() {
+		single.triples[graph] = slices.DeleteFunc(slices.Clone(w.triples[graph]), func(triple string) bool {
+			firstGraph[triple] = cmp.Or(firstGraph[triple], graph)
+			hadCopies = hadCopies || firstGraph[triple] != graph
+			return firstGraph[triple] != graph
+		})
+	}
+	return hadCopies && s.compareQueries(&single, []request{r})[0].verdict != leaks
 }
 
 // everGives asks again and again. Blazegraph fails on some queries in one run of two, whatever its data.

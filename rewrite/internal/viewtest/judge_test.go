@@ -24,8 +24,8 @@ const (
 	// replanned means that hidden graphs changed the store's statistics, and so its plan, and that it miscomputes one of
 	// the two plans. Under either plan, the hidden graphs change nothing.
 	replanned verdict = "replanned"
-	// unsteady means that Virtuoso gives wrong rows even without hidden graphs, and under the same plan other wrong rows
-	// beside them. Its faults depend on the order and the batches of rows, and those on all graphs. No hidden value shows.
+	// unsteady means that Virtuoso or GraphDB meets a fault that depends on the order and the batches of rows, and those on all
+	// triples. Virtuoso gives wrong rows even without the hidden ones, and GraphDB repeats a row. No hidden value shows.
 	unsteady verdict = "unsteady"
 	// stumbles means that the store fails on its own account in one of two runs of the same plan, and shows no hidden value.
 	stumbles verdict = "stumbles"
@@ -51,9 +51,7 @@ type finding struct {
 	verdict verdict
 	detail  string
 	// These say more about a leak.
-	showsHidden, wrongAlone bool
-	// mayBePlan is true if the result beside hidden data is the right one, or has the same rows as without it.
-	mayBePlan bool
+	showsHidden, wrongAlone, rightBeside bool
 }
 
 // subject is one engine under one profile.
@@ -115,8 +113,12 @@ func untried(outcome answer) finding {
 func (s subject) checkQueries(w *world, requests []request) []finding {
 	findings := s.compareQueries(w, requests)
 	for i, r := range requests {
-		if found := &findings[i]; found.verdict == leaks && !found.showsHidden && found.mayBePlan && s.onlyCountsMatter(w, r) {
+		switch found := &findings[i]; {
+		case found.verdict != leaks || found.showsHidden:
+		case found.rightBeside && s.onlyCountsMatter(w, r):
 			found.verdict = replanned
+		case s.onlyCopiesMatter(w, r):
+			found.verdict = unsteady
 		}
 		findings[i] = s.explain(w, findings[i], func() { s.askAs(s.viewOf(w), r.text) }, func() finding { return s.compareQueries(w, []request{r})[0] })
 	}
@@ -171,8 +173,7 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			}
 			// Whether a query divides by a value of its own can depend on the plan.
 			ownFault := beside == divided && ownSecret.MatchString(r.text)
-			mayBePlan := isRight(beside) || s.Engine == testbed.GraphDB && distinct(alone[i]) == distinct(beside)
-			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, !isRight(alone[i]), mayBePlan}
+			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, !isRight(alone[i]), isRight(beside)}
 			if (alone[i] == failed || beside == failed) && s.everGives(view, r, alone[i]) {
 				findings[i].verdict = stumbles
 			}
