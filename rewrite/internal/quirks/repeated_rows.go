@@ -59,10 +59,7 @@ func queriesThatRepeat(op *confine.Operation) (queries []*tree.Node) {
 		return nil
 	}
 	add := func(query *tree.Node) bool {
-		where := query.Kid(tree.Group)
-		has := func(op tree.Op, test func(*tree.Node) bool) bool { return ownPattern(op).Any(where, test) }
-		always, isSubSelect := func(*tree.Node) bool { return true }, func(group *tree.Node) bool { return group.Kid(tree.Select) != nil }
-		if where != nil && (query.Kid(tree.Values) != nil || has(tree.Values, always)) && has(tree.Group, isSubSelect) && has(tree.Triples, always) {
+		if where := query.Kid(tree.Group); where != nil && joinsAllThree(where, query.Kid(tree.Values) != nil) {
 			queries = append(queries, query)
 		}
 		return true
@@ -72,4 +69,16 @@ func queriesThatRepeat(op *confine.Operation) (queries []*tree.Node) {
 		confine.Local(tree.Select).Walk(clause, add)
 	}
 	return queries
+}
+
+// joinsAllThree looks for VALUES, triples and a sub-select.
+func joinsAllThree(where *tree.Node, hasValues bool) bool {
+	var hasTriples, hasSubSelect bool
+	ownPattern(tree.Values, tree.Triples, tree.Group).Walk(where, func(n *tree.Node) bool {
+		hasValues = hasValues || n.Op == tree.Values
+		hasTriples = hasTriples || n.Op == tree.Triples
+		hasSubSelect = hasSubSelect || n.Kid(tree.Select) != nil
+		return true
+	})
+	return hasValues && hasTriples && hasSubSelect
 }

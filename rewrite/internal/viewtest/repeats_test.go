@@ -22,7 +22,7 @@ func TestNoHiddenTripleRepeatsARow(t *testing.T) {
 			`?x !:q [] .`, `:n3 !:q [] .`, `?x :p/!:q ?z .`, `?x :p ?z . ?z :q* ?v .`)
 		subSelects = append(subSelects, `{ SELECT DISTINCT ?x ?y { ?x :p ?y } ORDER BY ?x ?y LIMIT 2 }`, `{ { SELECT * { ?x :p ?y } } UNION { ?x :q ?y } }`,
 			`?x :p? ?y .`, `?x ?s ?y FILTER(`+fallible("?y")+`)`, `GRAPH ?k { ?x :p ?y . ?x :q ?u }`, `{ ?x :p ?y FILTER NOT EXISTS { ?x :none ?y } }`)
-		frames = append(frames, `SELECT * { # { VALUES ?x { :n2 :n3 } @ } }`, `SELECT * { { SELECT * { @ # } } } VALUES ?h { 1 }`, `SELECT * { @ VALUES () { () } # }`,
+		frames = append(frames, `SELECT * { # { VALUES ?x { :n2 :n3 } @ } }`, `SELECT * { { SELECT * { @ # } } } VALUES ?h { 1 }`, `SELECT * { @ VALUES () { () } { SELECT * { # } } }`,
 			`SELECT * { { @ VALUES ?h { 1 } # } UNION { ?x :none ?h } }`, `SELECT * { GRAPH :a { @ VALUES ?h { 1 } # } }`, `SELECT * { ?x :p ?w OPTIONAL { @ VALUES ?h { 1 } # } }`,
 			`SELECT * { ?x :p ?w FILTER EXISTS { { SELECT (COUNT(*) AS ?n) { @ VALUES ?h { 1 } # } } FILTER(?n > 20) } }`)
 	}
