@@ -64,7 +64,7 @@ func TestEveryEngineUnderEveryProfile(t *testing.T) {
 		{testbed.RDF4J, "rdf4j", "union", doctor.OK, []string{"the server is RDF4J"}},
 		{testbed.RDF4J, "generic", "union", doctor.OK, nil},
 		{testbed.RDF4J, "jena", "union", doctor.Leak, []string{"quoted triples: hidden", "not the caller's: DELETE { GRAPH ?g"}},
-		{testbed.GraphDB, "rdf4j", "union", doctor.OK, []string{"the server is GraphDB", "sensitive properties: 10 requests hold"}},
+		{testbed.GraphDB, "rdf4j", "union", doctor.OK, []string{"the server is GraphDB", "sensitive properties: 11 requests hold"}},
 		{testbed.GraphDB, "jena", "union", doctor.Leak, []string{"directType", "change the repository's rules"}},
 		{testbed.Blazegraph, "blazegraph", "union", doctor.OK, []string{"the server is Blazegraph"}},
 		{testbed.Blazegraph, "jena", "union", doctor.Leak, []string{"search#search", "not the caller's: ", "properties: hidden triples"}},

@@ -71,7 +71,6 @@ export async function permissionsCard(context, kind, name, permissions, open) {
 async function grant({ session, reload, signal }, kind, name, held) {
   /** @type {{types: {resource_type: string, actions: string[]}[]}} */
   const { types } = await get("/permissions/types");
-  if (signal.aborted || document.querySelector("dialog[open]")) return;
   const useful = types.filter(({ actions }) => actions.length > 0);
   const type = h("select", { name: "type" }, options(useful.map((t) => t.resource_type), graphType));
   const action = h("select", { name: "action" });
@@ -131,12 +130,14 @@ async function grant({ session, reload, signal }, kind, name, held) {
     fill(target, isGraph && databaseField, resourceField);
     resourceField.querySelector("label")?.replaceChildren(isGraph ? "Graph" : "Resource");
     resourceField.querySelector(".hint")?.replaceChildren(hints[type.value] ?? "A name, or * for all.");
-    void offerCompanion();
+    return offerCompanion();
   };
   type.addEventListener("change", adapt);
   action.addEventListener("input", offerCompanion);
   for (const control of [database, resource]) onPause(control, offerCompanion);
-  adapt();
+  // Before the dialog opens, or its buttons would move under the pointer.
+  await adapt();
+  if (signal.aborted || document.querySelector("dialog[open]")) return;
 
   ask({
     title: `Add a permission to ${name}`,
