@@ -38,6 +38,16 @@ func (j *Job) ShutIn(n *tree.Node) {
 	})
 }
 
+// MakeSubSelect is like ShutIn without the LIMIT, so that the store still plans the joins freely.
+func (j *Job) MakeSubSelect(n *tree.Node) {
+	n.Wrap(func(where *tree.Node) *tree.Node {
+		if j.Revisit(where); where.Op != tree.Group {
+			where = tree.New(tree.Group, where)
+		}
+		return tree.SubSelect("", where.InScope(), where)
+	})
+}
+
 // needsBarriers is true if triples are tested for hidden properties beside what may abort.
 // Those tested for their graph need no barrier, since the graphs are then listed.
 func (op *Operation) needsBarriers() bool {

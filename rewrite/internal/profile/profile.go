@@ -111,7 +111,8 @@ var stardog = confine.Profile{
 	Prefixes:          map[string]string{"stardog": "tag:stardog:api:"},
 	Passes: []confine.Pass{
 		quirks.Untested, quirks.LostGraph, quirks.LostGraphInSubquery, quirks.PathLeavesGraph, quirks.QuotedTriples,
-		quirks.OuterExists, quirks.MinusEndsGraph, quirks.MovedFilter, quirks.UnboundGraph, quirks.InternalVariables, quirks.ResolvedAgain,
+		quirks.OuterExists, quirks.MinusEndsGraph, quirks.MovedFilter, quirks.RepeatedRows, quirks.UnboundGraph,
+		quirks.InternalVariables, quirks.ResolvedAgain,
 	},
 }
 

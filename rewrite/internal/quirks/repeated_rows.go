@@ -8,16 +8,16 @@ import (
 )
 
 // Where VALUES, triples and a sub-select are joined, GraphDB repeats the rows of the sub-select once for each match of the
-// triples. It counts them before any filter, so the number of rows tells whether a hidden triple holds the guess:
+// triples. It counts them before any filter, so the number of rows tells how many hidden triples a subject has:
 //
-//	SELECT * { VALUES ?v { 1 } GRAPH ?g { ?s :salary "guess" } GRAPH ?h { ?s :p ?o } { SELECT ?s { ?s :p ?x } } }
+//	SELECT * { GRAPH ?g { ?x ?r ?z } VALUES ?h { 1 2 } { SELECT * { ?x :p ?y } } }
 
 // JoinedValues makes a sub-select of such VALUES, which gives the right rows.
 var JoinedValues = pass("VALUES beside a sub-select", confine.Repair, func(op *confine.Operation) {
 	for _, query := range queriesThatRepeat(op) {
 		ownPattern(tree.Values).Walk(query.Kid(tree.Group), func(values *tree.Node) bool {
 			if values.Text == "" && len(values.InScope()) > 0 {
-				makeSubSelect(op, values)
+				op.MakeSubSelect(values)
 			}
 			return false
 		})
@@ -41,7 +41,7 @@ var RepeatedRows = pass("rows repeated for hidden triples", confine.Repair, func
 				return !op.Failed()
 			}
 			if n.Any(hides) {
-				makeSubSelect(op, n)
+				op.MakeSubSelect(n)
 			}
 			return false
 		})

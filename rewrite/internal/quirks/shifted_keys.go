@@ -215,21 +215,11 @@ func isolate(op *confine.Operation, level *tree.Node) {
 			if !isClause && !slices.ContainsFunc(n.Kids, confine.IsTest) || !slices.ContainsFunc(n.InScope(), uses.isShared) {
 				return !op.Failed()
 			}
-			makeSubSelect(op, n)
+			op.MakeSubSelect(n)
 			return false
 		})
 	}
 	for _, n := range inner {
 		isolate(op, n)
 	}
-}
-
-// makeSubSelect puts a group, or an element of one, into a sub-select of all its variables.
-func makeSubSelect(op *confine.Operation, n *tree.Node) {
-	n.Wrap(func(where *tree.Node) *tree.Node {
-		if op.Revisit(where); where.Op != tree.Group {
-			where = tree.New(tree.Group, where)
-		}
-		return tree.SubSelect("", where.InScope(), where)
-	})
 }

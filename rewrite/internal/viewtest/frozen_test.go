@@ -138,7 +138,7 @@ func (s subject) onlyCountsMatter(w *world, r request) bool {
 }
 
 // onlyCopiesMatter reports whether hidden data changes nothing once each visible triple is in one graph alone.
-// Under some plans GraphDB merges the copies of a triple only if no other comes between them.
+// Under some plans, other triples decide whether GraphDB merges the copies of one.
 func (s subject) onlyCopiesMatter(w *world, r request) bool {
 	if s.Engine != testbed.GraphDB {
 		return false

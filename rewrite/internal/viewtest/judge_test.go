@@ -174,7 +174,7 @@ func (s subject) compareQueries(w *world, requests []request) []finding {
 			// Whether a query divides by a value of its own can depend on the plan.
 			ownFault := beside == divided && ownSecret.MatchString(r.text)
 			findings[i] = finding{leaks, detail, showsHidden(alone[i], beside) && !ownFault, !isRight(alone[i]), isRight(beside)}
-			if (alone[i] == failed || beside == failed) && s.everGives(view, r, alone[i]) {
+			if !findings[i].showsHidden && (alone[i] == failed || beside == failed) && s.everGives(view, r, alone[i]) {
 				findings[i].verdict = stumbles
 			}
 		}
